@@ -1,0 +1,161 @@
+package alloc
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+)
+
+// A Policy chooses among the free blocks that fit.
+type Policy string
+
+// The placement policies. Best and worst fit give a tie to the earlier block.
+const (
+	FirstFit Policy = "first"
+	NextFit  Policy = "next"
+	BestFit  Policy = "best"
+	WorstFit Policy = "worst"
+)
+
+// Policies lists every placement policy.
+func Policies() []Policy { return []Policy{FirstFit, NextFit, BestFit, WorstFit} }
+
+// Coalescing says when free neighbours are merged.
+type Coalescing string
+
+// The times to merge.
+const (
+	Immediate Coalescing = "immediate" // at each free
+	Deferred  Coalescing = "deferred"  // in one sweep, when a search fails
+	Never     Coalescing = "never"
+)
+
+// Coalescings lists every time to merge.
+func Coalescings() []Coalescing { return []Coalescing{Immediate, Deferred, Never} }
+
+// An Order says where a freed block joins the free list.
+type Order string
+
+// The free-list orders.
+const (
+	AddressOrder Order = "address"
+	LIFO         Order = "lifo"
+	FIFO         Order = "fifo"
+	SizeUp       Order = "size-up"
+	SizeDown     Order = "size-down"
+)
+
+// Orders lists every free-list order.
+func Orders() []Order { return []Order{AddressOrder, LIFO, FIFO, SizeUp, SizeDown} }
+
+// Resizing says how realloc works.
+type Resizing string
+
+// The ways to realloc.
+const (
+	Move    Resizing = "move"     // allocate, copy, free
+	InPlace Resizing = "in-place" // first try a split, or the free block next door
+)
+
+// Resizings lists every way to realloc.
+func Resizings() []Resizing { return []Resizing{Move, InPlace} }
+
+// A Config is a design with its settings. Start from [Design.Config] and change
+// what you need.
+type Config struct {
+	Design   Design
+	Size     int // the heap's bytes, or their cap if the design grows
+	Policy   Policy
+	Coalesce Coalescing
+	Order    Order
+	Align    int // payload addresses are multiples of this; OSTEP only rounds requests
+	MinSplit int // the smallest rest, metadata included, that is split off
+	Realloc  Resizing
+	Header   int // OSTEP only: the bytes before each used block
+	Base     int // OSTEP only: the heap's first address
+}
+
+// Config returns the design's default settings.
+func (d Design) Config() Config {
+	parts := designs[d]
+	c := Config{
+		Design: d, Size: parts.size, Policy: FirstFit, Coalesce: Immediate, Order: parts.order,
+		Align: parts.align, MinSplit: parts.layout.smallestBlock(), Realloc: Move,
+	}
+	if d == OSTEP {
+		c.Policy, c.Coalesce, c.Base = BestFit, Never, 1000
+	}
+	return c
+}
+
+// maxHeap keeps every address within the 32 bits that links and tags hold.
+const maxHeap = 2 * gibibyte
+
+// Validate says why the design can't hold these settings, or returns nil.
+func (c Config) Validate() error {
+	err := cmp.Or(
+		oneOf("design", c.Design, Designs()),
+		oneOf("policy", c.Policy, Policies()),
+		oneOf("coalesce", c.Coalesce, Coalescings()),
+		oneOf("order", c.Order, Orders()),
+		oneOf("realloc", c.Realloc, Resizings()),
+	)
+	if err == nil {
+		err = cmp.Or(c.checkParts(), c.checkAlign())
+	}
+	if err != nil {
+		return err
+	}
+	return c.checkSize()
+}
+
+func oneOf[T ~string](setting string, value T, choices []T) error {
+	if slices.Contains(choices, value) {
+		return nil
+	}
+	return fmt.Errorf("unknown %s %q: choose from %v", setting, value, choices)
+}
+
+func (c Config) checkParts() error {
+	smallest := designs[c.Design].layout.smallestBlock()
+	switch {
+	case c.Design != OSTEP && (c.Header != 0 || c.Base != 0):
+		return fmt.Errorf("header and base are settings of ostep; the layout of %s is fixed", c.Design)
+	case c.Header < 0 || c.Header >= maxHeap || c.Base < 0 || c.Base >= maxHeap:
+		return errors.New("header and base must be at least 0 and under 2 GiB")
+	case c.Order != AddressOrder && !c.Design.Listed():
+		return fmt.Errorf("order %s needs a free list, and %s walks every block by address: use explicit, segregated, buddy or ostep", c.Order, c.Design)
+	case c.MinSplit < smallest:
+		return fmt.Errorf("min-split %d is too small: the smallest block of %s is %d B", c.MinSplit, c.Design, smallest)
+	}
+	return nil
+}
+
+func (c Config) checkAlign() error {
+	switch {
+	case c.Align < 1 || c.Align > chunkSize:
+		return fmt.Errorf("align %d is out of range: use 1 to %d", c.Align, chunkSize)
+	case c.Design != OSTEP && !isPowerOfTwo(c.Align):
+		return fmt.Errorf("align %d is not a power of two", c.Align)
+	case c.Align == 1 && designs[c.Design].merge == byTags:
+		return fmt.Errorf("align 1 is too small: %s keeps the used flag in bit 0 of the size, so sizes must be even", c.Design)
+	}
+	return nil
+}
+
+func (c Config) checkSize() error {
+	s := newShape(c)
+	switch {
+	case c.Design == Magic && c.Size-s.header > math.MaxInt16:
+		return fmt.Errorf("size %d is too large: magic keeps sizes in an int16, so its heap is at most %d B", c.Size, math.MaxInt16+s.header)
+	case c.Size > maxHeap:
+		return fmt.Errorf("size %d is too large: a heap is at most 2 GiB", c.Size)
+	case c.Size < s.smallestHeap():
+		return fmt.Errorf("size %d is too small: %s needs at least %d B", c.Size, c.Design, s.smallestHeap())
+	case c.Design == Buddy && !isPowerOfTwo(c.Size):
+		return fmt.Errorf("size %d is not a power of two, which buddy needs in order to halve it", c.Size)
+	}
+	return nil
+}

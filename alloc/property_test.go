@@ -1,0 +1,244 @@
+package alloc
+
+import (
+	"bytes"
+	"flag"
+	"fmt"
+	"os"
+	"reflect"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+)
+
+// The properties are seeded and quick. For a deeper run:
+// go test ./alloc -rapid.seed=0 -rapid.checks=2000
+func TestMain(m *testing.M) {
+	flag.Set("rapid.seed", "1")
+	flag.Set("rapid.checks", "25")
+	flag.Set("rapid.nofailfile", "true")
+	os.Exit(m.Run())
+}
+
+type failer interface {
+	Helper()
+	Fatal(...any)
+}
+
+func must(t failer, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func mustNew(t failer, c Config) *Heap {
+	t.Helper()
+	h, err := New(c)
+	must(t, err)
+	return h
+}
+
+func eachDesignAndPolicy(t *testing.T, property func(*rapid.T, Config)) {
+	for _, design := range Designs() {
+		for _, policy := range Policies() {
+			c := design.Config()
+			c.Policy = policy
+			t.Run(fmt.Sprint(design, "/", policy), func(t *testing.T) {
+				t.Parallel()
+				rapid.Check(t, func(t *rapid.T) { property(t, c) })
+			})
+		}
+	}
+}
+
+// drawRules varies the settings that the reference knows too.
+func drawRules(t *rapid.T, c Config) Config {
+	c.Coalesce = rapid.SampledFrom(Coalescings()).Draw(t, "coalesce")
+	c.MinSplit += rapid.SampledFrom([]int{0, 0, 20}).Draw(t, "min-split")
+	if c.Design.Listed() {
+		c.Order = rapid.SampledFrom(Orders()).Draw(t, "order")
+	}
+	switch {
+	case c.Design.Grows():
+		c.Size = 30000
+	case c.Design == Table:
+		c.Size = rapid.SampledFrom([]int{2400, 25000}).Draw(t, "size")
+	case c.Design == OSTEP:
+		c.Size, c.Base = 300, rapid.SampledFrom([]int{0, 1000}).Draw(t, "base")
+		c.Header, c.Align = rapid.IntRange(0, 9).Draw(t, "header"), rapid.IntRange(1, 5).Draw(t, "align")
+	}
+	return c
+}
+
+func drawSettings(t *rapid.T, c Config) Config {
+	c = drawRules(t, c)
+	c.Realloc = rapid.SampledFrom(Resizings()).Draw(t, "realloc")
+	if c.Design != OSTEP {
+		c.Align = rapid.SampledFrom([]int{c.Align, c.Align, 4, 16, 64}).Draw(t, "align")
+	}
+	return c
+}
+
+func drawSize(t *rapid.T, c Config) int {
+	if c.Design == OSTEP {
+		return rapid.IntRange(1, 12).Draw(t, "size")
+	}
+	return rapid.IntRange(1, rapid.SampledFrom([]int{16, 100, 2000}).Draw(t, "scale")).Draw(t, "size")
+}
+
+func takeAny(t *rapid.T, live *[]Pointer) Pointer {
+	i := rapid.IntRange(0, len(*live)-1).Draw(t, "pointer")
+	p := (*live)[i]
+	*live = slices.Delete(*live, i, i+1)
+	return p
+}
+
+func TestCorrectProgramsKeepTheHeapSound(t *testing.T) {
+	eachDesignAndPolicy(t, func(t *rapid.T, c Config) {
+		c = drawSettings(t, c)
+		h := mustNew(t, c)
+		var live []Pointer
+		contents := map[Pointer][]byte{}
+		keep := func(p Pointer, size int, startsWith []byte) {
+			if got := h.Bytes(p.Addr(), len(startsWith)); !bytes.Equal(got, startsWith) {
+				t.Fatalf("the new block holds %v, want %v", got, startsWith)
+			}
+			if c.Design != OSTEP && p.Addr()%c.Align != 0 {
+				t.Fatalf("address %d is not aligned", p.Addr())
+			}
+			contents[p] = bytes.Repeat([]byte{byte(p.Call), 'y', '@'}, size)[:size]
+			must(t, h.Write(p, contents[p]))
+			live = append(live, p)
+		}
+		for range rapid.IntRange(1, 120).Draw(t, "calls") {
+			switch size, choice := drawSize(t, c), rapid.IntRange(0, 9).Draw(t, "call"); {
+			case len(live) > 0 && choice < 3:
+				must(t, h.Free(takeAny(t, &live)))
+			case len(live) > 0 && choice < 6:
+				old := takeAny(t, &live)
+				if p, err := h.Realloc(old, uint64(size)); err == nil {
+					keep(p, size, contents[old][:min(size, len(contents[old]))])
+				} else {
+					live = append(live, old)
+				}
+			default:
+				if p, err := h.Calloc(1, uint64(size)); err == nil {
+					keep(p, size, make([]byte, size))
+				}
+			}
+			must(t, h.Check())
+			requested := 0
+			for _, p := range live {
+				requested += len(contents[p])
+				if !bytes.Equal(h.Bytes(p.Addr(), len(contents[p])), contents[p]) {
+					t.Fatalf("the payload at %d has changed", p.Addr())
+				}
+			}
+			if s := h.Stats(); s.Requested != requested || s.Live != len(live) || s.Mallocs-s.Frees != len(live) {
+				t.Fatalf("stats %+v with %d blocks of %d bytes alive", s, len(live), requested)
+			}
+		}
+		for _, p := range live {
+			must(t, h.Free(p))
+		}
+		must(t, h.Check())
+		checkAllMerged(t, h)
+	})
+}
+
+func checkAllMerged(t *rapid.T, h *Heap) {
+	c := h.Config()
+	if c.Coalesce == Never || c.Design == OSTEP && c.Order != AddressOrder {
+		return
+	}
+	h.sweep() // what a failed search would do, if merging is deferred
+	want := 1
+	if c.Design == Sbrk {
+		want = h.Stats().Footprint / 5000
+	}
+	if got := h.Stats().Holes; got > want {
+		t.Fatalf("%d holes after freeing everything, want %d", got, want)
+	}
+}
+
+// drawMischief draws any call at all, on any pointer that was ever returned.
+func drawMischief(t *rapid.T, c Config, seen []Pointer, writes bool) func(*Heap) (Pointer, error) {
+	p := rapid.SampledFrom(seen).Draw(t, "pointer")
+	size := uint64(drawSize(t, c))
+	switch choice := rapid.IntRange(0, 39).Draw(t, "call"); {
+	case choice < 16:
+		return func(h *Heap) (Pointer, error) { return h.Malloc(size) }
+	case choice < 22:
+		return func(h *Heap) (Pointer, error) { return h.Realloc(p, size) }
+	case choice < 25:
+		p = p.Add(rapid.IntRange(-50, 50).Draw(t, "offset"))
+	case choice < 29 && writes:
+		p = p.Add(rapid.SampledFrom([]int{0, 0, -1, -4, -9, 40, 2160, 22530}).Draw(t, "offset"))
+		value := rapid.Byte().Draw(t, "byte")
+		return func(h *Heap) (Pointer, error) { return Pointer{}, h.Memset(p, value, size) }
+	}
+	return func(h *Heap) (Pointer, error) { return Pointer{}, h.Free(p) }
+}
+
+type picture struct {
+	blocks, holes []Block
+	bytes         []byte
+	rover         Block
+}
+
+func pictureOf(h *Heap) picture {
+	start, end := h.Extent()
+	return picture{slices.Collect(h.Blocks(0)), slices.Collect(h.Holes(0)), h.Bytes(start, end-start), h.Rover()}
+}
+
+func (p picture) equal(o picture) bool {
+	return slices.Equal(p.blocks, o.blocks) && slices.Equal(p.holes, o.holes) && bytes.Equal(p.bytes, o.bytes) && p.rover == o.rover
+}
+
+// The twin searches by the plain walk, and is now and then rebuilt from a
+// snapshot, so this holds both the index and the snapshots to the real thing.
+func TestWrongProgramsAreSurvivedAlikeByIndexAndWalk(t *testing.T) {
+	eachDesignAndPolicy(t, func(t *rapid.T, c Config) {
+		c = drawSettings(t, c)
+		h, twin := mustNew(t, c), mustNew(t, c)
+		twin.walking = true
+		seen := []Pointer{At(c.Base + 8), {}}
+		calls := rapid.IntRange(1, 100).Draw(t, "calls")
+		for i := range calls {
+			call, before := drawMischief(t, c, seen, i > calls/2), pictureOf(h)
+			p, err := call(h)
+			q, twinErr := call(twin)
+			after := pictureOf(h)
+			if p != q || !reflect.DeepEqual(err, twinErr) || h.Stats() != twin.Stats() || !after.equal(pictureOf(twin)) {
+				t.Fatalf("the index gave %v, %+v, %+v; the walk gave %v, %+v, %+v", p, err, h.Stats(), q, twinErr, twin.Stats())
+			}
+			if f, ok := err.(*Fault); ok && f.Kind != Overflow && f.Kind != UseAfterFree && c.Coalesce != Deferred && !after.equal(before) {
+				t.Fatalf("%v changed the heap", f)
+			}
+			checkDamageLog(t, h)
+			if !p.IsNull() {
+				seen = append(seen, p)
+			}
+			if i%7 == 0 {
+				twin.Restore(h.Snapshot())
+			}
+		}
+	})
+}
+
+func checkDamageLog(t *rapid.T, h *Heap) {
+	fields := h.sentinels()
+	for b := range h.Blocks(0) {
+		fields = append(fields, h.Fields(b)...)
+	}
+	fields = slices.DeleteFunc(fields, func(f Field) bool { return !f.Damaged() })
+	slices.SortFunc(fields, func(a, b Field) int { return a.Addr - b.Addr })
+	if !slices.EqualFunc(fields, h.Damage(), func(f Field, d Damage) bool { return f == d.Field }) {
+		t.Fatalf("damaged fields %v, but the log has %v", fields, h.Damage())
+	}
+	if err := h.Check(); (err == nil) != (len(fields) == 0) {
+		t.Fatalf("Check gave %v with %d damaged fields", err, len(fields))
+	}
+}

@@ -1,0 +1,248 @@
+package alloc
+
+import (
+	"cmp"
+	"math/bits"
+	"slices"
+	"testing"
+
+	"pgregory.net/rapid"
+)
+
+// reference is a second, naive statement of the rules in docs/designs.md, on
+// plain slices. It shares no code with the engine.
+type reference struct {
+	Config
+	header, overhead int
+	blocks           []*span // in address order
+	list             []*span // the holes in list order, for a design with a list
+	rover            *span
+	taken            int
+}
+
+type span struct {
+	addr, size int
+	used       bool
+}
+
+func newReference(c Config) *reference {
+	r := &reference{Config: c}
+	r.header = map[Design]int{Magic: 4, Chain: 12, Sbrk: 40, CSAPP: 4, Explicit: 4, Segregated: 4, Buddy: 8, OSTEP: c.Header}[c.Design]
+	r.overhead = r.header
+	switch {
+	case r.tagged():
+		r.overhead, r.taken = 8, 4112
+		r.add(12, 4096)
+	case c.Design == Sbrk:
+		r.taken = 5000
+		r.add(0, 5000)
+	case c.Design != Table:
+		r.add(c.Base, c.Size)
+	}
+	return r
+}
+
+func (r *reference) tagged() bool {
+	return slices.Contains([]Design{CSAPP, Explicit, Segregated}, r.Design)
+}
+func (r *reference) classed() bool { return r.Design == Segregated || r.Design == Buddy }
+func (r *reference) listed() bool  { return r.classed() || r.Design == Explicit || r.Design == OSTEP }
+func (r *reference) full() bool    { return r.Design == Table && len(r.blocks) == r.Size/10/24 }
+
+func (r *reference) class(size int) int {
+	if !r.classed() {
+		return 0
+	}
+	return bits.Len(uint(size))
+}
+
+func (r *reference) add(addr, size int) *span {
+	s := &span{addr: addr, size: size}
+	r.blocks = append(r.blocks, s)
+	r.push(s)
+	return s
+}
+
+func (r *reference) push(s *span) {
+	if r.Order == LIFO {
+		r.list = slices.Insert(r.list, 0, s)
+	} else {
+		r.list = append(r.list, s)
+	}
+	slices.SortStableFunc(r.list, func(a, b *span) int {
+		within := map[Order]int{AddressOrder: a.addr - b.addr, SizeUp: a.size - b.size, SizeDown: b.size - a.size}
+		return cmp.Or(r.class(a.size)-r.class(b.size), within[r.Order])
+	})
+}
+
+func without(spans []*span, s *span) []*span {
+	return slices.DeleteFunc(spans, func(o *span) bool { return o == s })
+}
+
+func (r *reference) need(request int) int {
+	switch {
+	case r.tagged():
+		return max(16, (request+8+7)/8*8)
+	case r.Design == Buddy:
+		size := 16
+		for size < request+8 {
+			size *= 2
+		}
+		return size
+	}
+	return (request+r.Align-1)/r.Align*r.Align + r.overhead
+}
+
+func (r *reference) search(need int) (found *span, searched int) {
+	order := r.blocks
+	if r.listed() {
+		order = slices.DeleteFunc(slices.Clone(r.list), func(s *span) bool { return r.class(s.size) < r.class(need) })
+	}
+	if i := slices.Index(order, r.rover); i > 0 && r.Policy == NextFit {
+		order = slices.Concat(order[i:], order[:i])
+	}
+	for _, s := range order {
+		searched++
+		if s.used || s.size < need {
+			continue
+		}
+		if r.Policy == FirstFit || r.Policy == NextFit {
+			r.rover = s
+			return s, searched
+		}
+		if found == nil || r.Policy == BestFit && s.size < found.size || r.Policy == WorstFit && s.size > found.size {
+			found = s
+		}
+	}
+	return found, searched
+}
+
+// malloc returns the payload's address, or -1.
+func (r *reference) malloc(request int) (addr, searched int) {
+	need := r.need(request)
+	s, searched := r.search(need)
+	if s == nil && r.Coalesce == Deferred && r.mergeAll() {
+		var again int
+		s, again = r.search(need)
+		searched += again
+	}
+	if s == nil {
+		if s = r.grow(need); s == nil {
+			return -1, searched
+		}
+	}
+	r.take(s, need)
+	return s.addr + r.header, searched
+}
+
+func (r *reference) grow(need int) *span {
+	switch {
+	case r.Design == Sbrk && r.taken+5000 <= r.Size:
+		r.taken += 5000
+		return r.add((r.taken/5000-1)*8192, 5000)
+	case r.Design == Table && !r.full() && r.taken+need <= r.Size-r.Size/10:
+		r.taken += need
+		return r.add(r.taken-need, need)
+	case r.tagged() && r.taken+max(need, 4096) <= r.Size:
+		r.add(r.taken-4, max(need, 4096))
+		r.taken += max(need, 4096)
+		if r.Coalesce != Never {
+			r.mergeAll()
+		}
+		return r.blocks[len(r.blocks)-1]
+	}
+	return nil
+}
+
+func (r *reference) take(s *span, need int) {
+	s.used = true
+	at, was := slices.Index(r.list, s), s.size
+	var heir *span
+	if at+1 < len(r.list) {
+		heir = r.list[at+1]
+	}
+	r.list = without(r.list, s)
+	for s.size > need && !r.full() {
+		cut := s.size - need
+		if r.Design == Buddy {
+			cut = s.size / 2
+		}
+		if cut < r.MinSplit {
+			break
+		}
+		s.size -= cut
+		heir = &span{addr: s.addr + s.size, size: cut}
+		r.blocks = slices.Insert(r.blocks, slices.Index(r.blocks, s)+1, heir)
+		if r.Design == OSTEP || r.class(cut) == r.class(was) && r.Order != SizeUp && r.Order != SizeDown {
+			r.list = slices.Insert(r.list, at, heir)
+		} else {
+			r.push(heir)
+		}
+	}
+	if r.listed() && r.rover == s {
+		r.rover = heir
+	}
+}
+
+func (r *reference) free(addr int) {
+	s := r.blocks[slices.IndexFunc(r.blocks, func(s *span) bool { return s.addr+r.header == addr })]
+	s.used = false
+	r.push(s)
+	if r.Coalesce == Immediate {
+		r.mergeAll()
+	}
+}
+
+func (r *reference) mergeAll() (merged bool) {
+	order := &r.blocks
+	if r.Design == OSTEP {
+		order = &r.list
+	}
+	for i := 0; i+1 < len(*order); i++ {
+		a, b := (*order)[i], (*order)[i+1]
+		if a.used || b.used || a.addr+a.size != b.addr || r.Design == Buddy && (a.size != b.size || a.addr%(2*a.size) != 0) {
+			continue
+		}
+		a.size += b.size
+		r.blocks, r.list = without(r.blocks, b), without(r.list, b)
+		if r.Design != OSTEP {
+			r.list = without(r.list, a)
+			r.push(a)
+		}
+		if r.rover == b {
+			r.rover = a
+		}
+		merged, i = true, -1
+	}
+	return merged
+}
+
+func TestEngineMatchesReference(t *testing.T) {
+	eachDesignAndPolicy(t, func(t *rapid.T, c Config) {
+		c = drawRules(t, c)
+		h, r := mustNew(t, c), newReference(c)
+		var live []Pointer
+		for range rapid.IntRange(1, 200).Draw(t, "calls") {
+			if len(live) > 0 && rapid.IntRange(0, 99).Draw(t, "free") < 45 {
+				p := takeAny(t, &live)
+				r.free(p.Addr())
+				must(t, h.Free(p))
+			} else {
+				size, before := drawSize(t, c), h.counts.Searched
+				addr, searched := r.malloc(size)
+				p, err := h.Malloc(uint64(size))
+				if err == nil {
+					live = append(live, p)
+				} else {
+					p = At(-1)
+				}
+				if p.Addr() != addr || h.counts.Searched-before != searched {
+					t.Fatalf("malloc(%d) = %d after %d probes, want %d after %d", size, p.Addr(), h.counts.Searched-before, addr, searched)
+				}
+			}
+			if !slices.EqualFunc(slices.Collect(h.Holes(0)), r.list, func(b Block, s *span) bool { return b.Addr == s.addr && b.Size == s.size }) {
+				t.Fatalf("free list %v differs from the reference's", slices.Collect(h.Holes(0)))
+			}
+		}
+	})
+}
