@@ -29,6 +29,9 @@ func (s Search) Turn(b Block) int {
 	return (i - s.start + s.total) % s.total
 }
 
+// Blocked reports whether the search ended at damaged metadata.
+func (s Search) Blocked() bool { return s.blocked != nil }
+
 // findFit searches for a hole of need bytes by the placement policy.
 func (h *Heap) findFit(need int) (Block, *Fault) {
 	s := h.newSearch(need)

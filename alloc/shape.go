@@ -102,6 +102,9 @@ func (c Config) LargestRequest() int {
 	return s.capacity(s.largestBlock())
 }
 
+// HeaderSize is the bytes between a block's address and its payload's.
+func (c Config) HeaderSize() int { return newShape(c).header }
+
 // Overhead is the bytes of header and footer in a used block.
 func (c Config) Overhead() int {
 	s := newShape(c)

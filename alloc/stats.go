@@ -10,6 +10,9 @@ type Counts struct {
 	PeakPayload int // the most requested bytes alive at the end of a call
 }
 
+// Counts returns the running totals alone, which is quicker than [Heap.Stats].
+func (h *Heap) Counts() Counts { return h.counts }
+
 // Stats describe a heap at one moment.
 type Stats struct {
 	Counts

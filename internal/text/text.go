@@ -1,0 +1,101 @@
+// Package text makes users' strings safe to show, and numbers easy to read.
+package text
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"unicode"
+)
+
+// Unsafe reports whether a character could steer a terminal, reorder a line or
+// break an XML file.
+func Unsafe(r rune) bool {
+	return unicode.IsControl(r) || r >= 0x600 &&
+		(unicode.Is(unicode.Bidi_Control, r) || r == '\u2028' || r == '\u2029' || r == 0xFFFE || r == 0xFFFF)
+}
+
+// Safe turns tabs into spaces, and other unsafe characters and invalid bytes
+// into U+FFFD.
+func Safe(s string) string {
+	return strings.Map(func(r rune) rune {
+		switch {
+		case r == '\t':
+			return ' '
+		case Unsafe(r):
+			return unicode.ReplacementChar
+		}
+		return r
+	}, s)
+}
+
+// Clip shortens s to at most limit characters, and marks the cut.
+func Clip(s string, limit int) string {
+	count := 0
+	for i := range s {
+		if count++; count > limit {
+			return s[:i] + "…"
+		}
+	}
+	return s
+}
+
+// Quote makes a short, safe excerpt of a user's text for a message.
+func Quote(s string) string { return `"` + Safe(Clip(s, 40)) + `"` }
+
+// Int groups digits by thousands: 4,096.
+func Int[T int | uint64](n T) string {
+	digits := strconv.FormatUint(uint64(n), 10)
+	if n < 0 {
+		return "-" + Int(uint64(-n))
+	}
+	for i := len(digits) - 3; i > 0; i -= 3 {
+		digits = digits[:i] + "," + digits[i:]
+	}
+	return digits
+}
+
+// Bytes is an exact size: 4,096 B.
+func Bytes[T int | uint64](n T) string { return Int(n) + " B" }
+
+// Size is exact under 100,000 bytes, and rounded from there up: 3.74 MiB.
+func Size(n int) string {
+	switch {
+	case n < 100_000:
+		return Bytes(n)
+	case n < 1000<<10-512:
+		return fmt.Sprintf("%.0f KiB", float64(n)/(1<<10))
+	case n < 1000<<20-1<<19:
+		return fmt.Sprintf("%.3g MiB", float64(n)/(1<<20))
+	}
+	return fmt.Sprintf("%.3g GiB", float64(n)/(1<<30))
+}
+
+// Percent writes a share from 0 to 1 as 46%.
+func Percent(share float64) string { return fmt.Sprintf("%.0f%%", 100*share) }
+
+// Count writes 1 hole, 2 holes, or 3 entries.
+func Count(n int, noun string) string {
+	switch {
+	case n == 1:
+	case strings.HasSuffix(noun, "ry"):
+		noun = strings.TrimSuffix(noun, "y") + "ies"
+	default:
+		noun += "s"
+	}
+	return Int(n) + " " + noun
+}
+
+// List writes "a, b or c" with the given last joint.
+func List[T ~string](items []T, joint string) string {
+	var b strings.Builder
+	for i, item := range items {
+		if i == len(items)-1 && i > 0 {
+			b.WriteString(" " + joint + " ")
+		} else if i > 0 {
+			b.WriteString(", ")
+		}
+		b.WriteString(string(item))
+	}
+	return b.String()
+}

@@ -1,0 +1,113 @@
+package workloads
+
+import (
+	"embed"
+	"math/rand/v2"
+	"slices"
+
+	"heapscope/alloc"
+)
+
+// The workloads that the program treats specially.
+const (
+	Default = "checkerboard" // plays when none is named
+	Sandbox = "sandbox"      // is empty, and opens with the prompt
+)
+
+// A Group is a shelf of built-in workloads.
+type Group string
+
+// The groups.
+const (
+	Start    Group = "start"
+	Lesson   Group = "lesson"
+	Mistake  Group = "mistake"
+	Program  Group = "program"
+	Memgrind Group = "memgrind"
+)
+
+// A Builtin is a workload that needs no file. It is a script in the native
+// format, or else it is generated.
+type Builtin struct {
+	Name    string
+	Group   Group
+	Summary string
+
+	generate func(*generator)
+}
+
+// Params steer the generated workloads.
+type Params struct {
+	Seed  uint64
+	Calls int // the length of ramp, peak and plateau
+}
+
+// DefaultParams are the parameters that apply when none are given.
+func DefaultParams() Params { return Params{Seed: 1, Calls: 2000} }
+
+var builtins = []Builtin{
+	{Default, Start, "half the heap is free, and a small request still fails", nil},
+	{Sandbox, Start, "an empty heap and a prompt: type your own calls", nil},
+	{"split", Lesson, "a hole is cut in two, unless the rest is too small", nil},
+	{"merge", Lesson, "the four cases of merging with boundary tags", nil},
+	{"no-merge", Lesson, "without merging, an empty heap can't serve a request", nil},
+	{"overhead", Lesson, "internal fragmentation: headers and padding", nil},
+	{"external", Lesson, "external fragmentation: small survivors pin big holes", nil},
+	{"best-wins", Lesson, "a trace that best fit survives and first fit doesn't", nil},
+	{"first-wins", Lesson, "a trace that first fit survives and best fit doesn't", nil},
+	{"arenas", Lesson, "free arenas can't merge with each other", nil},
+	{"full-table", Lesson, "plenty of bytes, but no entry to describe them", nil},
+	{"realloc", Lesson, "a growing array, moved or resized in place", nil},
+	{"buddy", Lesson, "halving, and neighbours that are not buddies", nil},
+	{"bad-frees", Mistake, "NULL, a stack address, mid-block, and twice", nil},
+	{"overflow", Mistake, "a long string tramples the next header", nil},
+	{"forged-header", Mistake, "payload bytes fool the magic check", nil},
+	{"leaks", Mistake, "three ways to lose a block", nil},
+	{"ramp", Program, "builds up data, and frees it only at the end", ramp},
+	{"peak", Program, "phases that build up and tear down, with survivors", peak},
+	{"plateau", Program, "builds up quickly, then churns at a steady level", plateau},
+	{"a", Memgrind, "malloc 1 byte and free it at once, 150 times", grindA},
+	{"b", Memgrind, "malloc 1 byte 50 times, then free them; three rounds", grindB},
+	{"c", Memgrind, "malloc 1 byte or free at random, until 50 mallocs", grindC},
+	{"d", Memgrind, "as c, with sizes from 1 to 64", grindD},
+	{"e", Memgrind, "100 B blocks at random, until 10,000 B in all", grindE},
+	{"f", Memgrind, "every size up to the largest, then one byte more", grindF},
+}
+
+// Builtins lists the built-in workloads in teaching order.
+func Builtins() []Builtin { return slices.Clone(builtins) }
+
+// Find returns the built-in workload with a name.
+func Find(name string) (Builtin, bool) {
+	if i := slices.IndexFunc(builtins, func(b Builtin) bool { return b.Name == name }); i >= 0 {
+		return builtins[i], true
+	}
+	return Builtin{}, false
+}
+
+//go:embed lessons/*.trace
+var lessons embed.FS
+
+// Script returns the workload's native text, if it has one.
+func (b Builtin) Script() (string, bool) {
+	script, err := lessons.ReadFile("lessons/" + b.Name + ".trace")
+	return string(script), err == nil
+}
+
+// Generate makes the trace of a workload that has no script.
+func (b Builtin) Generate(params Params) *Trace {
+	design := alloc.Magic
+	if b.Group == Program {
+		design = alloc.CSAPP
+	}
+	var generate func(alloc.Config) *Trace
+	generate = func(heap alloc.Config) *Trace {
+		t := &Trace{Name: b.Name, Heap: Settings{KeyDesign: string(design)}}
+		if b.Group == Memgrind {
+			t.regenerate = generate
+		}
+		b.generate(&generator{trace: t, heap: heap, calls: params.Calls, random: rand.New(rand.NewPCG(params.Seed, 0))})
+		return t
+	}
+	return generate(design.Config())
+}

@@ -1,0 +1,151 @@
+package workloads
+
+import (
+	"fmt"
+	"math"
+	"strconv"
+)
+
+// MaxCalls is the most calls that a trace may have.
+const MaxCalls = 10_000_000
+
+// A Func is a C function that a trace can call.
+type Func uint8
+
+// The functions.
+const (
+	Malloc Func = iota
+	Calloc
+	Realloc
+	Free
+	Memset
+	Strcpy
+)
+
+func (f Func) String() string {
+	return [...]string{"malloc", "calloc", "realloc", "free", "memset", "strcpy"}[f]
+}
+
+// Allocates reports whether the function returns a block.
+func (f Func) Allocates() bool { return f <= Realloc }
+
+// An Origin is where a pointer comes from.
+type Origin uint8
+
+// The origins.
+const (
+	Null    Origin = iota // the literal NULL
+	Cleared               // a variable set to NULL, which is fine to free
+	Result                // an earlier call
+	Address               // a number: the Offset
+	Foreign               // the stack or static data, like &x
+)
+
+// A Ref is a pointer argument.
+type Ref struct {
+	Origin Origin
+	Call   int // for Result
+	Offset int // in bytes
+}
+
+// ResultOf refers to what call n returned.
+func ResultOf(n int) Ref { return Ref{Origin: Result, Call: n} }
+
+// A Call is one call of a trace.
+type Call struct {
+	Func  Func
+	Line  int
+	Ptr   Ref    // for realloc, free, memset and strcpy
+	Size  uint64 // bytes; for calloc, of one element
+	Count uint64 // calloc's elements
+	Fill  byte   // memset's value
+	Data  string // strcpy's bytes, with the closing NUL
+	Keep  bool   // if this realloc fails, its variable gets the old pointer, not NULL
+	Label string // who made the call, if the log says
+	Text  string // the statement as written, if it is more than the plain call
+
+	name string
+	id   int // 1 + the number of a variable named like p7
+}
+
+// Named returns the call with its result assigned to a variable.
+func (c Call) Named(name string) Call {
+	c.name, c.id = name, 0
+	return c
+}
+
+// Numbered is Named for the variable p<id>, without the cost of a string.
+func (c Call) Numbered(id int) Call {
+	if id >= math.MaxInt32 {
+		return c.Named("p" + strconv.Itoa(id))
+	}
+	c.name, c.id = "", id+1
+	return c
+}
+
+// Name is the variable that takes the call's result, if any.
+func (c Call) Name() string {
+	if c.id > 0 {
+		return "p" + strconv.Itoa(c.id-1)
+	}
+	return c.name
+}
+
+// Bytes is how many bytes the call asks for or writes. It saturates where
+// calloc's product overflows.
+func (c Call) Bytes() uint64 {
+	switch {
+	case c.Func != Calloc:
+		return c.Size
+	case c.Count != 0 && c.Size > math.MaxUint64/c.Count:
+		return math.MaxUint64
+	}
+	return c.Count * c.Size
+}
+
+// Statement is call n as a line of the native format.
+func (t *Trace) Statement(n int) string {
+	c := t.Call(n)
+	if c.Text != "" {
+		return c.Text
+	}
+	var args string
+	switch c.Func {
+	case Malloc:
+		args = strconv.FormatUint(c.Size, 10)
+	case Calloc:
+		args = fmt.Sprintf("%d, %d", c.Count, c.Size)
+	case Realloc:
+		args = fmt.Sprintf("%s, %d", t.Spell(c.Ptr), c.Size)
+	case Free:
+		args = t.Spell(c.Ptr)
+	case Memset:
+		args = fmt.Sprintf("%s, 0x%02X, %d", t.Spell(c.Ptr), c.Fill, c.Size)
+	case Strcpy:
+		args = fmt.Sprintf("%s, %q", t.Spell(c.Ptr), c.Data[:max(0, len(c.Data)-1)])
+	}
+	if name := c.Name(); name != "" {
+		return name + " = " + c.Func.String() + "(" + args + ")"
+	}
+	return c.Func.String() + "(" + args + ")"
+}
+
+// Spell writes a pointer as C, with its offset in bytes.
+func (t *Trace) Spell(r Ref) string {
+	base := "NULL"
+	switch r.Origin {
+	case Address:
+		return strconv.Itoa(r.Offset)
+	case Foreign:
+		return "&x"
+	case Result:
+		base = t.NameOf(r.Call)
+	}
+	switch {
+	case r.Offset > 0:
+		return fmt.Sprintf("%s + %d", base, r.Offset)
+	case r.Offset < 0:
+		return fmt.Sprintf("%s - %d", base, -r.Offset)
+	}
+	return base
+}

@@ -1,0 +1,195 @@
+package formats
+
+import (
+	"bufio"
+	"bytes"
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	utf16 "golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+
+	"heapscope/internal/text"
+)
+
+const (
+	maxBytes = 1 << 30
+	maxLine  = 64 << 10
+)
+
+var (
+	errTooBig = errors.New("more than 1 GiB of text, which is the limit")
+	errBinary = errors.New("this is a binary file, not a trace; to trace a program, run: " + recordWithValgrind)
+)
+
+type numberedLine struct {
+	number int
+	text   string
+}
+
+// lines yields a file's lines as trimmed UTF-8, and skips the blank ones.
+type lines struct {
+	scanner *bufio.Scanner
+	ahead   []numberedLine
+	number  int  // of the line last scanned
+	ended   int  // line ends passed
+	afterCR bool // so that the LF of a CRLF is not counted again
+	err     error
+}
+
+func newLines(r io.Reader) *lines {
+	l := &lines{number: 1}
+	decoded, err := decode(r)
+	l.scanner, l.err = bufio.NewScanner(decoded), err
+	l.scanner.Buffer(make([]byte, 2*maxLine), 2*maxLine)
+	l.scanner.Split(l.split)
+	return l
+}
+
+// decode undoes gzip, UTF-16 and UTF-32.
+func decode(r io.Reader) (io.Reader, error) {
+	in := bufio.NewReader(r)
+	if magic, _ := in.Peek(2); string(magic) == "\x1f\x8b" {
+		unzipped, err := gzip.NewReader(in)
+		if err != nil {
+			return in, whyUnreadable(err)
+		}
+		in = bufio.NewReader(unzipped)
+	}
+	start, _ := in.Peek(4)
+	limited := &limiter{in, maxBytes}
+	if wide := wideEncoding(start); wide != nil {
+		return wide.NewDecoder().Reader(limited), nil
+	}
+	return limited, nil
+}
+
+// wideEncoding goes by the byte-order mark or, without one, by the zero bytes
+// that ASCII has in UTF-16.
+func wideEncoding(start []byte) encoding.Encoding {
+	if len(start) < 4 {
+		return nil
+	}
+	switch s := string(start); {
+	case s == "\xff\xfe\x00\x00" || s == "\x00\x00\xfe\xff":
+		return utf32.UTF32(utf32.LittleEndian, utf32.UseBOM)
+	case s[:2] == "\xff\xfe" || s[0] != 0 && s[1] == 0 && s[2] != 0 && s[3] == 0:
+		return utf16.UTF16(utf16.LittleEndian, utf16.UseBOM)
+	case s[:2] == "\xfe\xff" || s[0] == 0 && s[1] != 0 && s[2] == 0 && s[3] != 0:
+		return utf16.UTF16(utf16.BigEndian, utf16.UseBOM)
+	}
+	return nil
+}
+
+// A limiter fails, rather than ends, once too much has been read.
+type limiter struct {
+	io.Reader
+	left int
+}
+
+func (l *limiter) Read(p []byte) (int, error) {
+	n, err := l.Reader.Read(p)
+	if l.left -= n; l.left < 0 {
+		return 0, errTooBig
+	}
+	return n, err
+}
+
+func whyUnreadable(err error) error {
+	if errors.Is(err, errTooBig) {
+		return err
+	}
+	if errors.Is(err, io.ErrUnexpectedEOF) || errors.Is(err, io.EOF) {
+		return errors.New("the gzip data is cut short")
+	}
+	return fmt.Errorf("cannot read further: %s", text.Safe(err.Error()))
+}
+
+// split cuts at LF, CRLF or CR. A token may be too long; scan refuses it.
+func (l *lines) split(data []byte, atEOF bool) (advance int, token []byte, err error) {
+	start := 0
+	for ; start < len(data) && (data[start] == '\n' || data[start] == '\r'); start++ {
+		if data[start] == '\r' || !l.afterCR {
+			l.ended++
+		}
+		l.afterCR = data[start] == '\r'
+	}
+	end := start
+	for end < len(data) && data[end] != '\n' && data[end] != '\r' {
+		end++
+	}
+	// A line that a read error cut short would only hide that error.
+	whole := end < len(data) || atEOF && l.scanner.Err() == nil
+	if end == start || !whole && end-start <= maxLine {
+		return start, nil, nil
+	}
+	l.afterCR = false
+	return end, data[start:end], nil
+}
+
+func (l *lines) scan() (numberedLine, bool) {
+	for l.err == nil && l.scanner.Scan() {
+		l.number = l.ended + 1
+		switch raw := l.scanner.Bytes(); {
+		case len(raw) <= maxLine:
+			if line := tidy(raw); line != "" {
+				return numberedLine{l.number, line}, true
+			}
+		case bytes.IndexByte(raw, 0) >= 0:
+			l.err = errBinary
+		default:
+			l.err = fmt.Errorf("the line is longer than 64 KiB, which is the limit: %s", text.Quote(string(raw[:200])))
+		}
+	}
+	if l.err == nil && l.scanner.Err() != nil {
+		l.number, l.err = l.ended+1, whyUnreadable(l.scanner.Err())
+	}
+	return numberedLine{}, false
+}
+
+// peek returns the first lines, which next will still yield.
+func (l *lines) peek(count int) []numberedLine {
+	for len(l.ahead) < count {
+		line, ok := l.scan()
+		if !ok {
+			break
+		}
+		l.ahead = append(l.ahead, line)
+	}
+	return l.ahead
+}
+
+func (l *lines) next() (numberedLine, bool) {
+	if len(l.ahead) == 0 {
+		return l.scan()
+	}
+	line := l.ahead[0]
+	l.ahead = l.ahead[1:]
+	return line, true
+}
+
+// tidy decodes a line and removes what editors and slides add unseen.
+func tidy(raw []byte) string {
+	if !bytes.ContainsFunc(raw, func(r rune) bool { return r < ' ' || r > '~' }) {
+		return string(bytes.TrimSpace(raw))
+	}
+	if raw = bytes.TrimPrefix(raw, []byte("\ufeff")); !utf8.Valid(raw) {
+		raw, _ = charmap.Windows1252.NewDecoder().Bytes(raw) // it has a character for every byte
+	}
+	return strings.TrimSpace(strings.Map(func(r rune) rune {
+		switch {
+		case r == '\ufeff' || r == '\u200b' || r == '\u2060' || r == '\u00ad' || r == '\x1a':
+			return -1 // marks without width, and the end-of-file mark of DOS
+		case r != '\t' && unicode.IsSpace(r):
+			return ' '
+		}
+		return r
+	}, string(raw)))
+}

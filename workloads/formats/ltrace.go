@@ -1,0 +1,250 @@
+package formats
+
+import (
+	"strings"
+
+	"heapscope/workloads"
+)
+
+// An ltraceReader reads ltrace's output. A pid there may be a thread or another
+// process, and sometimes only a later line tells which. So the calls are gathered
+// first, and replayed at the end.
+type ltraceReader struct {
+	*recording
+	steps    []ltraceStep
+	threads  map[string]*thread
+	first    *thread
+	lastExit *thread
+	aborted  bool
+}
+
+type thread struct {
+	open      []string // the unfinished allocator calls, outermost first
+	call      logged   // the outermost one
+	old       workloads.Ref
+	isProcess bool
+}
+
+// An ltraceStep is a call's start or its return. A block is given up at the
+// start and got at the return, since other threads run in between.
+type ltraceStep struct {
+	thread *thread
+	call   logged
+	result uint64
+	line   int32
+	start  bool
+	end    bool
+}
+
+func newLtrace(b *builder) reader {
+	return &ltraceReader{recording: newRecording(b), threads: map[string]*thread{}}
+}
+
+// cutLtracePrefix removes the pid, the time and the instruction pointer.
+func cutLtracePrefix(line string) (pid, rest string) {
+	for {
+		word, after := cutWord(line)
+		switch {
+		case after == "":
+			return pid, line
+		case word == "[pid":
+			word, after = cutWord(after)
+			pid = strings.TrimSuffix(word, "]")
+		case strings.Trim(word, "0123456789") == "" && pid == "":
+			pid = word
+		case strings.Trim(word, "0123456789:.") != "" && !strings.HasPrefix(word, "[0x"):
+			return pid, line
+		}
+		line = after
+	}
+}
+
+func (r *ltraceReader) thread(pid string) *thread {
+	if r.threads[pid] == nil {
+		r.threads[pid] = &thread{}
+	}
+	return r.threads[pid]
+}
+
+func (r *ltraceReader) read(line string) error {
+	pid, rest := cutLtracePrefix(fold(line))
+	t := r.thread(pid)
+	if r.first == nil && (pid != "" || strings.Contains(rest, ") ")) && strings.Contains(rest, "(") {
+		r.first = t
+	}
+	switch {
+	case strings.HasPrefix(rest, "<... "):
+		name, after, _ := strings.Cut(rest[len("<... "):], " resumed>")
+		r.resume(t, functionName(name), after)
+	case strings.HasPrefix(rest, "+++ "):
+		r.lastExit = t
+	case strings.HasPrefix(rest, "--- "):
+		r.readSignal(t, rest)
+	default:
+		r.readCall(t, rest)
+	}
+	if len(r.steps) > 2*workloads.MaxCalls {
+		return errTooManyCalls
+	}
+	return nil
+}
+
+func (r *ltraceReader) readSignal(t *thread, signal string) {
+	switch {
+	case strings.Contains(signal, "sigchld") && r.lastExit != nil:
+		r.lastExit.isProcess = true
+	case strings.Contains(signal, "called exec"):
+		t.isProcess = true
+	case strings.Contains(signal, "sigabrt"):
+		r.aborted = true
+	}
+}
+
+// functionName strips caller->, @library and a demangled parameter list.
+func functionName(name string) string {
+	if i := strings.LastIndex(name, "->"); i >= 0 {
+		name = name[i+2:]
+	}
+	name, _, _ = strings.Cut(name, "@")
+	name, _, _ = strings.Cut(name, "(")
+	return strings.TrimSpace(name)
+}
+
+func (r *ltraceReader) readCall(t *thread, line string) {
+	name, args, _ := strings.Cut(line, "(")
+	if name = functionName(name); strings.HasPrefix(name, "operator ") {
+		_, args, _ = strings.Cut(args, "(")
+	}
+	a, ok := findAllocator(name)
+	if !ok || name == "posix_memalign" { // whose address the log doesn't show
+		r.readOther(t, name, line)
+		return
+	}
+	if strings.HasPrefix(args, "):") { // glibc's own complaint: "free(): invalid pointer"
+		return
+	}
+	c, ok := a.parse(argumentsOf(args))
+	result, returned := resultOf(args)
+	switch {
+	case !ok:
+		r.unreadable.note(r.line)
+	case len(t.open) == 0:
+		t.call = c
+		r.steps = append(r.steps, ltraceStep{t, c, result, int32(r.line), true, returned})
+	}
+	if ok && !returned {
+		t.open = append(t.open, name)
+	}
+}
+
+// readOther takes a line that doesn't start with an allocator call. It may hold
+// one all the same, after output that didn't end its line.
+func (r *ltraceReader) readOther(t *thread, name, line string) {
+	if name == "fork" || name == "vfork" {
+		r.noteFork(t, line)
+	}
+	if strings.Contains(line, `"`) || !mentionsCall(line) {
+		return
+	}
+	for _, call := range []string{"malloc(", "calloc(", "realloc(", "free("} {
+		i := strings.Index(line, call)
+		if _, returned := resultOf(line); i > 0 && !isLetter(line[i-1]) && returned {
+			r.readCall(t, line[i:])
+			return
+		}
+	}
+	// Functions like xmalloc and g_free are the program's own business.
+	if _, returned := resultOf(line); name != "posix_memalign" && (!returned && !strings.HasSuffix(line, "...>") || strings.Contains(name, " ")) {
+		r.unreadable.note(r.line)
+	}
+}
+
+func (r *ltraceReader) noteFork(t *thread, line string) {
+	if i := strings.LastIndex(line, "= "); i >= 0 {
+		if child, _ := cutWord(line[i+2:]); child == "0" {
+			t.isProcess = true
+		} else {
+			r.thread(child).isProcess = true
+		}
+	}
+}
+
+func (r *ltraceReader) resume(t *thread, name, rest string) {
+	if name == "fork" || name == "vfork" {
+		r.noteFork(t, rest)
+	}
+	if _, ok := findAllocator(name); !ok || name == "posix_memalign" {
+		return
+	}
+	result, returned := resultOf(rest)
+	for i := len(t.open) - 1; i >= 0 && returned; i-- {
+		if t.open[i] != name {
+			continue
+		}
+		if t.open = t.open[:i]; i == 0 {
+			r.steps = append(r.steps, ltraceStep{t, t.call, result, int32(r.line), false, true})
+		}
+		return
+	}
+	r.unreadable.note(r.line)
+}
+
+// argumentsOf cuts the arguments off at their end, or where a crash message
+// from free has run into them.
+func argumentsOf(args string) string {
+	args, _, _ = strings.Cut(args, "free(")
+	if end := strings.IndexFunc(args, func(r rune) bool { return !strings.ContainsRune("0123456789abcdefxnil-, ", r) }); end >= 0 {
+		args = args[:end]
+	}
+	return args
+}
+
+// resultOf reads what follows ") = ".
+func resultOf(line string) (result uint64, ok bool) {
+	i := strings.LastIndexByte(line, '=')
+	if i < 0 || !strings.HasSuffix(strings.TrimSpace(line[:i]), ")") {
+		return 0, false
+	}
+	word, _ := cutWord(line[i+1:])
+	result, ok = parseAddress(word)
+	return result, ok || word == "<void>"
+}
+
+func (r *ltraceReader) finish() error {
+	for i, step := range r.steps {
+		r.line = int(step.line)
+		if t := step.thread; t.isProcess && t != r.first {
+			if step.start {
+				r.strangers.note(r.line)
+			}
+			continue
+		}
+		// glibc aborts inside a bad free, which settles that the pointer was bad.
+		r.complete = r.aborted && i == len(r.steps)-1 && !step.end
+		r.replay(step)
+	}
+	for i := len(r.steps) - 1; i >= 0; i-- {
+		if step := r.steps[i]; len(step.thread.open) > 0 {
+			if step.thread.open = nil; !step.call.frees() {
+				r.unreadable.note(int(step.line))
+			}
+		}
+	}
+	return r.close("ltrace -f -e 'malloc+calloc+realloc+free' -o log ./a.out")
+}
+
+func (r *ltraceReader) replay(step ltraceStep) {
+	t, c := step.thread, step.call
+	if step.start {
+		if t.old = r.take(c.ptr); c.frees() {
+			r.free(t.old)
+		}
+	}
+	switch {
+	case !step.end || c.frees():
+	case step.result != 0:
+		r.allocated(c, t.old, step.result, "")
+	case t.old.Origin == workloads.Result: // a failed realloc keeps its block
+		r.live[c.ptr] = recordedBlock{t.old.Call, r.trace.Call(t.old.Call).Bytes()}
+	}
+}

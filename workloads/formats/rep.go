@@ -1,0 +1,166 @@
+package formats
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"strconv"
+	"strings"
+
+	"heapscope/internal/text"
+	"heapscope/workloads"
+)
+
+// A repReader reads the traces of malloc labs: a header of numbers, then lines
+// "a ID SIZE", "r ID SIZE" and "f ID".
+type repReader struct {
+	*builder
+	header     []uint64
+	headerLine int
+	blocks     map[int]repBlock
+	highestID  int
+}
+
+type repBlock struct {
+	call  int32
+	freed bool
+}
+
+func newRep(b *builder) reader { return &repReader{builder: b, blocks: map[int]repBlock{}} }
+
+func (r *repReader) read(line string) error {
+	line, _, _ = strings.Cut(line, "#")
+	op, rest := cutWord(line)
+	switch {
+	case op == "" || isComment(op):
+		return nil
+	case isDigit(op[0]) && r.trace.Len() == 0:
+		return r.readHeader(line)
+	}
+	id, rest := cutWord(rest)
+	size, rest := cutWord(rest)
+	switch op {
+	case "f", "F":
+		if id != "" && size == "" {
+			return r.free(id)
+		}
+	case "a", "A", "r", "R":
+		if size != "" && rest == "" {
+			return r.allocate(op == "r" || op == "R", id, size)
+		}
+	}
+	return fmt.Errorf(`expected "a ID SIZE", "r ID SIZE" or "f ID", not %s`, text.Quote(line))
+}
+
+func (r *repReader) readHeader(line string) error {
+	for word := range strings.FieldsSeq(line) {
+		n, err := parseCount("header number", word)
+		if err != nil {
+			return err
+		}
+		if len(r.header) == 0 {
+			r.headerLine = r.line
+		}
+		if r.header = append(r.header, n); len(r.header) > 8 {
+			return errors.New("only numbers so far: a .rep header has four, two or none, and then come a, r and f lines")
+		}
+	}
+	return nil
+}
+
+func (r *repReader) allocate(resize bool, idWord, sizeWord string) error {
+	id, err := parseID(idWord)
+	if err != nil {
+		return err
+	}
+	size, err := parseCount("size", sizeWord)
+	if err != nil {
+		return err
+	}
+	call := workloads.Call{Func: workloads.Malloc, Size: size}
+	if resize {
+		call.Func = workloads.Realloc
+		if old, ok := r.blocks[id]; ok && !old.freed {
+			call.Ptr, call.Keep = workloads.ResultOf(int(old.call)), true
+		}
+	}
+	r.blocks[id] = repBlock{call: int32(r.add(call.Numbered(id)).Call)}
+	r.highestID = max(r.highestID, id)
+	return nil
+}
+
+func (r *repReader) free(idWord string) error {
+	call := workloads.Call{Func: workloads.Free}
+	if idWord != "-1" {
+		id, err := parseID(idWord)
+		if err != nil {
+			return err
+		}
+		block, ok := r.blocks[id]
+		if !ok {
+			return fmt.Errorf("id %d is freed, but was never allocated", id)
+		}
+		r.blocks[id] = repBlock{block.call, true}
+		call.Ptr = workloads.ResultOf(int(block.call))
+	}
+	r.add(call)
+	return nil
+}
+
+// finish holds the header to the body. Courses differ on the first and last of
+// four numbers, but the middle two are always the ids and the calls.
+func (r *repReader) finish() error {
+	counts := r.header
+	if len(counts) == 4 {
+		counts = counts[1:3]
+	}
+	switch {
+	case len(counts) == 0:
+	case len(counts) != 2:
+		r.warn(r.headerLine, fmt.Sprintf("the header has %s, not four or two, and is ignored", text.Count(len(counts), "number")))
+	case counts[1] != uint64(r.trace.Len()):
+		r.warn(r.headerLine, fmt.Sprintf("the header promises %d calls, but the file has %d", counts[1], r.trace.Len()))
+	case counts[0] != uint64(len(r.blocks)) && counts[0] != uint64(r.highestID)+1:
+		r.warn(r.headerLine, fmt.Sprintf("the header promises %d ids, but the file uses %d", counts[0], len(r.blocks)))
+	}
+	return nil
+}
+
+func parseID(word string) (int, error) {
+	id, err := parseCount("id", word)
+	if err == nil && id > math.MaxInt {
+		return 0, fmt.Errorf("id %s is too large", text.Quote(word))
+	}
+	return int(id), err
+}
+
+// parseCount reads a decimal number. One past 64 bits is still just too large.
+func parseCount(what, word string) (uint64, error) {
+	n, err := strconv.ParseUint(word, 10, 64)
+	switch {
+	case err == nil || errors.Is(err, strconv.ErrRange):
+		return n, nil
+	case strings.ContainsAny(word, ",.'"):
+		return 0, fmt.Errorf("%s %s is ambiguous: write a whole number without commas or points", what, text.Quote(word))
+	}
+	return 0, fmt.Errorf("%s %s is not a whole number of 0 or more", what, text.Quote(word))
+}
+
+// cutWord splits off the first word, and the spaces around it.
+func cutWord(s string) (word, rest string) {
+	s = skipSpace(s)
+	end := 0
+	for end < len(s) && s[end] != ' ' && s[end] != '\t' {
+		end++
+	}
+	return s[:end], skipSpace(s[end:])
+}
+
+func skipSpace(s string) string {
+	for s != "" && (s[0] == ' ' || s[0] == '\t') {
+		s = s[1:]
+	}
+	return s
+}
+
+func isDigit(c byte) bool { return '0' <= c && c <= '9' }

@@ -1,0 +1,154 @@
+package formats
+
+import (
+	"errors"
+	"fmt"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"heapscope/internal/text"
+)
+
+type tokenKind uint8
+
+const (
+	endToken tokenKind = iota
+	wordToken
+	numberToken
+	stringToken
+	charToken
+	markToken
+)
+
+// A token is a piece of a line. A literal's text is its bytes, unescaped.
+type token struct {
+	kind       tokenKind
+	text       string
+	start, end int
+}
+
+// slideMarks are what slide programs make of C's operators.
+var slideMarks = map[rune]string{'–': "-", '−': "-", '×': "*", '∗': "*", '→': "->"}
+
+// tokenize splits a line, without its comments. The last token is an endToken.
+func (r *nativeReader) tokenize(line string) ([]token, error) {
+	r.tokens = r.tokens[:0]
+	for rest := skipSpace(line); rest != "" && !isComment(rest); rest = skipSpace(rest) {
+		if strings.HasPrefix(rest, "/*") {
+			rest = r.skipComments(rest)
+			continue
+		}
+		t, size, err := cutToken(rest)
+		if err != nil {
+			return nil, err
+		}
+		t.start = len(line) - len(rest)
+		t.end, rest = t.start+size, rest[size:]
+		r.tokens = append(r.tokens, t)
+	}
+	r.tokens = append(r.tokens, token{})
+	return r.tokens, nil
+}
+
+func cutToken(s string) (t token, size int, err error) {
+	first, size := utf8.DecodeRuneInString(s)
+	switch {
+	case isDigit(s[0]):
+		size = len(s) - len(strings.TrimLeftFunc(s, func(r rune) bool { return inWord(r) || r == '.' }))
+		return token{kind: numberToken, text: s[:size]}, size, nil
+	case inWord(first):
+		size = len(s) - len(strings.TrimLeftFunc(s, inWord))
+		return token{kind: wordToken, text: s[:size]}, size, nil
+	case len(s) > 1 && (s[:2] == "->" || s[:2] == "<<" || s[:2] == ">>"):
+		return token{kind: markToken, text: s[:2]}, 2, nil
+	case strings.IndexByte("()=,;*+-/%&[].{}?:<>!", s[0]) >= 0:
+		return token{kind: markToken, text: s[:1]}, 1, nil
+	case first == '"':
+		return cutLiteral(s, stringToken, `"`)
+	case strings.ContainsRune("“”„", first):
+		return cutLiteral(s, stringToken, `"“”`)
+	case strings.ContainsRune("'‘’", first):
+		return cutLiteral(s, charToken, "'‘’")
+	case slideMarks[first] != "":
+		return token{kind: markToken, text: slideMarks[first]}, size, nil
+	}
+	return t, 0, fmt.Errorf("unexpected character %+q", first)
+}
+
+func isLetter(c byte) bool { return 'a' <= c|0x20 && c|0x20 <= 'z' || c == '_' }
+
+func inWord(r rune) bool {
+	if r < utf8.RuneSelf {
+		return isLetter(byte(r)) || isDigit(byte(r))
+	}
+	return unicode.IsLetter(r) || unicode.IsMark(r)
+}
+
+// cutLiteral reads a string or a character up to one of its closing quotes.
+func cutLiteral(s string, kind tokenKind, closers string) (token, int, error) {
+	var data []byte
+	_, at := utf8.DecodeRuneInString(s)
+	for at < len(s) {
+		r, size := utf8.DecodeRuneInString(s[at:])
+		switch {
+		case strings.ContainsRune(closers, r):
+			return token{kind: kind, text: string(data)}, at + size, nil
+		case r == '\\':
+			escaped, size, err := cutEscape(s[at+1:])
+			if err != nil {
+				return token{}, 0, err
+			}
+			data, at = append(data, escaped), at+1+size
+			continue
+		case len(closers) > 1 && (r == '‘' || r == '’'):
+			r = '\'' // whatever curled the quotes curled this too
+		}
+		data, at = utf8.AppendRune(data, r), at+size
+	}
+	return token{}, 0, errors.New("a quote is never closed: " + text.Quote(s))
+}
+
+// cutEscape reads what follows a backslash.
+func cutEscape(s string) (b byte, size int, err error) {
+	if s == "" {
+		return 0, 0, errors.New("the line ends in a backslash")
+	}
+	if i := strings.IndexByte(`abefnrtv\'"?`, s[0]); i >= 0 {
+		return "\a\b\x1b\f\n\r\t\v\\'\"?"[i], 1, nil
+	}
+	from, base, digits := 0, 8, "01234567"
+	if s[0] == 'x' || s[0] == 'X' {
+		from, base, digits = 1, 16, "0123456789abcdefABCDEF"
+	}
+	for size = from; size < min(len(s), 3) && strings.IndexByte(digits, s[size]) >= 0; {
+		size++
+	}
+	n, err := strconv.ParseUint(s[from:size], base, 8)
+	if err != nil {
+		return 0, 0, fmt.Errorf("unknown escape %s", text.Quote(`\`+text.Clip(s, 3)))
+	}
+	return byte(n), size, nil
+}
+
+// spell writes tokens as they stood in their line, in a form that is safe to show
+// and reads back the same: gaps become one space, and unsafe characters escapes.
+func spell(line string, tokens []token) string {
+	var b strings.Builder
+	for i, t := range tokens {
+		if i > 0 && t.start > tokens[i-1].end {
+			b.WriteByte(' ')
+		}
+		for _, r := range line[t.start:t.end] {
+			if !text.Unsafe(r) {
+				b.WriteRune(r)
+				continue
+			}
+			for _, c := range []byte(string(r)) {
+				fmt.Fprintf(&b, `\%03o`, c)
+			}
+		}
+	}
+	return b.String()
+}

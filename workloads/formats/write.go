@@ -1,0 +1,82 @@
+package formats
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"iter"
+	"maps"
+
+	"heapscope/alloc"
+	"heapscope/workloads"
+)
+
+// Write writes a trace in the native format, with a heap line for the first of
+// the heaps and a vs line for each other one.
+//
+// In C a failed realloc sets its variable to NULL, but a recorded program's
+// realloc did not fail, and the program went on to use the block. For the calls
+// where failed reports that this matters, Write keeps the old pointer with GNU
+// C's "?:", so that the file replays to the same heap.
+func Write(w io.Writer, t *workloads.Trace, heaps []alloc.Config, failed func(call int) bool) error {
+	out := bufio.NewWriter(w)
+	fmt.Fprintln(out, "heap", workloads.SettingsOf(heaps[0]))
+	for _, rival := range heaps[1:] {
+		fmt.Fprintln(out, "vs", rivalry(heaps[0], rival))
+	}
+	for n, statement := range statements(t, true) {
+		if statement == "" {
+			statement = t.Statement(n)
+			if c := t.Call(n); c.Keep && failed(n) {
+				statement += " ?: " + t.Spell(c.Ptr)
+			}
+		}
+		out.WriteString(statement)
+		out.WriteByte('\n')
+	}
+	return out.Flush()
+}
+
+// rivalry returns the settings that resolve to rival when laid over base.
+func rivalry(base, rival alloc.Config) workloads.Settings {
+	changes := workloads.Settings{}
+	if rival.Design != base.Design || rival == base {
+		changes[workloads.KeyDesign] = string(rival.Design)
+	}
+	carried, _ := workloads.Resolve(workloads.SettingsOf(base), changes)
+	maps.Copy(changes, workloads.Changes(carried, rival))
+	return changes
+}
+
+// statements yields a trace's lines in order, each with its call's number, or 0
+// if it is no call. A plain call's text is left empty, since making it costs.
+func statements(t *workloads.Trace, withCaptions bool) iter.Seq2[int, string] {
+	return func(yield func(int, string) bool) {
+		captions, declarations := t.Captions, t.Declarations
+		for n := 1; n <= t.Len()+1; n++ {
+			for ; withCaptions && len(captions) > 0 && captions[0].After < n; captions = captions[1:] {
+				if !yield(0, sayLine(captions[0].Text)) {
+					return
+				}
+			}
+			for ; len(declarations) > 0 && declarations[0].After < n; declarations = declarations[1:] {
+				if !yield(0, declarations[0].Text) {
+					return
+				}
+			}
+			if n <= t.Len() && !yield(n, t.Call(n).Text) {
+				return
+			}
+		}
+	}
+}
+
+func sayLine(caption string) string {
+	switch {
+	case caption == "":
+		return "say"
+	case caption[0] == '=': // or it would read as an assignment to a variable named say
+		return "say /**/ " + caption
+	}
+	return "say " + caption
+}

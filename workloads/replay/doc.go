@@ -1,0 +1,25 @@
+// Package replay runs a trace on a heap and tells what happens. It knows no
+// terminal.
+//
+// There are three layers:
+//
+//	Runner  makes the calls in order, and keeps what each one returned
+//	Lane    one heap that can stand at any frame of any call
+//	Player  one to four lanes, in lockstep
+//
+// A lane has two runners. The scout goes ahead once, in small pieces, and leaves
+// behind snapshots, the faults, each block's colour and the history. The cursor
+// is the heap on screen.
+//
+// Follow a seek to frame 2 of call 500,000:
+//
+//  1. The cursor restores the last snapshot before the call, unless it is nearer
+//     already, and runs the calls in between with nobody listening.
+//  2. It starts call 500,000 in a coroutine, with a narrator listening.
+//  3. The narrator turns the engine's events into frames, and the coroutine
+//     yields at each. At frame 2 it is left paused.
+//
+// So the heap that the screen draws really is in the middle of the call, and no
+// heap is copied for a frame. A step forward resumes the coroutine. A step back
+// is a seek, which is why it restores the screen exactly.
+package replay

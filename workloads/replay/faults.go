@@ -1,0 +1,62 @@
+package replay
+
+import (
+	"slices"
+
+	"heapscope/alloc"
+)
+
+// NextFault returns the first prepared fault of any lane after a call.
+func (p *Player) NextFault(after int) (next Fault, ok bool) {
+	for _, lane := range p.Lanes {
+		if i := lane.FaultsBefore(after + 1); i < len(lane.faults) && (!ok || lane.faults[i].Call < next.Call) {
+			next, ok = lane.faults[i], true
+		}
+	}
+	return next, ok
+}
+
+// PreviousFault returns the last fault of any lane before a call.
+func (p *Player) PreviousFault(before int) (previous Fault, ok bool) {
+	for _, lane := range p.Lanes {
+		if i := lane.FaultsBefore(before) - 1; i >= 0 && lane.faults[i].Call > previous.Call {
+			previous, ok = lane.faults[i], true
+		}
+	}
+	return previous, ok
+}
+
+// FaultsBefore counts the faults before a call.
+func (s *survey) FaultsBefore(call int) int {
+	i, _ := slices.BinarySearchFunc(s.faults, call, func(f Fault, call int) int { return f.Call - call })
+	return i
+}
+
+// NextNotableFault returns the next call whose fault is worth stopping for at high
+// speed. Of a few faults every one is; of many, the first of each kind.
+func (p *Player) NextNotableFault(after int) (call int, ok bool) {
+	const few = 12
+	for _, lane := range p.Lanes {
+		notable := lane.faults
+		if len(notable) > few {
+			notable = lane.firsts
+		}
+		for _, f := range notable {
+			if f.Call > after && (!ok || f.Call < call) {
+				call, ok = f.Call, true
+			}
+		}
+	}
+	return call, ok
+}
+
+// FaultAt returns the kind of a prepared call's fault, or "".
+func (s *survey) FaultAt(call int) alloc.FaultKind {
+	if i := s.FaultsBefore(call); i < len(s.faults) && s.faults[i].Call == call {
+		return s.faults[i].Kind
+	}
+	return ""
+}
+
+// Faulted reports whether a prepared call went wrong.
+func (s *survey) Faulted(call int) bool { return s.FaultAt(call) != "" }

@@ -1,0 +1,100 @@
+package replay
+
+import (
+	"fmt"
+	"iter"
+	"sort"
+
+	"heapscope/alloc"
+	"heapscope/internal/text"
+)
+
+// A Lane is one heap of a [Player]. Its Heap is in the state that Frame describes.
+type Lane struct {
+	*Runner // the cursor
+	survey
+	frame  Frame
+	resume func() (Frame, bool)
+	stop   func()
+}
+
+// Frame returns the frame that the lane stands at.
+func (l *Lane) Frame() Frame { return l.frame }
+
+func (l *Lane) seek(to Position) {
+	if to.Call != l.frame.Call || to.Index < l.frame.Index {
+		l.begin(to.Call)
+	}
+	for !l.frame.Last() && l.frame.Index < to.Index {
+		l.frame, _ = l.resume()
+	}
+}
+
+// begin goes to a call's first frame.
+func (l *Lane) begin(call int) {
+	l.close()
+	l.runTo(max(0, call-1))
+	switch {
+	case call == 0:
+		l.frame = Frame{Step: Opening, Pointer: -1, Sentence: l.opening()}
+	case !l.More():
+		l.frame = Frame{Position: Position{Call: call}, Step: Closing, Pointer: -1, Sentence: l.closing()}
+	default:
+		l.resume, l.stop = iter.Pull(l.narrate)
+		l.frame, _ = l.resume()
+	}
+}
+
+// close lets a paused call run to its end.
+func (l *Lane) close() {
+	if l.stop != nil {
+		l.stop()
+		l.stop = nil
+	}
+}
+
+// runTo leaves the cursor with a number of calls done.
+func (l *Lane) runTo(done int) {
+	nearest := l.snapshots[sort.Search(len(l.snapshots), func(i int) bool { return l.snapshots[i].done > done })-1]
+	// Restoring costs about as much as a call for every few blocks.
+	if done < l.done || nearest.done-l.done > nearest.Weight()/200 {
+		l.Heap.Restore(nearest.Snapshot)
+		l.done = nearest.done
+	}
+	for l.done < done {
+		l.Step()
+	}
+}
+
+func (l *Lane) opening() string {
+	switch hole := l.Heap.Hole(0); {
+	case !hole.Exists():
+		return "The table starts empty: no byte has been touched yet."
+	case l.Heap.Config().Design.Grows():
+		return fmt.Sprintf("The heap starts as one hole that holds %s, and grows when nothing fits.", text.Bytes(l.Heap.Capacity(hole)))
+	default:
+		return fmt.Sprintf("The heap starts as one hole that holds %s.", text.Bytes(l.Heap.Capacity(hole)))
+	}
+}
+
+func (l *Lane) closing() string {
+	s := l.Heap.Stats()
+	leaks := "Every block was freed."
+	if s.Live > 0 {
+		leaks = fmt.Sprintf("Leaked: %s, %s.", text.Count(s.Live, "block"), text.Bytes(s.Requested))
+	}
+	return fmt.Sprintf("The end: %s, %s. %s", text.Count(s.Calls, "call"), text.Count(len(l.faults), "fault"), leaks)
+}
+
+// Colour is a used block's colour, below [Colours]. A block keeps it for life,
+// and it differs from that of the blocks that touch it.
+func (l *Lane) Colour(b alloc.Block) int { return int(l.results[b.Call].colour) }
+
+// Placement says what an allocating call that has been prepared did: the address
+// that it returned, if any, and whether the heap had to grow for it.
+func (l *Lane) Placement(call int) (addr int, grew, ok bool) {
+	if r := l.results[call]; int(r.origin) == call {
+		return int(r.addr), r.grew, true
+	}
+	return 0, false, false
+}

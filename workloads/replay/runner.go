@@ -1,0 +1,131 @@
+package replay
+
+import (
+	"heapscope/alloc"
+	"heapscope/workloads"
+)
+
+// A Runner makes a trace's calls on a heap, in order.
+type Runner struct {
+	Trace   *workloads.Trace
+	Heap    *alloc.Heap
+	results []result // by call number; the same on every run, so runners can share it
+	done    int
+}
+
+// A result is what became of one call's block.
+type result struct {
+	addr    uint32 // of the payload
+	origin  int32  // the call that allocated it; 0 for NULL
+	freedBy int32
+
+	// The scout adds these.
+	size   uint32
+	colour uint8
+	grew   bool
+}
+
+// An Outcome is a call and what came of it.
+type Outcome struct {
+	workloads.Call
+	Number   int
+	Argument alloc.Pointer // the pointer passed in
+	Result   alloc.Pointer // the pointer returned
+	Freed    int           // the call whose block was given back, if any
+	Searched int
+	Fault    *alloc.Fault
+}
+
+// NewRunner returns a runner at the start of a trace.
+func NewRunner(trace *workloads.Trace, config alloc.Config) (*Runner, error) {
+	heap, err := alloc.New(config)
+	if err != nil {
+		return nil, err
+	}
+	return &Runner{Trace: trace, Heap: heap, results: make([]result, trace.Len()+1)}, nil
+}
+
+// Reset goes back to the start, with an empty heap.
+func (r *Runner) Reset() {
+	r.Heap.Reset()
+	r.done = 0
+}
+
+// More reports whether any calls are left.
+func (r *Runner) More() bool { return r.done < r.Trace.Len() }
+
+// Finish makes all the calls that are left.
+func (r *Runner) Finish() {
+	for r.More() {
+		r.Step()
+	}
+}
+
+// Step makes the next call.
+func (r *Runner) Step() Outcome {
+	r.done++
+	o := Outcome{Call: r.Trace.Call(r.done), Number: r.done}
+	o.Argument = r.pointer(o.Ptr)
+	owner, searched := r.owner(o.Argument), r.Heap.Counts().Searched
+	var err error
+	o.Result, err = r.call(&o.Call, o.Argument)
+	o.Fault, _ = err.(*alloc.Fault)
+	o.Searched = r.Heap.Counts().Searched - searched
+
+	switch {
+	case o.Fault == nil && (o.Func == workloads.Free || o.Func == workloads.Realloc) && owner > 0:
+		o.Freed, r.results[owner].freedBy = owner, int32(r.done)
+	case o.Fault != nil && o.Fault.Kind == alloc.FreeNull && o.Ptr.Origin != workloads.Null:
+		o.Fault = nil // freeing a variable that holds NULL is good C
+	}
+	kept := o.Result
+	if o.Fault != nil && o.Keep && o.Argument.Call > 0 {
+		kept = o.Argument
+	}
+	r.results[r.done].addr, r.results[r.done].origin = uint32(kept.Base), int32(kept.Call)
+	return o
+}
+
+func (r *Runner) call(c *workloads.Call, p alloc.Pointer) (alloc.Pointer, error) {
+	switch c.Func {
+	case workloads.Malloc:
+		return r.Heap.Malloc(c.Size)
+	case workloads.Calloc:
+		return r.Heap.Calloc(c.Count, c.Size)
+	case workloads.Realloc:
+		return r.Heap.Realloc(p, c.Size)
+	case workloads.Free:
+		return alloc.Pointer{}, r.Heap.Free(p)
+	case workloads.Memset:
+		return alloc.Pointer{}, r.Heap.Memset(p, c.Fill, c.Size)
+	}
+	return alloc.Pointer{}, r.Heap.Write(p, []byte(c.Data))
+}
+
+func (r *Runner) pointer(ref workloads.Ref) alloc.Pointer {
+	switch ref.Origin {
+	case workloads.Result:
+		from := &r.results[ref.Call]
+		return alloc.Pointer{Base: int(from.addr), Offset: ref.Offset, Call: int(from.origin)}
+	case workloads.Address:
+		return alloc.At(ref.Offset)
+	case workloads.Foreign:
+		return alloc.At(-1)
+	}
+	return alloc.Pointer{Offset: ref.Offset}
+}
+
+// owner is the call whose block would be freed through p. Pointer arithmetic
+// can land on another block than the one it started from.
+func (r *Runner) owner(p alloc.Pointer) int {
+	if p.Call >= 0 && p.Offset == 0 {
+		return p.Call
+	}
+	return r.Heap.BlockAt(p.Addr()).Call
+}
+
+// Name is what the trace calls a used block.
+func (r *Runner) Name(b alloc.Block) string { return r.Trace.NameOf(b.Call) }
+
+// Line is the line of the trace that allocated a used block.
+func (r *Runner) Line(b alloc.Block) int { return r.Trace.Call(b.Call).Line }

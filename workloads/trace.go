@@ -1,0 +1,136 @@
+// Package workloads says what to run: the [Trace] type, the settings that choose
+// a heap for it, and the built-in workloads and lessons.
+package workloads
+
+import (
+	"slices"
+	"sort"
+	"strconv"
+
+	"heapscope/alloc"
+)
+
+// A Trace is a program's allocator calls, numbered from 1. A call names its
+// pointer by the earlier call that returned it, so that a replay can start
+// anywhere without a table of variables.
+type Trace struct {
+	Name         string     // the file or the built-in workload
+	Heap         Settings   // the heap that it is meant for
+	Versus       []Settings // changes to that heap, to show beside it
+	Captions     []Aside    // each holds until the next
+	Declarations []Aside    // statements that call nothing, such as b = a + 8
+	Warnings     []string   // what its reader had to assume, as file:line: cause
+
+	calls      chunks[packedCall]
+	details    chunks[detail]
+	strings    chunks[string]
+	regenerate func(alloc.Config) *Trace
+}
+
+// An Aside is text that stands between two calls.
+type Aside struct {
+	After int // the number of calls before it
+	Text  string
+}
+
+// A packedCall holds what most calls need in 32 bytes, for traces of millions.
+type packedCall struct {
+	size   uint64
+	line   int32
+	name   int32 // above 0, in strings; below, a negated ID
+	label  int32 // in strings
+	from   int32
+	detail int32
+	fn     Func
+	origin Origin
+	keep   bool
+}
+
+// A detail holds the rest, for the few calls that have any.
+type detail struct {
+	count      uint64
+	offset     int
+	fill       byte
+	data, text string
+}
+
+// Len is the number of calls.
+func (t *Trace) Len() int { return t.calls.len }
+
+// Append adds a call and returns its number.
+func (t *Trace) Append(c Call) int {
+	p := packedCall{size: c.Size, line: int32(c.Line), name: int32(-c.id), from: int32(c.Ptr.Call), fn: c.Func, origin: c.Ptr.Origin, keep: c.Keep}
+	if c.name != "" {
+		p.name = int32(t.strings.push(c.name))
+	}
+	if c.Label != "" {
+		p.label = int32(t.strings.push(c.Label))
+	}
+	if d := (detail{c.Count, c.Ptr.Offset, c.Fill, c.Data, c.Text}); d != (detail{}) {
+		p.detail = int32(t.details.push(d))
+	}
+	return t.calls.push(p)
+}
+
+// Call returns call n.
+func (t *Trace) Call(n int) Call {
+	p := t.calls.at(n)
+	c := Call{Func: p.fn, Line: int(p.line), Size: p.size, Keep: p.keep, Ptr: Ref{Origin: p.origin, Call: int(p.from)}}
+	if p.name > 0 {
+		c.name = *t.strings.at(int(p.name))
+	} else {
+		c.id = int(-p.name)
+	}
+	if p.label > 0 {
+		c.Label = *t.strings.at(int(p.label))
+	}
+	if p.detail > 0 {
+		d := t.details.at(int(p.detail))
+		c.Count, c.Ptr.Offset, c.Fill, c.Data, c.Text = d.count, d.offset, d.fill, d.data, d.text
+	}
+	return c
+}
+
+// NameOf is the variable that call n assigned or, for want of one, #n.
+func (t *Trace) NameOf(n int) string {
+	if name := t.Call(n).Name(); name != "" {
+		return name
+	}
+	return "#" + strconv.Itoa(n)
+}
+
+// Caption returns the caption in force at call n.
+func (t *Trace) Caption(n int) Aside {
+	if i := countBefore(t.Captions, n); i > 0 {
+		return t.Captions[i-1]
+	}
+	return Aside{}
+}
+
+func countBefore(asides []Aside, call int) int {
+	return sort.Search(len(asides), func(i int) bool { return asides[i].After >= call })
+}
+
+// Branch returns the first n calls as a trace that can be added to without
+// changing this one. The two share their storage.
+func (t *Trace) Branch(n int) *Trace {
+	through := n
+	if n == t.Len() {
+		through++ // keep what stands after the last call
+	}
+	return &Trace{
+		Name: t.Name, Heap: t.Heap, Versus: slices.Clip(t.Versus), Warnings: t.Warnings,
+		Captions:     slices.Clone(t.Captions[:countBefore(t.Captions, through)]),
+		Declarations: slices.Clone(t.Declarations[:countBefore(t.Declarations, through)]),
+		calls:        t.calls.fork(n), details: t.details.fork(t.details.len), strings: t.strings.fork(t.strings.len),
+	}
+}
+
+// For returns the trace to run on a heap. That is t itself, except for built-in
+// workloads whose sizes follow the design.
+func (t *Trace) For(c alloc.Config) *Trace {
+	if t.regenerate == nil {
+		return t
+	}
+	return t.regenerate(c)
+}
