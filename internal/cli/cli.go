@@ -1,0 +1,91 @@
+// Package cli is the command line: the commands, their flags and their reports.
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"runtime/debug"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"heapscope/internal/text"
+	"heapscope/workloads/formats"
+)
+
+// version is stamped in by a release build.
+var version string
+
+// The exit statuses.
+const (
+	exitRan    = 0
+	exitStrict = 1
+	exitUsage  = 2
+)
+
+// errStrict ends a run whose report has already said what was wrong.
+var errStrict = errors.New("the trace had a fault or a leak")
+
+// Main runs the command line and returns the exit status.
+func Main() int {
+	// Most of the memory is snapshots and calls, which hold no pointers and are
+	// cheap to scan. So collecting early costs little, and keeps the peak low.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(50)
+	}
+	err := Command().Execute()
+	var unreadable *formats.Error
+	switch {
+	case err == nil:
+		return exitRan
+	case errors.Is(err, errStrict):
+		return exitStrict
+	case errors.As(err, &unreadable):
+		fmt.Fprintln(os.Stderr, err)
+	default:
+		for line := range strings.Lines("heapscope: " + err.Error()) {
+			fmt.Fprintln(os.Stderr, text.Safe(strings.TrimSuffix(line, "\n")))
+		}
+	}
+	return exitUsage
+}
+
+// Command returns the root command.
+func Command() *cobra.Command {
+	root := playCommand()
+	root.AddCommand(runCommand(), compareCommand(), benchCommand(), exportCommand(), listCommand())
+	root.Version = buildVersion()
+	root.SetVersionTemplate("heapscope {{.Version}}\n")
+	root.SilenceErrors, root.SilenceUsage, root.DisableAutoGenTag = true, true, true
+	root.SetFlagErrorFunc(explainFlagError)
+	for _, cmd := range append(root.Commands(), root) {
+		cmd.Flags().SortFlags = false
+	}
+	return root
+}
+
+func buildVersion() string {
+	if info, ok := debug.ReadBuildInfo(); version == "" && ok && strings.HasPrefix(info.Main.Version, "v") {
+		return info.Main.Version
+	}
+	if version == "" {
+		return "dev"
+	}
+	return version
+}
+
+func explainFlagError(cmd *cobra.Command, err error) error {
+	var invalid *pflag.InvalidValueError
+	var unknown *pflag.NotExistError
+	switch {
+	case errors.As(err, &invalid):
+		return fmt.Errorf("--%s: %w", invalid.GetFlag().Name, invalid.Unwrap())
+	case errors.As(err, &unknown):
+		var names []string
+		cmd.Flags().VisitAll(func(f *pflag.Flag) { names = append(names, "--"+f.Name) })
+		return fmt.Errorf("%w: %s takes %s", err, cmd.CommandPath(), text.List(names, "and"))
+	}
+	return err
+}

@@ -1,0 +1,125 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"heapscope/internal/atomicfile"
+	"heapscope/internal/text"
+	"heapscope/model"
+	"heapscope/view"
+	"heapscope/workloads"
+	"heapscope/workloads/formats"
+)
+
+// A subject is what an SVG picture shows.
+type subject string
+
+const wholeScreen subject = "screen"
+
+var scenes = map[subject]view.Scene{"heap": view.HeapScene, "history": view.HistoryScene, "compare": view.CompareScene}
+
+type exporter struct {
+	job
+	options       model.Options
+	subject       subject
+	width, height int
+}
+
+func exportCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "export SOURCE -o FILE",
+		Short: "Write a picture, an animation or a native trace",
+		Long: `Write a file, of the kind that its ending names. No terminal is needed.
+
+  .svg    the screen at --at, by default at the peak; or one --view alone
+  .cast   the animation from --at on, for asciinema play
+  .trace  the source in the native format, up to --at`,
+		Example: `  heapscope export checkerboard --at 13 -o slide.svg --theme light
+  heapscope export peak --view history -o history.svg
+  heapscope export merge -o merge.cast --speed 2
+  heapscope export buddy -o my-lesson.trace`,
+		Args: oneSource,
+	}
+	e := exporter{subject: wholeScreen, width: 100, height: 30, options: model.Options{At: model.AtPeak}}
+	var path string
+	cmd.Flags().StringVarP(&path, "output", "o", "", "the `FILE` to write: .svg, .cast or .trace")
+	numberFlag(cmd, &e.options.At, "at", "the call to show", 0, workloads.MaxCalls)
+	choiceFlag(cmd, &e.subject, "view", "what an SVG shows", wholeScreen, "heap", "history", "compare")
+	numberFlag(cmd, &e.width, "width", "the screen's columns", 60, 500)
+	numberFlag(cmd, &e.height, "height", "the screen's rows", 18, 200)
+	addSpeedFlag(cmd, &e.options.Speed)
+	look, source := addLookFlags(cmd), addSourceFlags(cmd)
+	source.addRivalFlag(cmd)
+
+	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
+		write, err := e.writerFor(path)
+		if err != nil {
+			return err
+		}
+		if e.job, err = source.load(cmd, args[0]); err != nil {
+			return err
+		}
+		if atomicfile.Same(path, e.trace.Name) {
+			return errors.New("the output would replace the source: choose another name")
+		}
+		if err := source.setUp(&e.options, e.job); err != nil {
+			return err
+		}
+		e.options.Theme = look.forFile()
+		return atomicfile.Write(path, write)
+	}
+	return cmd
+}
+
+func (e *exporter) writerFor(path string) (func(io.Writer) error, error) {
+	switch ending := strings.ToLower(filepath.Ext(path)); {
+	case ending == ".svg":
+		return e.writeSVG, nil
+	case path == "":
+		return nil, errors.New("export needs -o FILE, ending in .svg, .cast or .trace")
+	case ending != ".cast" && ending != ".trace":
+		return nil, fmt.Errorf("can't tell what to write from the name %s: end it in .svg, .cast or .trace", text.Quote(filepath.Base(path)))
+	case e.subject != wholeScreen:
+		return nil, errors.New("--view is for .svg files")
+	case ending == ".cast":
+		return e.writeCast, nil
+	}
+	return e.writeTrace, nil
+}
+
+func (e *exporter) writeSVG(w io.Writer) error {
+	studio, err := model.NewStudio(e.options, e.width, e.height)
+	if err != nil {
+		return err
+	}
+	defer studio.Close()
+	screen := studio.Screen()
+	if e.subject != wholeScreen {
+		screen = studio.Scene(scenes[e.subject])
+	}
+	_, err = io.WriteString(w, screen.SVG())
+	return err
+}
+
+func (e *exporter) writeTrace(w io.Writer) error {
+	if e.options.At != model.AtPeak {
+		e.trace = e.trace.Branch(e.options.At)
+	}
+	failed := make([]bool, e.trace.Len()+1)
+	for heap := range e.heaps {
+		r, err := newRunner(e.job, heap)
+		if err != nil {
+			return err
+		}
+		for o := range r.outcomes() {
+			failed[o.Number] = failed[o.Number] || o.Fault != nil
+		}
+	}
+	return formats.Write(w, e.trace, e.heaps, func(call int) bool { return failed[call] })
+}

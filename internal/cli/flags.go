@@ -1,0 +1,128 @@
+package cli
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"heapscope/alloc"
+	"heapscope/internal/text"
+	"heapscope/workloads"
+)
+
+// A flagValue is a flag that is checked as it is parsed.
+type flagValue struct {
+	kind, initial string
+	set           func(string) error
+}
+
+func (v *flagValue) Set(s string) error { return v.set(s) }
+func (v *flagValue) Type() string       { return v.kind }
+func (v *flagValue) String() string     { return v.initial }
+
+func addFlag(cmd *cobra.Command, name, usage string, value flagValue, completions ...string) {
+	cmd.Flags().Var(&value, name, usage)
+	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(completions, cobra.ShellCompDirectiveNoFileComp))
+}
+
+// choiceFlag takes one of some words. The target holds the default.
+func choiceFlag[T ~string](cmd *cobra.Command, target *T, name, usage string, choices ...T) {
+	var words []string
+	for _, choice := range choices {
+		words = append(words, string(choice))
+	}
+	addFlag(cmd, name, usage+": "+text.List(words, "or"), flagValue{"NAME", string(*target), func(s string) error {
+		if *target = T(strings.ToLower(s)); !slices.Contains(choices, *target) {
+			return fmt.Errorf("unknown %s %s: choose %s", name, text.Quote(s), text.List(words, "or"))
+		}
+		return nil
+	}}, words...)
+}
+
+// numberFlag takes a whole number in a range. The target holds the default, if
+// that is in the range.
+func numberFlag(cmd *cobra.Command, target *int, name, usage string, least, most int) {
+	initial := ""
+	if *target > 0 {
+		initial = strconv.Itoa(*target)
+	}
+	addFlag(cmd, name, usage, flagValue{"N", initial, func(s string) (err error) {
+		if *target, err = strconv.Atoi(s); err != nil || *target < least || *target > most {
+			return fmt.Errorf("%s is not a whole number from %d to %d", text.Quote(s), least, most)
+		}
+		return nil
+	}})
+}
+
+var heapFlagUsage = map[workloads.Key]string{
+	workloads.KeyDesign:   "the allocator",
+	workloads.KeySize:     "the heap's size, or its cap if it grows, as in 4096 or 64K",
+	workloads.KeyPolicy:   "which hole to take",
+	workloads.KeyCoalesce: "when to merge",
+	workloads.KeyOrder:    "the free list's order",
+	workloads.KeyAlign:    "the alignment of payloads",
+	workloads.KeyMinSplit: "the smallest rest that is split off, metadata included",
+	workloads.KeyRealloc:  "how to realloc",
+	workloads.KeyHeader:   "ostep only: the header's size",
+	workloads.KeyBase:     "ostep only: the heap's first address",
+}
+
+// sourceFlags say what to run, and on which heaps.
+type sourceFlags struct {
+	settings workloads.Settings
+	rivals   []workloads.Settings
+	params   workloads.Params
+}
+
+func addSourceFlags(cmd *cobra.Command) *sourceFlags {
+	f := &sourceFlags{params: workloads.DefaultParams()}
+	for _, key := range workloads.Keys() {
+		kind, usage, choices := "BYTES", heapFlagUsage[key], key.Choices()
+		if choices != nil {
+			kind, usage = "NAME", usage+": "+text.List(choices, "or")
+		}
+		if key == workloads.KeyDesign {
+			usage, choices = "the allocator; heapscope list describes them", describedDesigns("")
+		}
+		addFlag(cmd, string(key), usage, flagValue{kind, "", func(s string) (err error) {
+			f.settings, err = f.settings.With(key, s)
+			return err
+		}}, choices...)
+	}
+	cmd.Flags().Uint64Var(&f.params.Seed, "seed", f.params.Seed, "the seed `N` of a random workload")
+	numberFlag(cmd, &f.params.Calls, "calls", "the length of ramp, peak and plateau", 2, workloads.MaxCalls)
+	cmd.ValidArgsFunction = completeSource
+	return f
+}
+
+func (f *sourceFlags) addRivalFlag(cmd *cobra.Command) {
+	completions := describedDesigns("design=")
+	for _, rival := range workloads.EveryPolicy() {
+		completions = append(completions, rival.String())
+	}
+	addFlag(cmd, "vs", "another heap to run beside it, as in design=buddy,size=8192; repeatable", flagValue{"SETTINGS", "", func(s string) error {
+		rival, err := workloads.ParseSettings(s)
+		f.rivals = append(f.rivals, rival)
+		return err
+	}}, completions...)
+}
+
+func describedDesigns(prefix string) (completions []string) {
+	for _, design := range alloc.Designs() {
+		completions = append(completions, cobra.CompletionWithDesc(prefix+string(design), design.Summary()))
+	}
+	return completions
+}
+
+// completeSource offers the built-in workloads, and leaves files to the shell.
+func completeSource(_ *cobra.Command, _ []string, typed string) (completions []string, _ cobra.ShellCompDirective) {
+	for _, b := range workloads.Builtins() {
+		if strings.HasPrefix(b.Name, typed) {
+			completions = append(completions, cobra.CompletionWithDesc(b.Name, b.Summary))
+		}
+	}
+	return completions, cobra.ShellCompDirectiveDefault
+}

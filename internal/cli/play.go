@@ -1,0 +1,84 @@
+package cli
+
+import (
+	"fmt"
+	"os"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"heapscope/internal/text"
+	"heapscope/model"
+	"heapscope/workloads"
+)
+
+func playCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "heapscope [SOURCE]",
+		Short: "See how malloc and free work",
+		Long: `heapscope runs a trace of malloc and free calls on a simulated heap, and
+animates every search, split and merge. Press ? inside for the keys.
+
+SOURCE is a built-in workload, a file, or - for standard input. A file may be
+a native trace, a malloc-lab .rep trace, an OSTEP exercise, or the log of
+valgrind, mtrace or ltrace, plain or gzipped.`,
+		Example: `  heapscope                          watch a heap fragment
+  heapscope sandbox                  type your own calls
+  heapscope d --design buddy --quiz  predict where each block goes
+  heapscope peak --vs policy=best    two heaps side by side
+  valgrind --trace-malloc=yes ./a.out 2>&1 | heapscope -`,
+		Args: func(_ *cobra.Command, args []string) error {
+			if len(args) > 1 {
+				return fmt.Errorf("%s is no command, and the player takes one SOURCE: choose run, compare, bench, export or list", text.Quote(args[0]))
+			}
+			return nil
+		},
+	}
+	source := addSourceFlags(cmd)
+	source.addRivalFlag(cmd)
+	var options model.Options
+	cmd.Flags().BoolVar(&options.Paused, "paused", false, "start paused")
+	numberFlag(cmd, &options.At, "at", "start at this call", 0, workloads.MaxCalls)
+	addSpeedFlag(cmd, &options.Speed)
+	cmd.Flags().BoolVar(&options.Quiz, "quiz", false, "stop before each malloc, and ask where it goes")
+	look := addLookFlags(cmd)
+
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		j, err := source.load(cmd, append(args, workloads.Default)[0])
+		if err != nil {
+			return err
+		}
+		if err := source.setUp(&options, j); err != nil {
+			return err
+		}
+		switch {
+		case isTerminal(os.Stdout) && os.Getenv("TERM") != "dumb":
+			options.Theme = look.forTerminal(cmd)
+			return model.Run(options)
+		case len(source.rivals) > 0:
+			return compare(cmd.OutOrStdout(), j, textFormat)
+		}
+		return run(cmd.OutOrStdout(), j, runOptions{format: textFormat})
+	}
+	return cmd
+}
+
+func addSpeedFlag(cmd *cobra.Command, speed *float64) {
+	const slowest, fastest = 0.05, 10_000_000
+	addFlag(cmd, "speed", "1 is normal; from 16 up, calls a second", flagValue{"N", "", func(s string) (err error) {
+		if *speed, err = strconv.ParseFloat(strings.TrimSuffix(s, "x"), 64); err != nil || !(*speed >= slowest && *speed <= fastest) {
+			return fmt.Errorf("%s is not a number from %g to %d", text.Quote(s), slowest, fastest)
+		}
+		return nil
+	}})
+}
+
+// setUp hands a job to the player, if it can be shown.
+func (f *sourceFlags) setUp(o *model.Options, j job) error {
+	if len(j.heaps) > model.MaxHeaps {
+		return fmt.Errorf("--vs makes %d heaps, and %d fit side by side; heapscope compare takes any number", len(j.heaps), model.MaxHeaps)
+	}
+	o.Trace, o.Params, o.Flags, o.Rivals = j.trace, f.params, f.settings, f.rivals
+	return j.checkCall(o.At)
+}

@@ -1,0 +1,34 @@
+// Manpage writes heapscope's manual pages and shell completions into a folder,
+// for a release. It is a program of its own to keep them out of the binary.
+package main
+
+import (
+	"errors"
+	"log"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra/doc"
+
+	"heapscope/internal/cli"
+)
+
+func main() {
+	if len(os.Args) != 2 {
+		log.Fatal("usage: manpage FOLDER")
+	}
+	man, completions := filepath.Join(os.Args[1], "man"), filepath.Join(os.Args[1], "completions")
+	root := cli.Command()
+	err := errors.Join(
+		os.MkdirAll(man, 0o755),
+		os.MkdirAll(completions, 0o755),
+		doc.GenManTree(root, &doc.GenManHeader{Section: "1", Source: "heapscope", Manual: "User Commands"}, man),
+		root.GenBashCompletionFileV2(filepath.Join(completions, "heapscope.bash"), true),
+		root.GenZshCompletionFile(filepath.Join(completions, "heapscope.zsh")),
+		root.GenFishCompletionFile(filepath.Join(completions, "heapscope.fish"), true),
+		root.GenPowerShellCompletionFileWithDesc(filepath.Join(completions, "heapscope.ps1")),
+	)
+	if err != nil {
+		log.Fatal(err)
+	}
+}

@@ -1,0 +1,35 @@
+package model
+
+import (
+	tea "github.com/charmbracelet/bubbletea"
+
+	"heapscope/view"
+)
+
+// A confirm asks before work is lost.
+type confirm struct {
+	question string
+	yes      func()
+	quits    bool // so that a second ctrl+c means yes
+}
+
+func (c *confirm) press(m *model, msg tea.KeyMsg) {
+	keymap{actions: []action{
+		also(func(m *model) { m.pop(); c.yes() }, "y", "Y"),
+		also((*model).pop, "n", "N", "esc", "enter"),
+	}}.handle(m, msg)
+}
+
+func (c *confirm) dress(_ *model, s *view.State) {
+	s.Help, s.Notice, s.Keys = nil, view.Notice{Text: c.question + " (y/n)", Bad: true}, hints("y", "yes", "n", "no")
+}
+
+func (m *model) quit() {
+	leave := func() { m.command(tea.Quit) }
+	if !m.unsaved() {
+		leave()
+		return
+	}
+	m.pause()
+	m.push(&confirm{"What you typed is unsaved; :save FILE would keep it. Quit anyway?", leave, true})
+}

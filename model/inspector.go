@@ -1,0 +1,119 @@
+package model
+
+import (
+	"fmt"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"heapscope/alloc"
+	"heapscope/view"
+	"heapscope/workloads"
+)
+
+// An inspector has selected the block at an address.
+type inspector struct {
+	addr   int
+	scroll int
+}
+
+func (in *inspector) keys() keymap {
+	return keymap{"In the inspector", []action{
+		on("← →", "block before, after", func(m *model) { in.neighbour(m, -1) }, "left", "h"),
+		also(func(m *model) { in.neighbour(m, +1) }, "right", "l"),
+		on("↑ ↓", "along the free list", func(m *model) { in.alongList(m, -1) }, "up", "k"),
+		also(func(m *model) { in.alongList(m, +1) }, "down", "j"),
+		on("K J", "scroll the bytes", func(m *model) { in.scrollBy(m, -1) }, "K"),
+		also(func(m *model) { in.scrollBy(m, +1) }, "J"),
+		on(", .", "a call back, on", func(m *model) { m.stepCall(-1) }, ","),
+		also(func(m *model) { m.stepCall(+1) }, "."),
+		on("x", "free this block", in.free, "x", "delete"),
+		also((*model).pop, "i"),
+	}}
+}
+
+func (in *inspector) press(m *model, msg tea.KeyMsg) {
+	if !in.keys().handle(m, msg) {
+		watch{}.press(m, msg)
+	}
+}
+
+func (in *inspector) dress(m *model, s *view.State) {
+	s.Scene, s.Inspector = view.HeapScene, &view.Inspector{Block: in.block(m), Scroll: in.scroll}
+	s.Keys = hints("←→", "block", "↑↓", "free list", "x", "free it", "JK", "bytes", "esc", "back", "zZ", "zoom", ",.", "call", "?", "help", "q", "quit")
+}
+
+// inspectFocus selects the block most worth a look: a damaged one, or else the
+// one that the frame is about.
+func (m *model) inspectFocus() {
+	heap, frame := m.lane().Heap, m.lane().Frame()
+	addr := max(frame.Focus.Addr, frame.Pointer)
+	if damage := heap.Damage(); len(damage) > 0 && (frame.Outcome.Fault != nil || !frame.Focus.Exists()) && frame.Pointer < 0 {
+		addr = damage[0].Block
+	} else if frame.Focus.Exists() && frame.Outcome.Fault != nil {
+		addr = frame.Focus.Addr
+	}
+	m.enter(&inspector{addr: addr})
+}
+
+// block is the selected block, or the nearest as the heap changes under it.
+func (in *inspector) block(m *model) alloc.Block {
+	heap := m.lane().Heap
+	for b := range heap.Blocks(in.addr) {
+		return b
+	}
+	last, _ := heap.Neighbours(alloc.Block{Addr: max(in.addr, 0)})
+	return last
+}
+
+func (in *inspector) selectBlock(m *model, b alloc.Block) {
+	if b.Exists() {
+		in.addr, in.scroll, m.zoom.Pinned = b.Addr, 0, false
+	}
+}
+
+func (in *inspector) neighbour(m *model, direction int) {
+	if before, after := m.lane().Heap.Neighbours(in.block(m)); direction < 0 {
+		in.selectBlock(m, before)
+	} else {
+		in.selectBlock(m, after)
+	}
+}
+
+// alongList moves in list order, which need not be address order.
+func (in *inspector) alongList(m *model, direction int) {
+	heap, b := m.lane().Heap, in.block(m)
+	holes := heap.Stats().Holes
+	if b.Used() && direction > 0 {
+		direction = 0 // a used block's position is already that of the next hole
+	}
+	if holes > 0 {
+		in.selectBlock(m, heap.Hole((heap.Position(b)+direction+holes)%holes))
+	}
+}
+
+func (in *inspector) scrollBy(m *model, rows int) {
+	in.scroll += rows
+	in.scroll = m.draw().Scroll
+}
+
+// free types the call that frees the selected block: by name, unless the name
+// has since been given to another block.
+func (in *inspector) free(m *model) {
+	m.jump(m.call())
+	b := in.block(m)
+	if !b.Used() {
+		m.tell("That is a hole: it is free already.")
+		return
+	}
+	line := fmt.Sprintf("free(%s)", m.lane().Name(b))
+	if branch, err := m.extend(line); err != nil || branch.Call(branch.Len()).Ptr != workloads.ResultOf(b.Call) {
+		line = fmt.Sprintf("free(%d)", m.lane().Heap.Payload(b))
+	}
+	if line == "free(0)" { // which C takes for NULL
+		line = "free((char *) 1 - 1)"
+	}
+	m.pop()
+	if err := m.run(line); err != nil {
+		m.warn(err.Error())
+	}
+}

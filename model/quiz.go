@@ -1,0 +1,118 @@
+package model
+
+import (
+	"fmt"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"heapscope/view"
+	"heapscope/workloads"
+)
+
+// A quiz stops before each malloc and asks where the block will go.
+type quiz struct {
+	right, asked int
+	answered     int // the latest call asked about; none before it is asked again
+	choice       int
+	verdict      view.Notice // on that call, shown once it has played
+}
+
+const (
+	answerGrows = "the heap grows"
+	answerFails = "it fails"
+)
+
+func (m *model) toggleQuiz() {
+	if m.modes, m.history = nil, false; m.quiz != nil {
+		m.tell(fmt.Sprintf("Quiz over: %d of %d right.", m.quiz.right, m.quiz.asked))
+		m.quiz = nil
+		return
+	}
+	m.quiz = &quiz{}
+	if m.pause(); !m.questionDue() {
+		m.togglePlay()
+	}
+}
+
+// forget drops what applied to another heap, and keeps the score.
+func (q *quiz) forget() { q.choice, q.verdict = 0, view.Notice{} }
+
+func (m *model) questionDue() bool {
+	next := m.call() + 1
+	if m.quiz == nil || m.pending != nil || !m.player.Settled() || next > m.trace.Len() || next <= m.quiz.answered {
+		return false
+	}
+	f := m.trace.Call(next).Func
+	return f == workloads.Malloc || f == workloads.Calloc
+}
+
+func (m *model) asking() bool { return !m.playing && m.questionDue() }
+
+// others lists the answers that are not a hole.
+func (q *quiz) others(m *model) []string {
+	if heap := m.lane().Heap; heap.Config().Design.Grows() || heap.Entries() > 0 {
+		return []string{answerGrows, answerFails}
+	}
+	return []string{answerFails}
+}
+
+func (q *quiz) choices(m *model) int { return m.lane().Heap.Stats().Holes + len(q.others(m)) }
+
+func (q *quiz) keys() keymap {
+	move := func(by int) func(*model) {
+		return func(m *model) { q.choice = (q.choice + by + q.choices(m)) % q.choices(m) }
+	}
+	return keymap{"In the quiz", []action{
+		on("← →", "pick a hole", move(-1), "left", "h", "up", "k"),
+		also(move(+1), "right", "l", "down", "j", "tab"),
+		on("enter", "answer", func(m *model) { q.choose(m, q.choice%q.choices(m)) }, "enter", " "),
+		on("x", `answer "it fails"`, func(m *model) { q.choose(m, q.choices(m)-1) }, "x"),
+	}}
+}
+
+func (q *quiz) press(m *model, msg tea.KeyMsg) {
+	if !q.keys().handle(m, msg) {
+		watch{}.press(m, msg)
+	}
+}
+
+// choose marks an answer, then plays the search.
+func (q *quiz) choose(m *model, choice int) {
+	q.answered = m.call() + 1
+	m.player.Prepare(q.answered)
+	correct, truth := q.solve(m)
+	q.asked++
+	q.choice, q.verdict = 0, view.Notice{Text: "✗ Not this time: " + truth + ".", Bad: true}
+	if choice == correct {
+		q.right++
+		q.verdict = view.Notice{Text: "✓ Right: " + truth + "."}
+	}
+	m.play()
+}
+
+func (q *quiz) solve(m *model) (choice int, truth string) {
+	heap := m.lane().Heap
+	switch addr, grew, ok := m.lane().Placement(q.answered); {
+	case !ok:
+		return q.choices(m) - 1, answerFails
+	case grew:
+		return q.choices(m) - 2, answerGrows
+	default:
+		hole := heap.BlockAt(addr - heap.Config().HeaderSize())
+		return heap.Position(hole), fmt.Sprintf("it goes in the hole at %d", hole.Addr)
+	}
+}
+
+func (q *quiz) dress(m *model, s *view.State) {
+	s.Quiz = &view.Quiz{Right: q.right, Asked: q.asked, Verdict: q.verdict}
+	if unplayed := m.call() == q.answered && !m.player.Settled(); unplayed && q.asked > 0 {
+		s.Quiz.Asked, s.Quiz.Verdict = q.asked-1, view.Notice{}
+		if !q.verdict.Bad {
+			s.Quiz.Right--
+		}
+	}
+	if m.asking() {
+		s.Quiz.Asking, s.Quiz.Choice, s.Quiz.Others = true, q.choice%q.choices(m), q.others(m)
+		s.Keys = hints("←→", "pick", "enter", "answer", "x", "it fails", "esc", "end the quiz", "?", "help", "q", "quit")
+	}
+}

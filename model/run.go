@@ -1,0 +1,75 @@
+package model
+
+import (
+	"errors"
+	"iter"
+	"time"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"heapscope/view"
+	"heapscope/workloads/replay"
+)
+
+// Run takes over the terminal until the user quits. If standard input is a pipe,
+// the keyboard is read from the terminal itself.
+func Run(o Options) error {
+	m, err := newModel(o)
+	if err != nil {
+		return err
+	}
+	_, err = tea.NewProgram(m, tea.WithAltScreen(), tea.WithMouseCellMotion()).Run()
+	if errors.Is(err, tea.ErrInterrupted) {
+		return nil
+	}
+	return err
+}
+
+// AtPeak, as the At of a [Studio]'s options, is the call with the most live bytes.
+const AtPeak = -1
+
+// A Studio draws the player's screens without a terminal.
+type Studio struct{ m *model }
+
+// NewStudio sets the player up at a size. Close it when done.
+func NewStudio(o Options, width, height int) (*Studio, error) {
+	o.Paused = true
+	m, err := newModel(o)
+	if err != nil {
+		return nil, err
+	}
+	m.width, m.height, m.modes, m.notice, m.pending = width, height, nil, view.Notice{}, nil
+	if m.player.Prepare(m.trace.Len()); o.At == AtPeak {
+		o.At = m.lane().Peak()
+	}
+	m.player.Seek(replay.After(o.At))
+	return &Studio{m}, nil
+}
+
+// Close frees the player.
+func (s *Studio) Close() { s.m.player.Close() }
+
+// Screen draws the whole screen.
+func (s *Studio) Screen() *view.Screen { return s.m.draw() }
+
+// Scene draws one scene alone. With a single heap, the comparison is of the four
+// policies.
+func (s *Studio) Scene(scene view.Scene) *view.Screen {
+	if scene == view.CompareScene && !s.m.comparing {
+		at := s.m.player.Position()
+		s.m.toggleCompare()
+		s.m.player.Seek(replay.After(at.Call))
+	}
+	state := s.m.state()
+	state.Scene = scene
+	return view.DrawScene(state)
+}
+
+// Film plays to the end, and yields each screen with how long it stays.
+func (s *Studio) Film() iter.Seq2[*view.Screen, time.Duration] {
+	return func(yield func(*view.Screen, time.Duration) bool) {
+		for s.m.playing = true; yield(s.m.draw(), s.m.hold()) && s.m.playing; {
+			s.m.advance()
+		}
+	}
+}

@@ -1,0 +1,181 @@
+package model
+
+import (
+	"slices"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"heapscope/internal/text"
+	"heapscope/view"
+	"heapscope/workloads/replay"
+)
+
+// watch is the mode when no other is on. Most modes pass it the keys they don't use.
+type watch struct{}
+
+func watchKeys() []keymap {
+	return []keymap{
+		{"Play", []action{
+			on("space", "play or pause", (*model).togglePlay, " "),
+			on("← → h l", "a frame", func(m *model) { m.stepFrame(-1) }, "left", "h"),
+			also(func(m *model) { m.stepFrame(+1) }, "right", "l"),
+			on("↑ ↓ k j", "a call", func(m *model) { m.stepCall(-1) }, "up", "k"),
+			also(func(m *model) { m.stepCall(+1) }, "down", "j"),
+			on("g G", "start, end", func(m *model) { m.jump(0) }, "g", "home"),
+			also(func(m *model) { m.jump(m.player.End()) }, "G", "end"),
+			on("+ -", "faster, slower", func(m *model) { m.changeSpeed(+1) }, "+", "="),
+			also(func(m *model) { m.changeSpeed(-1) }, "-", "_"),
+			on("r", "reset", (*model).reset, "r"),
+			on("#", "go to call N", func(m *model) { m.openPrompt("goto ") }, "#"),
+			on("P", "go to the peak", (*model).goToPeak, "P"),
+			on("n N", "next, previous fault", (*model).nextFault, "n"),
+			also((*model).previousFault, "N"),
+		}},
+		{"Choose and look", []action{
+			on("w", "workloads, lessons, open a file", (*model).pickWorkload, "w"),
+			on("d", "design", (*model).pickDesign, "d"),
+			on("p", "next policy", (*model).nextPolicy, "p"),
+			on("c", "compare heaps side by side", (*model).toggleCompare, "c"),
+			on("D", "first call where they differ", (*model).goToDifference, "D"),
+			on("t", "history of the whole run", (*model).toggleHistory, "t"),
+			on("i", "inspect a block", (*model).inspectFocus, "i"),
+			on("f", "list the faults", (*model).listFaults, "f"),
+			on("a", "ask me first: quiz mode", (*model).toggleQuiz, "a"),
+			on("s", "save the screen as SVG", (*model).saveScreen, "s"),
+		}},
+		{"Try, and leave", []action{
+			on(":", "type a call, from here on", func(m *model) { m.openPrompt("") }, ":"),
+			on("u", "undo a typed line", (*model).undo, "u"),
+			on("?", "help", func(m *model) { m.pause(); m.push(&help{}) }, "?"),
+			{keyBack, (*model).back},
+			on("q ctrl+c", "quit", (*model).quit, "q"),
+			{keySuspend, nil},
+		}},
+		zoomKeys(),
+	}
+}
+
+func (watch) press(m *model, msg tea.KeyMsg) {
+	for _, keys := range watchKeys() {
+		if keys.handle(m, msg) {
+			return
+		}
+	}
+}
+
+func (watch) dress(m *model, s *view.State) {
+	play := "play"
+	if m.playing {
+		play = "pause"
+	}
+	var first []view.Key
+	switch {
+	case m.history:
+		s.Scene, first = view.HistoryScene, hints("←→", "move", "P", "peak", "esc", "back")
+	case m.comparing && m.quiz == nil:
+		s.Scene, first = view.CompareScene, hints("←→", "frame", "↑↓", "call", "D", "first difference", "c", "one heap")
+	case len(m.edits) > 0:
+		first = hints("←→", "frame", "↑↓", "call", ":", "type", "u", "undo", "i", "inspect", "w", "workloads")
+	default:
+		first = hints("←→", "frame", "↑↓", "call", "w", "workloads", "d", "design", "i", "inspect", ":", "type", "c", "compare", "t", "history")
+	}
+	s.Keys = slices.Concat(hints("space", play), first, hints("+-", "speed", "p", "policy", "n", "next fault", "a", "quiz", "zZ", "zoom", "?", "help", "q", "quit"))
+}
+
+// back leaves one thing at a time.
+func (m *model) back() {
+	switch {
+	case len(m.modes) > 0:
+		m.pop()
+	case m.history:
+		m.history = false
+	case m.quiz != nil:
+		m.toggleQuiz()
+	case m.comparing:
+		m.toggleCompare()
+	default:
+		m.zoom = view.Zoom{}
+	}
+}
+
+func (m *model) toggleHistory() { m.history, m.modes, m.quiz = !m.history, nil, nil }
+
+func (m *model) jump(call int) {
+	m.pause()
+	m.goTo(replay.After(max(0, call)))
+}
+
+// stepFrame moves by a frame or, in the history, by about a column.
+func (m *model) stepFrame(direction int) {
+	m.pause()
+	switch m.pending = nil; {
+	case m.history:
+		m.jump(m.call() + direction*max(1, m.trace.Len()/max(m.width, 1)))
+	case direction > 0:
+		m.player.Forward()
+	default:
+		m.player.Back()
+	}
+}
+
+// stepCall first finishes a call that is under way.
+func (m *model) stepCall(direction int) {
+	if direction > 0 && !m.player.Settled() {
+		direction = 0
+	}
+	m.jump(m.call() + direction)
+}
+
+// reset goes back to the start, and plays on if it was playing.
+func (m *model) reset() {
+	m.goTo(replay.Position{})
+	if m.zoom = (view.Zoom{}); m.quiz != nil {
+		m.quiz = &quiz{}
+	}
+	if m.playing {
+		m.play()
+	}
+}
+
+func (m *model) goToPeak() {
+	m.pause()
+	m.whenReady(func() { m.jump(m.lane().Peak()) })
+}
+
+func (m *model) goToDifference() {
+	if !m.comparing {
+		m.tell("Press c to compare heaps first.")
+		return
+	}
+	m.pause()
+	m.whenReady(func() {
+		if call := m.player.FirstDifference(); call > 0 {
+			m.jump(call)
+		} else {
+			m.tell("The heaps place every block alike, in all " + text.Count(m.trace.Len(), "call") + ".")
+		}
+	})
+}
+
+func (m *model) nextFault() {
+	m.pause()
+	after := m.call()
+	if !m.player.Settled() {
+		after-- // this call's own fault is still to come
+	}
+	m.whenReady(func() {
+		if fault, ok := m.player.NextFault(after); ok {
+			m.jump(fault.Call)
+		} else {
+			m.tell("There is no fault after this call.")
+		}
+	})
+}
+
+func (m *model) previousFault() {
+	if fault, ok := m.player.PreviousFault(m.call()); ok {
+		m.jump(fault.Call)
+	} else {
+		m.tell("There is no fault before this call.")
+	}
+}

@@ -1,0 +1,251 @@
+package view
+
+import (
+	"iter"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/charmbracelet/lipgloss"
+	"github.com/rivo/uniseg"
+
+	"heapscope/internal/text"
+)
+
+// A box is a rectangle of the screen. Coordinates are its own, and whatever is
+// drawn outside it is dropped.
+type box struct {
+	screen     *Screen
+	x, y, w, h int
+}
+
+func (b box) sub(x, y, w, h int) box {
+	x, y = max(0, min(x, b.w)), max(0, min(y, b.h))
+	return box{b.screen, b.x + x, b.y + y, max(0, min(w, b.w-x)), max(0, min(h, b.h-y))}
+}
+
+func (b box) cutTop(rows int) (top, rest box) {
+	return b.sub(0, 0, b.w, rows), b.sub(0, rows, b.w, b.h)
+}
+func (b box) cutLeft(columns int) (left, rest box) {
+	return b.sub(0, 0, columns, b.h), b.sub(columns, 0, b.w, b.h)
+}
+func (b box) cutBottom(rows int) (rest, bottom box)  { return b.cutTop(max(0, b.h-rows)) }
+func (b box) cutRight(columns int) (rest, right box) { return b.cutLeft(max(0, b.w-columns)) }
+func (b box) line(y int) box                         { return b.sub(0, y, b.w, 1) }
+func (b box) padded() box                            { return b.sub(1, 0, b.w-2, b.h) }
+
+// at returns a cell, or a stray one if it is outside the box.
+func (b box) at(x, y int) *cell {
+	if x < 0 || y < 0 || x >= b.w || y >= b.h {
+		return new(cell)
+	}
+	return &b.screen.cells[(b.y+y)*b.screen.width+b.x+x]
+}
+
+// set draws a glyph. Half of a wide character can't be left behind.
+func (b box) set(x, y int, r rune, s style) {
+	if x < 0 || y < 0 || x >= b.w || y >= b.h {
+		return
+	}
+	row, at := b.screen.row(b.y+y), b.x+x
+	if row[at].r == wideTail {
+		row[at-1].r = ' '
+	}
+	if at+1 < len(row) && row[at+1].r == wideTail {
+		row[at+1].r = ' '
+	}
+	row[at] = cell{r, s}
+}
+
+func (b box) repeat(x, y, count int, r rune, s style) {
+	for i := range min(count, b.w-x) {
+		b.set(x+i, y, r, s)
+	}
+}
+
+func (b box) clear() {
+	for y := range b.h {
+		b.repeat(0, y, b.w, ' ', style{})
+	}
+}
+
+func (b box) clickable(kind TargetKind, value func(x, y int) int) {
+	b.screen.zones = append(b.screen.zones, zone{b, kind, value})
+}
+
+func (b box) leadsTo(kind TargetKind, value int) {
+	b.clickable(kind, func(int, int) int { return value })
+}
+
+// A span is text in one style.
+type span struct {
+	text string
+	style
+}
+
+func in(i ink, s string) span     { return span{s, fg(i)} }
+func boldIn(i ink, s string) span { return span{s, bold(i)} }
+
+// print draws spans from a column on, and returns the column after them. Text
+// that doesn't fit ends in an ellipsis.
+func (b box) print(x, y int, spans ...span) int {
+	for _, s := range spans {
+		for char, width := range characters(s.text) {
+			if x+width > b.w {
+				b.set(min(x, b.w-1), y, '…', s.style)
+				return b.w
+			}
+			b.put(x, y, char, width, s.style)
+			x += width
+		}
+	}
+	return x
+}
+
+func (b box) put(x, y int, char string, width int, s style) {
+	if x < 0 {
+		return
+	}
+	r, size := utf8.DecodeRuneInString(char)
+	if size < len(char) {
+		b.screen.clusters = append(b.screen.clusters, char)
+		r = -rune(len(b.screen.clusters))
+	}
+	if width == 2 {
+		b.set(x+1, y, ' ', s)
+	}
+	if b.set(x, y, r, s); width == 2 {
+		b.at(x+1, y).r = wideTail
+	}
+}
+
+func (b box) printRight(y int, spans ...span) { b.print(max(0, b.w-widthOf(spans...)), y, spans...) }
+
+// printWhole draws as many of the groups as fit whole, with gaps between them.
+func (b box) printWhole(y int, gap string, groups ...[]span) {
+	x := 0
+	for _, group := range groups {
+		if x > 0 {
+			group = append([]span{{text: gap}}, group...)
+		}
+		if x+widthOf(group...) <= b.w {
+			x = b.print(x, y, group...)
+		}
+	}
+}
+
+// frame draws a border with a title, and returns what is inside.
+func (b box) frame(border ink, title ...span) box {
+	if b.w < 2 || b.h < 2 {
+		return b.sub(0, 0, 0, 0)
+	}
+	lines, s := lipgloss.RoundedBorder(), fg(border)
+	glyph := func(piece string) rune { return []rune(piece)[0] }
+	b.repeat(0, 0, b.w, glyph(lines.Top), s)
+	b.repeat(0, b.h-1, b.w, glyph(lines.Bottom), s)
+	for y := range b.h {
+		b.set(0, y, glyph(lines.Left), s)
+		b.set(b.w-1, y, glyph(lines.Right), s)
+	}
+	b.set(0, 0, glyph(lines.TopLeft), s)
+	b.set(b.w-1, 0, glyph(lines.TopRight), s)
+	b.set(0, b.h-1, glyph(lines.BottomLeft), s)
+	b.set(b.w-1, b.h-1, glyph(lines.BottomRight), s)
+	b.inscribe(0, title...)
+	return b.sub(1, 1, b.w-2, b.h-2)
+}
+
+// inscribe writes on a row of the box's border.
+func (b box) inscribe(y int, spans ...span) {
+	if len(spans) == 0 {
+		return
+	}
+	border := b.sub(1, y, b.w-2, 1)
+	border.set(0, 0, ' ', style{})
+	border.set(border.sub(0, 0, border.w-1, 1).print(1, 0, spans...), 0, ' ', style{})
+}
+
+// characters yields the printable characters of s, each with its width.
+func characters(s string) iter.Seq2[string, int] {
+	return func(yield func(string, int) bool) {
+		if !strings.ContainsFunc(s, isIntricate) {
+			for i, r := range s {
+				if !yield(s[i:i+utf8.RuneLen(r)], 1) {
+					return
+				}
+			}
+			return
+		}
+		for graphemes := uniseg.NewGraphemes(strings.Map(dropJoiners, text.Safe(s))); graphemes.Next(); {
+			char := graphemes.Str()
+			if width := lipgloss.Width(char); (width == 1 || width == 2) && standsAlone(char) && !yield(char, width) {
+				return
+			}
+		}
+	}
+}
+
+func isIntricate(r rune) bool { return r < ' ' || r > '~' && asciiGlyphs[r] == 0 }
+
+// standsAlone reports whether a character would keep to itself on the screen,
+// rather than fuse with whatever is drawn next to it.
+func standsAlone(char string) bool {
+	return len(char) == 1 || uniseg.GraphemeClusterCount("a"+char+char+"a") == 4
+}
+
+// dropJoiners takes emoji apart, since terminals disagree on the width of the
+// joined ones.
+func dropJoiners(r rune) rune {
+	if r == '\u200d' || unicode.Is(unicode.Variation_Selector, r) || 0x1F3FB <= r && r <= 0x1F3FF {
+		return -1
+	}
+	return r
+}
+
+func widthOf(spans ...span) (total int) {
+	for _, s := range spans {
+		for _, width := range characters(s.text) {
+			total += width
+		}
+	}
+	return total
+}
+
+// wrap breaks spans into lines at spaces, and anywhere in a word that is too long.
+func wrap(width int, spans ...span) (lines [][]span) {
+	used := width + 1 // so that the first word starts a line
+	add := func(piece span, needs int) {
+		if used+needs > width {
+			lines, used = append(lines, nil), 0
+		}
+		lines[len(lines)-1] = append(lines[len(lines)-1], piece)
+		used += needs
+	}
+	for _, s := range spans {
+		// A number and its unit stay together.
+		for word := range strings.FieldsSeq(strings.ReplaceAll(text.Safe(s.text), " B", "\x00B")) {
+			word = strings.ReplaceAll(word, "\x00", " ")
+			if needs := widthOf(span{text: word}); needs <= width {
+				add(span{word, s.style}, needs)
+			} else {
+				for char, needs := range characters(word) {
+					add(span{char, s.style}, needs)
+				}
+			}
+			if used < width {
+				add(span{" ", s.style}, 1)
+			}
+		}
+	}
+	return lines
+}
+
+// paragraph draws wrapped lines, and marks the cut if there are too many.
+func (b box) paragraph(lines [][]span) {
+	for y, line := range lines {
+		if x := b.print(0, y, line...); y == b.h-1 && len(lines) > b.h {
+			b.set(min(x, b.w-1), y, '…', fg(dim))
+		}
+	}
+}

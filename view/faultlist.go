@@ -1,0 +1,31 @@
+package view
+
+import (
+	"fmt"
+	"strings"
+
+	"heapscope/internal/text"
+)
+
+// A FaultList is the list of every fault, with one selected.
+type FaultList struct{ Selected int }
+
+func (p *painter) faultList(b box) {
+	faults, trace := p.lane.Faults(), p.Player.Trace
+	inside := b.frame(accent, boldIn(strong, "Faults"), in(dim, fmt.Sprintf(" · %s of %s", text.Int(min(p.FaultList.Selected+1, len(faults))), text.Int(len(faults)))))
+	first := max(0, min(p.FaultList.Selected-inside.h/2, len(faults)-inside.h))
+	file := text.Clip(trace.Name[strings.LastIndexAny(trace.Name, `/\`)+1:], inside.w/4)
+	placeWidth := max(widthOf(in(plain, file)), len("typed")) + 1 + digits(trace.Call(max(1, trace.Len())).Line)
+	for y, fault := range faults[first:min(len(faults), first+inside.h)] {
+		mark, look, place := " ", fg(plain), file
+		if first+y == p.FaultList.Selected {
+			mark, look = "▶", bold(strong)
+		}
+		if fault.Call > trace.Len()-p.Typed {
+			place = "typed"
+		}
+		inside.print(0, y, boldIn(accent, mark), in(dim, fmt.Sprintf(" %s:%d", place, trace.Call(fault.Call).Line)))
+		inside.print(placeWidth+4, y, in(bad, fmt.Sprintf("%-16s", fault.Kind)), span{trace.Statement(fault.Call), look})
+		inside.line(y).leadsTo(Item, first+y)
+	}
+}

@@ -1,0 +1,34 @@
+package view
+
+// The map's glyphs. Each kind of byte has its own, so colour is never needed.
+const (
+	headerGlyph    = '▌'
+	footerGlyph    = '▐'
+	edgeGlyph      = '▏' // the start of a block that has no header
+	usedGlyph      = '█'
+	slackGlyph     = '░'
+	freeGlyph      = '·'
+	carvedGlyph    = '▚' // cut out, but not yet marked as used
+	halfFullGlyph  = '▒'
+	mostlyGlyph    = '▓'
+	reservedGlyph  = '╱'
+	untouchedGlyph = '˙'
+	emptySlotGlyph = '▫'
+	damageGlyph    = '×'
+	pointerGlyph   = '▼'
+)
+
+// levels are the heights of a chart's cell, in eighths.
+var levels = []rune(" ▁▂▃▄▅▆▇█")
+
+// asciiGlyphs has a stand-in for every glyph that the screen uses.
+var asciiGlyphs = map[rune]byte{
+	headerGlyph: '[', footerGlyph: ']', edgeGlyph: '|', usedGlyph: '#', slackGlyph: '~', freeGlyph: '.',
+	carvedGlyph: '?', halfFullGlyph: ':', mostlyGlyph: '%', reservedGlyph: '/', untouchedGlyph: '`',
+	emptySlotGlyph: '_', damageGlyph: 'X', pointerGlyph: 'v',
+	'▁': '_', '▂': '_', '▃': '.', '▄': 'o', '▅': 'o', '▆': '=', '▇': '=', '▀': '"',
+	'╭': '+', '╮': '+', '╰': '+', '╯': '+', '─': '-', '│': '|', '┤': '+', '┬': '+', '└': '+', '┄': '-',
+	'▶': '>', '‖': '=', '■': '#', '●': 'O', '✓': '+', '✗': 'x', '»': '}', '…': '~', '≈': '~', '≠': '!',
+	'→': '>', '←': '<', '↑': '^', '↓': 'v', '↔': '=', '★': '*',
+	'‘': '\'', '’': '\'', '“': '"', '”': '"', '–': '-', '—': '-',
+}

@@ -1,0 +1,69 @@
+package view
+
+import (
+	"fmt"
+	"slices"
+
+	"heapscope/workloads"
+	"heapscope/workloads/replay"
+)
+
+const narrationRows = 3
+
+// narration is the trace's caption, then the frame's sentence.
+func (p *painter) narration(width int) [][]span {
+	sentence := wrap(width, p.sentence()...)
+	caption := wrap(width, p.caption()...)
+	if room := max(1, narrationRows+2-len(sentence)); len(caption) > room {
+		caption = caption[:room]
+		caption[room-1] = append(caption[room-1], in(accent, "…"))
+	}
+	return slices.Concat(caption, sentence)
+}
+
+func (p *painter) caption() []span {
+	if p.Quiz != nil && p.Quiz.Verdict.Text != "" {
+		return []span{p.Quiz.Verdict.span()}
+	}
+	call := max(1, p.frame.Call)
+	caption := p.Player.Trace.Caption(call)
+	firstTyped := p.Player.Trace.Len() - p.Typed
+	switch {
+	case caption.Text == "" || p.Quiz != nil: // a caption may give the answer away
+		return nil
+	case p.frame.Step == replay.Closing && caption.After < call-1, call > firstTyped && caption.After < firstTyped:
+		return nil // it is about calls that are over
+	case p.CaptionsNote != "":
+		return []span{in(dim, p.CaptionsNote+" "+caption.Text)}
+	}
+	return []span{boldIn(accent, caption.Text)}
+}
+
+func (n Notice) span() span {
+	if n.Bad {
+		return boldIn(bad, n.Text)
+	}
+	return boldIn(good, n.Text)
+}
+
+func (p *painter) sentence() []span {
+	switch {
+	case p.Notice.Text != "":
+		return []span{p.Notice.span()}
+	case p.Scene == CompareScene:
+		return p.comparison()
+	}
+	return p.frameSentence()
+}
+
+func (p *painter) frameSentence() []span {
+	if p.frame.Step != replay.Faulted {
+		return []span{in(strong, p.frame.Sentence)}
+	}
+	o := p.frame.Outcome
+	return []span{boldIn(bad, fmt.Sprintf("✗ %s, line %d:", o.Fault.Kind, o.Line)), in(strong, p.frame.Sentence)}
+}
+
+func (p *painter) titles() []string {
+	return workloads.Titles(p.Player.Heaps())
+}

@@ -1,0 +1,110 @@
+package view
+
+import (
+	"heapscope/alloc"
+	"heapscope/workloads/replay"
+)
+
+// A Scene is what fills the middle of the screen.
+type Scene uint8
+
+// The scenes.
+const (
+	HeapScene Scene = iota
+	HistoryScene
+	CompareScene
+)
+
+// State is everything that a screen is drawn from. The pointers to modes are nil
+// unless that mode is on.
+type State struct {
+	Width, Height int
+	Theme         *Theme
+	Player        *replay.Player
+	Cache         *Cache // optional
+
+	Scene        Scene
+	Playing      bool
+	Speed        float64
+	Zoom         Zoom
+	Typed        int    // how many of the trace's last calls were typed at the prompt
+	Unsaved      bool   // whether any typed line is
+	CaptionsNote string // set when the captions were written for another heap
+	Notice       Notice
+	Keys         []Key // the hints on the last line, most needed first
+
+	Inspector *Inspector
+	FaultList *FaultList
+	Quiz      *Quiz
+	Prompt    *Prompt
+	Picker    *Picker
+	Help      *Help
+}
+
+// A Notice is a message that stands in for the frame's sentence.
+type Notice struct {
+	Text string
+	Bad  bool
+}
+
+// A Key is a key and what it does.
+type Key struct{ Keys, Does string }
+
+// A Cache keeps what is slow to work out and the same from frame to frame. Use a
+// new one for each player.
+type Cache struct {
+	history    historyPicture
+	remedyCall int
+	remedy     alloc.Remedy
+	advice     string
+	largest    []alloc.Block
+}
+
+// A painter draws one state.
+type painter struct {
+	State
+	lane  *replay.Lane // the first, which is the one shown alone
+	heap  *alloc.Heap
+	frame replay.Frame
+}
+
+func newPainter(s State) *painter {
+	if s.Cache == nil {
+		s.Cache = new(Cache)
+	}
+	return (&painter{State: s}).of(s.Player.Lanes[0])
+}
+
+// of returns a painter for another lane.
+func (p *painter) of(lane *replay.Lane) *painter {
+	return &painter{p.State, lane, lane.Heap, lane.Frame()}
+}
+
+// chosen is the block that the user has picked out, if any.
+func (p *painter) chosen() alloc.Block {
+	switch {
+	case p.Inspector != nil:
+		return p.Inspector.Block
+	case p.asking():
+		return p.heap.Hole(p.Quiz.Choice)
+	}
+	return alloc.Block{}
+}
+
+// focus is the stretch of the heap that the panes light up together.
+func (p *painter) focus() alloc.Block {
+	if p.Inspector != nil || p.asking() {
+		return p.chosen()
+	}
+	return p.frame.Focus
+}
+
+// step is the frame's step, unless the user's choice has taken over the focus.
+func (p *painter) step() replay.Step {
+	if p.Inspector != nil || p.asking() {
+		return replay.Done
+	}
+	return p.frame.Step
+}
+
+func (p *painter) hueOf(b alloc.Block) ink { return hue + ink(p.lane.Colour(b)) }

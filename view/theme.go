@@ -1,0 +1,160 @@
+package view
+
+import (
+	"io"
+	"strings"
+
+	"github.com/charmbracelet/lipgloss"
+	"github.com/muesli/termenv"
+
+	"heapscope/workloads/replay"
+)
+
+// Colours is how many colours a terminal has.
+type Colours uint8
+
+// The colour depths.
+const (
+	TrueColour Colours = iota
+	Colours256
+	Colours16
+	NoColour
+)
+
+// A Theme is how the screen is dressed for one terminal. Its zero value is a
+// dark terminal that can show everything. It is not safe for concurrent use.
+type Theme struct {
+	Colours Colours
+	Light   bool
+	ASCII   bool
+
+	renderer *lipgloss.Renderer
+	escapes  map[style][2]string
+}
+
+// An ink is a colour by its job.
+type ink uint8
+
+const (
+	plain ink = iota // the terminal's own
+	strong
+	dim
+	faint
+	accent
+	good
+	bad
+	paper    // the background, and text on a light block
+	chalk    // text on a dark block
+	ground   // behind a hole
+	litHole  // behind a hole in focus
+	goodHole // behind one that fits
+	badHole  // behind one that doesn't
+	alarm    // behind damage
+	shade    // the first of the shades, from almost empty to full
+	hue      = shade + shades
+	litHue   = hue + replay.Colours
+	inks     = litHue + replay.Colours
+)
+
+const shades = 4
+
+// A swatch is an ink on a dark and a light background, in 24 bits and in the
+// terminal's 16 colours. An empty entry is no colour.
+type swatch struct{ dark, light, dark16, light16 string }
+
+// The block hues are Okabe and Ito's palette for colour-blind eyes.
+var swatches = [inks]swatch{
+	plain:    {"#d0d3d9", "#24292f", "", ""},
+	strong:   {"#ffffff", "#000000", "15", "0"},
+	dim:      {"#939cab", "#59636e", "7", "8"},
+	faint:    {"#566072", "#a3acb8", "8", "8"},
+	accent:   {"#f5c451", "#8a5a00", "11", "5"},
+	good:     {"#4fd6b0", "#00705a", "14", "6"},
+	bad:      {"#ff8a5c", "#b83a00", "9", "1"},
+	paper:    {"#14161b", "#ffffff", "0", "15"},
+	chalk:    {"#ffffff", "#ffffff", "15", "15"},
+	ground:   {"#1e222b", "#eef1f5", "", ""},
+	litHole:  {"#51451f", "#ffe9a8", "", ""},
+	goodHole: {"#16503f", "#b9efdc", "", ""},
+	badHole:  {"#5a2c1c", "#ffd5c2", "", ""},
+	alarm:    {"#d5351e", "#c62812", "1", "1"},
+
+	shade:     {"#33597d", "#a9cbe8", "4", "4"},
+	shade + 1: {"#3f76a6", "#7fb0da", "4", "4"},
+	shade + 2: {"#4b93c9", "#4f92c8", "4", "4"},
+	shade + 3: {"#4b93c9", "#3d84bf", "12", "4"},
+
+	hue:     {"#56b4e9", "#56b4e9", "6", "6"},
+	hue + 1: {"#e69f00", "#e69f00", "3", "3"},
+	hue + 2: {"#009e73", "#009e73", "2", "2"},
+	hue + 3: {"#cc79a7", "#cc79a7", "5", "5"},
+	hue + 4: {"#0072b2", "#0072b2", "4", "4"},
+	hue + 5: {"#f0e442", "#f0e442", "7", "7"},
+
+	litHue:     {"#b4def6", "#9fd4f3", "14", "14"},
+	litHue + 1: {"#f8d68a", "#f5ca6b", "11", "11"},
+	litHue + 2: {"#86e0c4", "#6cd0b2", "10", "10"},
+	litHue + 3: {"#edc4db", "#e5b3cf", "13", "13"},
+	litHue + 4: {"#8cc3ea", "#74b3e0", "12", "12"},
+	litHue + 5: {"#fbf7c0", "#f8f3a6", "15", "11"},
+}
+
+// A style is how a cell looks.
+type style struct {
+	fg, bg ink
+	bold   bool
+	marked bool // stands out even where its colours can't be shown
+}
+
+func fg(i ink) style   { return style{fg: i} }
+func bold(i ink) style { return style{fg: i, bold: true} }
+
+// on returns the text style that can be read on a block's hue.
+func (t *Theme) on(block ink) style {
+	s := style{fg: paper, bg: block, bold: true}
+	if block == hue+4 {
+		s.fg = chalk
+	} else if t.Light {
+		s.fg = strong
+	}
+	return s
+}
+
+func (t *Theme) hex(i ink) string {
+	if t.Light {
+		return swatches[i].light
+	}
+	return swatches[i].dark
+}
+
+func (t *Theme) colour(i ink) lipgloss.TerminalColor {
+	name := t.hex(i)
+	switch {
+	case t.Colours == Colours16 && t.Light:
+		name = swatches[i].light16
+	case t.Colours == Colours16:
+		name = swatches[i].dark16
+	case t.Colours == Colours256 && i == ground: // the nearest match would be a loud blue
+		name = map[bool]string{false: "235", true: "255"}[t.Light]
+	}
+	if i == plain || name == "" || t.Colours == NoColour {
+		return lipgloss.NoColor{}
+	}
+	return lipgloss.Color(name)
+}
+
+// escape returns the sequences that go before and after text in a style.
+func (t *Theme) escape(s style) (before, after string) {
+	if pair, ok := t.escapes[s]; ok {
+		return pair[0], pair[1]
+	}
+	if t.renderer == nil {
+		t.renderer, t.escapes = lipgloss.NewRenderer(io.Discard), map[style][2]string{}
+		t.renderer.SetColorProfile([...]termenv.Profile{termenv.TrueColor, termenv.ANSI256, termenv.ANSI, termenv.ANSI}[t.Colours])
+	}
+	noBackground := t.colour(s.bg) == lipgloss.NoColor{}
+	look := t.renderer.NewStyle().Foreground(t.colour(s.fg)).Background(t.colour(s.bg)).Bold(s.bold).Reverse(s.marked && noBackground)
+	before, after, _ = strings.Cut(look.Render("|"), "|")
+	t.escapes[s] = [2]string{before, after}
+	return before, after
+}
