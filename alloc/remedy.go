@@ -1,5 +1,7 @@
 package alloc
 
+import "slices"
+
 // A Remedy is a run of blocks that would make one hole large enough.
 type Remedy struct {
 	Addr, Size int     // the hole that there would be
@@ -7,11 +9,11 @@ type Remedy struct {
 }
 
 // Remedy finds the cheapest way to make a hole of need bytes: the fewest
-// requested bytes to free, then the fewest blocks. The block allocated by the
+// requested bytes to free, then the fewest blocks, then the largest hole. The block allocated by the
 // call keep, which realloc is still using, is not offered. It looks at every
 // block, so it is for explaining a fault, not for every call.
 func (h *Heap) Remedy(need, keep int) (Remedy, bool) {
-	var run []Block // the shortest run that ends at the current block and is enough
+	var run []Block // ends at the current block, with no more used blocks than it needs
 	var best Remedy
 	var bestCost, now cost
 	for b := range h.Blocks(0) {
@@ -23,11 +25,12 @@ func (h *Heap) Remedy(need, keep int) (Remedy, bool) {
 		}
 		run = append(run, b)
 		now.add(b, +1)
-		for len(run) > 1 && b.End()-run[1].Addr >= need {
-			now.add(run[0], -1)
-			run = run[1:]
+		for i := slices.IndexFunc(run, Block.Used); i >= 0 && b.End()-run[i].End() >= need; i = slices.IndexFunc(run, Block.Used) {
+			now.add(run[i], -1)
+			run = run[i+1:]
 		}
-		if size := b.End() - run[0].Addr; size >= need && (best.Size == 0 || now.less(bestCost)) {
+		size := b.End() - run[0].Addr
+		if size >= need && (best.Size == 0 || now.less(bestCost) || now == bestCost && size > best.Size) {
 			best, bestCost = Remedy{Addr: run[0].Addr, Size: size}, now
 		}
 	}

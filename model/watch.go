@@ -73,11 +73,11 @@ func (watch) dress(m *model, s *view.State) {
 	case m.history:
 		s.Scene, first = view.HistoryScene, hints("←→", "move", "P", "peak", "esc", "back")
 	case m.comparing && m.quiz == nil:
-		s.Scene, first = view.CompareScene, hints("←→", "frame", "↑↓", "call", "D", "first difference", "c", "one heap")
+		s.Scene, first = view.CompareScene, hints("←→", "step", "↑↓", "call", "D", "first difference", "c", "one heap")
 	case len(m.edits) > 0:
-		first = hints("←→", "frame", "↑↓", "call", ":", "type", "u", "undo", "i", "inspect", "w", "workloads")
+		first = hints("←→", "step", ":", "type", "u", "undo", "i", "inspect", "↑↓", "call", "w", "workloads")
 	default:
-		first = hints("←→", "frame", "↑↓", "call", "w", "workloads", "d", "design", "i", "inspect", ":", "type", "c", "compare", "t", "history")
+		first = hints("←→", "step", "w", "workloads", "d", "design", "i", "inspect", ":", "type", "↑↓", "call", "c", "compare", "t", "history")
 	}
 	s.Keys = slices.Concat(hints("space", play), first, hints("+-", "speed", "p", "policy", "n", "next fault", "a", "quiz", "zZ", "zoom", "?", "help", "q", "quit"))
 }

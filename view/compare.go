@@ -45,7 +45,7 @@ func (p *painter) compare(b box) {
 // sharedScale lays the lane's heap out as if it were span bytes long.
 func (p *painter) sharedScale(span int, area box) scale {
 	start, end := p.heap.Extent()
-	s := fit([]section{{"", start, start + span}}, area.w, area.h)
+	s := p.fit([]section{{"", start, start + span}}, area.w, area.h)
 	s.rows = slices.DeleteFunc(s.rows, func(row mapRow) bool { return row.addr >= end })
 	for i := range s.rows {
 		s.rows[i].end = min(s.rows[i].end, end)

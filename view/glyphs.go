@@ -8,7 +8,6 @@ const (
 	usedGlyph      = '█'
 	slackGlyph     = '░'
 	freeGlyph      = '·'
-	carvedGlyph    = '▚' // cut out, but not yet marked as used
 	halfFullGlyph  = '▒'
 	mostlyGlyph    = '▓'
 	reservedGlyph  = '╱'
@@ -24,7 +23,7 @@ var levels = []rune(" ▁▂▃▄▅▆▇█")
 // asciiGlyphs has a stand-in for every glyph that the screen uses.
 var asciiGlyphs = map[rune]byte{
 	headerGlyph: '[', footerGlyph: ']', edgeGlyph: '|', usedGlyph: '#', slackGlyph: '~', freeGlyph: '.',
-	carvedGlyph: '?', halfFullGlyph: ':', mostlyGlyph: '%', reservedGlyph: '/', untouchedGlyph: '`',
+	halfFullGlyph: ':', mostlyGlyph: '%', reservedGlyph: '/', untouchedGlyph: '`',
 	emptySlotGlyph: '_', damageGlyph: 'X', pointerGlyph: 'v',
 	'▁': '_', '▂': '_', '▃': '.', '▄': 'o', '▅': 'o', '▆': '=', '▇': '=', '▀': '"',
 	'╭': '+', '╮': '+', '╰': '+', '╯': '+', '─': '-', '│': '|', '┤': '+', '┬': '+', '└': '+', '┄': '-',

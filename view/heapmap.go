@@ -1,7 +1,6 @@
 package view
 
 import (
-	"slices"
 	"sort"
 
 	"heapscope/alloc"
@@ -15,10 +14,11 @@ type heapMap struct {
 	scale
 	area     box
 	lit      alloc.Block
-	tiny     int         // blocks smaller than this are shaded, not drawn
-	dense    bool        // most blocks are tiny, so shades have one hue
-	current  alloc.Block // the block last looked up
-	labelled int         // the end of the last block that got its label
+	blame    alloc.Remedy // the blocks in the way of a fragmented request
+	tiny     int          // blocks smaller than this are shaded, not drawn
+	dense    bool         // most blocks are tiny, so shades have one hue
+	current  alloc.Block  // the block last looked up
+	labelled int          // the end of the last block that got its label
 	tallied  tally
 	drew     map[rune]bool
 }
@@ -28,6 +28,9 @@ type tally struct{ addr, used, free int }
 
 func (p *painter) heapMap(area box, s scale) *heapMap {
 	m := &heapMap{painter: p, scale: s, area: area, lit: p.focus(), labelled: -1, drew: map[rune]bool{}}
+	if p.fragmented() {
+		m.blame = p.remedy()
+	}
 	first, _, _ := p.heap.Below(s.rows[0].addr)
 	last, _, _ := p.heap.Below(s.rows[len(s.rows)-1].end)
 	m.tiny = ceilDiv(s.rowBytes, s.columns)
@@ -52,7 +55,7 @@ func (m *heapMap) row(y int, row mapRow) {
 		var c cell
 		var body alloc.Block
 		if from, to, first := m.cell(row, x); x < m.columns && from < row.end {
-			c, body = m.paint(from, to, first)
+			c, body = m.paint(from, to, first, row.echo)
 			if m.overlay(&c, from, to, first && !row.echo) {
 				body = alloc.Block{}
 			}
@@ -77,7 +80,7 @@ func (m *heapMap) blockAt(addr int) alloc.Block {
 
 // paint picks a cell for some bytes. If it is plain body, where a label could
 // go, it also returns the block.
-func (m *heapMap) paint(from, to int, first bool) (cell, alloc.Block) {
+func (m *heapMap) paint(from, to int, first, echo bool) (cell, alloc.Block) {
 	b := m.blockAt(from)
 	starts := b.Addr == from && first
 	if !b.Exists() || b.Addr < from && b.End() < to {
@@ -96,8 +99,8 @@ func (m *heapMap) paint(from, to int, first bool) (cell, alloc.Block) {
 	case b.Size < m.tiny:
 		return m.shaded(from, to), alloc.Block{}
 	}
-	c := m.block(b, from, to, starts, first)
-	if c.r == usedGlyph || c.r == freeGlyph || c.r == carvedGlyph {
+	c := m.block(b, from, to, starts, first && !echo)
+	if c.r == usedGlyph || c.r == freeGlyph {
 		return c, b
 	}
 	return c, alloc.Block{}
@@ -106,49 +109,65 @@ func (m *heapMap) paint(from, to int, first bool) (cell, alloc.Block) {
 // block draws part of one block.
 func (m *heapMap) block(b alloc.Block, from, to int, starts, first bool) cell {
 	header, footer := m.heap.Framing(b)
-	body := m.body(b)
-	metadata := style{fg: dim, bg: body.bg}
-	if b.Used() {
-		metadata = style{fg: strong, bg: body.fg}
-	}
-	middle := (from + to - 1) / 2
+	body, middle := m.body(b), (from+to-1)/2
+	var c cell
 	switch {
-	case body.r == carvedGlyph:
-		return body
-	case starts && header == 0:
-		if b.Used() {
-			metadata.fg = paper
-		}
-		return cell{edgeGlyph, metadata}
-	case starts || middle < b.Addr+header:
-		return cell{headerGlyph, metadata}
-	case middle >= b.End()-footer && footer > 0:
-		return cell{footerGlyph, metadata}
+	case b.Used() && m.isLit(b) && m.step() == replay.Carve:
+		return body // its header is not written yet
+	case header > 0 && (starts || middle < b.Addr+header):
+		c = m.metadata(headerGlyph, header, b, body)
+	case footer > 0 && middle >= b.End()-footer:
+		c = m.metadata(footerGlyph, footer, b, body)
+	case starts && b.Used():
+		c = cell{edgeGlyph, style{fg: paper, bg: body.bg}}
+	case starts:
+		c = cell{edgeGlyph, style{fg: dim, bg: body.bg}}
+	case b.Used() && middle >= b.Addr+header+b.Requested:
+		c = cell{slackGlyph, style{fg: body.fg, bg: ground}}
+	default:
+		c = body
 	}
-	if to-from == 1 && m.rowBytes <= m.columns && b.Used() {
-		if char := m.heap.Bytes(from, 1)[0]; char != 0 {
-			return m.written(char, body.fg, first)
-		}
+	if m.rowBytes <= m.columns {
+		return m.spelled(c, b, from, first)
 	}
-	if b.Used() && middle >= b.Addr+header+b.Requested {
-		return cell{slackGlyph, style{fg: body.fg, bg: ground}}
-	}
-	return body
+	return c
 }
 
-// written shows a byte that the program wrote, once bytes are a cell or wider.
-func (m *heapMap) written(char byte, on ink, first bool) cell {
-	if !first {
+// metadata is a bar on the block or, once it is several cells wide, a solid band.
+func (m *heapMap) metadata(glyph rune, size int, b alloc.Block, body cell) cell {
+	wide := size*m.columns >= 2*m.rowBytes
+	switch {
+	case wide && b.Used() && glyph == headerGlyph:
+		return cell{glyph, style{fg: band, bg: band}}
+	case wide && b.Used():
+		return cell{glyph, style{fg: dim, bg: dim}}
+	case wide:
+		return cell{glyph, style{fg: faint, bg: faint}}
+	case b.Used():
+		return cell{glyph, style{fg: strong, bg: body.bg}}
+	}
+	return cell{glyph, style{fg: dim, bg: body.bg}}
+}
+
+// spelled shows what the program wrote, once bytes are a cell or wider.
+func (m *heapMap) spelled(c cell, b alloc.Block, addr int, first bool) cell {
+	char := m.heap.Bytes(addr, 1)[0]
+	switch {
+	case char == 0 || c.r == headerGlyph || c.r == footerGlyph || b.Free():
+		return c
+	case !first:
 		char = ' '
-	} else if char < ' ' || char > '~' {
+	case char < ' ' || char > '~':
 		char = '*'
 	}
-	return cell{rune(char), m.Theme.on(on)}
+	return cell{rune(char), m.Theme.on(m.body(b).fg)}
 }
+
+func (m *heapMap) isLit(b alloc.Block) bool { return b.Addr == m.lit.Addr && b.Size == m.lit.Size }
 
 // body is the cell that fills a block.
 func (m *heapMap) body(b alloc.Block) cell {
-	lit := b.Addr == m.lit.Addr && b.Size == m.lit.Size
+	lit := m.isLit(b)
 	if b.Free() {
 		c := cell{freeGlyph, style{fg: faint, bg: ground}}
 		if lit {
@@ -159,10 +178,7 @@ func (m *heapMap) body(b alloc.Block) cell {
 		return c
 	}
 	colour := m.hueOf(b)
-	switch {
-	case lit && m.step() == replay.Carve:
-		return cell{carvedGlyph, style{fg: colour, bg: ground}}
-	case lit || m.fragmented() && slices.Contains(m.remedy().Blocks, b):
+	if remedy := m.blame; lit || remedy.Addr <= b.Addr && b.End() <= remedy.Addr+remedy.Size {
 		colour += litHue - hue
 	}
 	return cell{usedGlyph, style{fg: colour, bg: colour}}
@@ -276,7 +292,7 @@ func (m *heapMap) label(b alloc.Block, room box, row mapRow) {
 	} else if body.fg != faint {
 		name, look = map[ink]string{good: "✓", bad: "✗"}[body.fg], style{fg: body.fg, bg: body.bg, bold: true}
 	}
-	if b.Addr == m.lit.Addr && b.Size == m.lit.Size {
+	if m.isLit(b) {
 		look.marked = true
 		if b.Used() {
 			look = style{fg: strong, bg: paper, bold: true, marked: true}

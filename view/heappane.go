@@ -15,7 +15,7 @@ func (p *painter) heapPane(b box) {
 	if area.w < 1 || area.h < 1 {
 		return
 	}
-	s := fit(sections(p.heap, area.h), area.w, area.h)
+	s := p.fit(sections(p.heap, area.h), area.w, area.h)
 	whole, title := s.rowBytes, text.Size(p.heap.Stats().Footprint)
 	if p.Zoom.CellBytes > 0 && p.Zoom.CellBytes*area.w < whole {
 		s, title = p.zoomed(area.w, area.h), "zoomed, following"

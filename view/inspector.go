@@ -32,7 +32,7 @@ func (p *painter) inspector(b box) {
 	}
 	title := []span{boldIn(strong, "Hole"), in(plain, fmt.Sprintf(" at %d · %s, holds %s", block.Addr, text.Bytes(block.Size), text.Bytes(p.heap.Capacity(block))))}
 	if block.Used() {
-		title = []span{in(p.hueOf(block), "█ "), boldIn(strong, text.Clip(p.lane.Name(block), 16)),
+		title = []span{in(p.hueOf(block), "■ "), boldIn(strong, text.Clip(p.lane.Name(block), 16)),
 			in(plain, fmt.Sprintf(" · line %d · %s requested, %s allocated at %d", p.lane.Line(block), text.Bytes(block.Requested), text.Bytes(block.Size), block.Addr))}
 		source := []span{in(dim, p.Player.Trace.Statement(block.Call))}
 		if label := p.Player.Trace.Call(block.Call).Label; label != "" {
@@ -84,7 +84,7 @@ func (p *painter) fieldRows(width int) (rows [][]span) {
 			if expected := in(good, "  expected "+value(f.Want)); widthOf(found...)+widthOf(expected) < width {
 				rows = append(rows, append(found, expected))
 			} else {
-				rows = append(rows, found, []span{in(good, fmt.Sprintf("%*s   expected%s", addrWidth, "", " "+value(f.Want)))})
+				rows = append(rows, found, []span{in(good, fmt.Sprintf("%*s  expected %s", addrWidth, "", value(f.Want)))})
 			}
 		}
 	}

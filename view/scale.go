@@ -56,6 +56,8 @@ func (s scale) String() string {
 	switch cellBytes := (s.rowBytes + s.columns/2) / s.columns; {
 	case s.rowBytes%s.columns == 0:
 		return "1 cell = " + text.Size(cellBytes)
+	case s.columns%s.rowBytes == 0:
+		return fmt.Sprintf("1 B = %d cells", s.columns/s.rowBytes)
 	case s.rowBytes < 2*s.columns:
 		return "1 row = " + text.Size(s.rowBytes)
 	default:
@@ -97,9 +99,9 @@ func sections(h *alloc.Heap, rows int) []section {
 }
 
 // fit finds the finest scale at which all the sections fit.
-func fit(sections []section, columns, rows int) scale {
+func (p *painter) fit(sections []section, columns, rows int) scale {
 	const widestByte = 6
-	s := scale{columns: columns, rowBytes: ceilDiv(columns, widestByte)}
+	s := scale{columns: columns, rowBytes: max(1, columns/widestByte)}
 	headings, bytes := 0, 0
 	for _, section := range sections {
 		headings += min(len(section.heading), 1)
@@ -112,9 +114,15 @@ func fit(sections []section, columns, rows int) scale {
 		return total
 	}
 	room := max(rows-headings, len(sections))
-	s.rowBytes = tidy(max(s.rowBytes, ceilDiv(bytes, room)))
+	s.rowBytes = max(s.rowBytes, tidy(ceilDiv(bytes, room)))
 	for rowsAt(s.rowBytes) > room {
 		s.rowBytes = tidy(s.rowBytes + 1)
+	}
+	if p.Scene != CompareScene && p.heap.Config().Design == alloc.Buddy { // so that halves line up
+		s.rowBytes = 1 << bits.Len(uint(s.rowBytes-1))
+	} else if width := columns / s.rowBytes; width > 1 { // every byte gets as many cells as the next
+		s.rowBytes = columns / width
+		s.columns = s.rowBytes * width
 	}
 	height := room / rowsAt(s.rowBytes)
 	for _, section := range sections {

@@ -39,7 +39,7 @@ func (p *painter) leaks(b box, s alloc.Stats) {
 			b.inscribe(b.h-1, in(dim, text.Int(s.Live-y)+" more: press i"))
 			return
 		}
-		inside.print(0, y, in(p.hueOf(block), "█ "), boldIn(plain, p.lane.Name(block)),
+		inside.print(0, y, in(p.hueOf(block), "■ "), boldIn(plain, p.lane.Name(block)),
 			in(plain, fmt.Sprintf(" %s, line %d", text.Size(block.Requested), p.lane.Line(block))), in(dim, " "+p.Player.Trace.Call(block.Call).Label))
 		inside.line(y).leadsTo(ListedAt, block.Addr)
 		y++

@@ -59,7 +59,7 @@ type shape struct{ left, top, right, bottom, opacity float64 }
 var shapes = func() map[rune]shape {
 	all := map[rune]shape{
 		headerGlyph: {0, 0, 0.5, 1, 1}, footerGlyph: {0.5, 0, 1, 1, 1}, edgeGlyph: {0, 0, 0.2, 1, 1}, '▀': {0, 0, 1, 0.5, 1},
-		slackGlyph: {0, 0, 1, 1, 0.3}, halfFullGlyph: {0, 0, 1, 1, 0.55}, mostlyGlyph: {0, 0, 1, 1, 0.75}, carvedGlyph: {0, 0, 1, 1, 0.5},
+		slackGlyph: {0, 0, 1, 1, 0.3}, halfFullGlyph: {0, 0, 1, 1, 0.55}, mostlyGlyph: {0, 0, 1, 1, 0.75},
 	}
 	for eighths, r := range levels[1:] {
 		all[r] = shape{0, float64(7-eighths) / 8, 1, 1, 1}

@@ -50,6 +50,7 @@ const (
 	goodHole // behind one that fits
 	badHole  // behind one that doesn't
 	alarm    // behind damage
+	band     // metadata that is several cells wide
 	shade    // the first of the shades, from almost empty to full
 	hue      = shade + shades
 	litHue   = hue + replay.Colours
@@ -74,15 +75,16 @@ var swatches = [inks]swatch{
 	paper:    {"#14161b", "#ffffff", "0", "15"},
 	chalk:    {"#ffffff", "#ffffff", "15", "15"},
 	ground:   {"#1e222b", "#eef1f5", "", ""},
-	litHole:  {"#51451f", "#ffe9a8", "", ""},
-	goodHole: {"#16503f", "#b9efdc", "", ""},
-	badHole:  {"#5a2c1c", "#ffd5c2", "", ""},
+	litHole:  {"#333a4d", "#fff0c2", "", ""},
+	goodHole: {"#143d35", "#c9f2e3", "", ""},
+	badHole:  {"#4a281f", "#ffdccc", "", ""},
+	band:     {"#d5dae3", "#4a5260", "15", "0"},
 	alarm:    {"#d5351e", "#c62812", "1", "1"},
 
-	shade:     {"#33597d", "#a9cbe8", "4", "4"},
-	shade + 1: {"#3f76a6", "#7fb0da", "4", "4"},
-	shade + 2: {"#4b93c9", "#4f92c8", "4", "4"},
-	shade + 3: {"#4b93c9", "#3d84bf", "12", "4"},
+	shade:     {"#58639a", "#a9b1d9", "4", "4"},
+	shade + 1: {"#6f7cbd", "#8b96cc", "4", "4"},
+	shade + 2: {"#8290d6", "#7380c2", "4", "4"},
+	shade + 3: {"#8290d6", "#6673b8", "12", "4"},
 
 	hue:     {"#56b4e9", "#56b4e9", "6", "6"},
 	hue + 1: {"#e69f00", "#e69f00", "3", "3"},

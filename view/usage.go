@@ -2,8 +2,10 @@ package view
 
 import (
 	"slices"
+	"strings"
 
 	"heapscope/internal/text"
+	"heapscope/workloads"
 )
 
 // A share is some of the heap's bytes.
@@ -30,9 +32,13 @@ func (p *painter) shares() []share {
 func (p *painter) usagePane(b box) {
 	inside := b.frame(faint, boldIn(strong, "Where the bytes are")).padded()
 	s, shares := p.heap.Stats(), p.shares()
+	if !p.frame.Last() && p.Player.Trace.Call(p.frame.Call).Func != workloads.Realloc {
+		s.PeakPayload = max(s.PeakPayload, s.Requested) // the heap counts it when the call returns
+	}
 	var amounts [][]span
 	for _, share := range shares {
-		amounts = append(amounts, []span{{string(share.r), share.style}, boldIn(plain, " "+text.Size(share.bytes)), in(dim, " "+share.name)})
+		swatch := strings.ReplaceAll(string(share.r), string(usedGlyph), "■") // so as not to run into the bar
+		amounts = append(amounts, []span{{swatch, share.style}, boldIn(plain, " "+text.Size(share.bytes)), in(dim, " "+share.name)})
 	}
 	lines := [][][]span{
 		{figure("fragmentation", text.Percent(s.Fragmentation())), figure("largest fit", text.Size(s.LargestFree))},

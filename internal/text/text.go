@@ -63,8 +63,8 @@ func Size(n int) string {
 	switch {
 	case n < 100_000:
 		return Bytes(n)
-	case n < 1000<<10-512:
-		return fmt.Sprintf("%.0f KiB", float64(n)/(1<<10))
+	case n < 1<<20:
+		return Int((n+512)>>10) + " KiB"
 	case n < 1000<<20-1<<19:
 		return fmt.Sprintf("%.3g MiB", float64(n)/(1<<20))
 	}

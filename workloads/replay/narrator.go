@@ -104,7 +104,7 @@ func (n *narrator) showSplit(kept, rest alloc.Block) {
 		n.show(f, "Halve the block of %s. The upper half, at %d, is the lower one's buddy and stays free.", text.Bytes(2*kept.Size), rest.Addr)
 		return
 	}
-	n.show(f, "Split: %s takes the first %s. The rest, at %d, is a hole that holds %s.",
+	n.show(f, "Split: %s takes the first %s. The rest, at %d, stays free and holds %s.",
 		n.shortName(kept.Call), text.Bytes(kept.Size), rest.Addr, n.holds(rest))
 }
 
