@@ -5,13 +5,25 @@ import "math/bits"
 // A Block is a stretch of the heap, metadata included. A free one is a hole.
 // The zero Block means that there is none.
 type Block struct {
-	Addr      int
-	Size      int
-	Requested int // what the program asked for; 0 in a hole
-	Call      int // the call that allocated it, counted from 1; 0 in a hole
+	Addr int
+	Size int
+	Call int // the call that allocated it, counted from 1; 0 in a hole
 
-	place uint64 // a hole's position in the free list
+	// A used block's requested size, or a hole's place in the free list. They
+	// share a field because a struct of four stays in registers.
+	note uint64
 }
+
+// Requested is what the program asked for, and 0 for a hole.
+func (b Block) Requested() int {
+	if b.Used() {
+		return int(b.note)
+	}
+	return 0
+}
+
+// place is a hole's key in the free list.
+func (b Block) place() uint64 { return b.note }
 
 // End is the first address after the block.
 func (b Block) End() int { return b.Addr + b.Size }

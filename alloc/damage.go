@@ -29,9 +29,6 @@ func (d *damageLog) index(addr int) int {
 
 // mend forgets a field that the allocator has written afresh.
 func (d *damageLog) mend(addr int) {
-	if len(d.fields) == 0 {
-		return
-	}
 	if i := d.index(addr); i < len(d.fields) && d.fields[i].Addr == addr {
 		d.fields, d.candidates = slices.Delete(d.fields, i, i+1), nil
 	}

@@ -40,6 +40,15 @@ func (h *Heap) emit(kind EventKind, b, other Block) {
 	}
 }
 
+// emitLoose puts a loose hole in the list and the bytes while the listener looks.
+func (h *Heap) emitLoose(kind EventKind, hole, other Block) {
+	if h.listener != nil {
+		h.install(hole)
+		h.emit(kind, hole, other)
+		h.withdraw(hole)
+	}
+}
+
 func (h *Heap) emitAt(kind EventKind, b Block, addr int) {
 	if h.listener != nil {
 		h.listener(Event{Kind: kind, Block: b, Addr: addr})

@@ -25,40 +25,53 @@ func (h *Heap) release(b Block) {
 	h.resort()
 	h.wipe(b)
 	hole := Block{Addr: b.Addr, Size: b.Size}
-	hole.place = h.newPlace(hole)
-	h.enter(hole)
-	h.emit(Released, hole, b)
+	hole.note = h.newPlace(hole)
+	h.record(hole)
+	h.emitLoose(Released, hole, b)
 	h.settle(hole)
 }
 
-// settle merges a new hole now, or notes it for later.
+// settle finishes a loose hole: one that is in the ledger, but not yet in the
+// list or the bytes. Merging first saves listing a hole only to unlist it.
 func (h *Heap) settle(hole Block) {
 	switch {
 	case h.config.Coalesce != Immediate:
+		h.install(hole)
 		h.noteUnmerged(hole)
 	case h.merge == byListOrder:
+		h.install(hole)
 		h.sweep()
 	default:
 		// A sweep over the whole heap would find no other pair: every earlier
 		// free has left none behind.
-		h.coalesce(hole)
+		h.install(h.coalesce(hole))
 	}
 }
 
-// coalesce merges a hole with its neighbours for as long as the design allows.
+// coalesce merges a loose hole with its neighbours for as long as the design allows.
 func (h *Heap) coalesce(hole Block) Block {
 	for {
-		before, after := h.ledger.around(hole)
-		left, right := h.mergeable(before, hole), h.mergeable(hole, after)
-		switch {
-		case left:
+		switch before, after := h.ledger.around(hole); {
+		case h.mergeable(before, hole):
+			h.withdraw(before)
 			hole = h.join(before, hole)
-		case right:
+		case h.mergeable(hole, after):
+			h.withdraw(after)
 			hole = h.join(hole, after)
 		default:
 			return hole
 		}
 	}
+}
+
+// coalesceListed is coalesce for a hole that is not loose.
+func (h *Heap) coalesceListed(hole Block) Block {
+	if before, after := h.ledger.around(hole); h.mergeable(before, hole) || h.mergeable(hole, after) {
+		h.withdraw(hole)
+		hole = h.coalesce(hole)
+		h.install(hole)
+	}
+	return hole
 }
 
 func (h *Heap) mergeable(left, right Block) bool {
@@ -69,7 +82,8 @@ func (h *Heap) mergeable(left, right Block) bool {
 	case byBuddy:
 		return areBuddies(left, right)
 	case byListOrder:
-		return h.list.ceil(left.place+1) == right
+		between := h.list.ceil(left.place() + 1)
+		return left.place() < right.place() && (!between.Exists() || between.place() >= right.place())
 	}
 	return true
 }
@@ -79,18 +93,17 @@ func areBuddies(left, right Block) bool {
 	return left.Size == right.Size && left.Addr^left.Size == right.Addr
 }
 
-// join makes one hole of two.
+// join makes one loose hole of two.
 func (h *Heap) join(left, right Block) Block {
 	hadRover := h.holdsRover(left) || h.holdsRover(right)
-	h.withdraw(left)
 	h.absorb(right)
 	hole := Block{Addr: left.Addr, Size: left.Size + right.Size}
-	hole.place = h.mergedPlace(hole, left)
-	h.enter(hole)
+	hole.note = h.mergedPlace(hole, left)
+	h.record(hole)
 	if hadRover {
 		h.rover = h.searchKey(hole)
 	}
-	h.emit(Merged, hole, right)
+	h.emitLoose(Merged, hole, right)
 	return hole
 }
 
@@ -107,7 +120,7 @@ func (h *Heap) sweep() {
 	addrs := slices.Sorted(maps.Keys(h.unmerged))
 	for _, addr := range addrs {
 		if hole := h.ledger.at(addr); hole.Free() {
-			h.coalesce(hole)
+			h.coalesceListed(hole)
 		}
 	}
 	h.unmerged = map[int]struct{}{}

@@ -58,11 +58,11 @@ func (h *Heap) inheritPlace(rest, hole Block) uint64 {
 	case h.search == everyBlock || h.config.Order == AddressOrder || !hole.Exists():
 		return h.newPlace(rest)
 	case h.sortsLate():
-		h.resized = append(h.resized, hole.place)
+		h.resized = append(h.resized, hole.place())
 	case h.sortRank(rest.Size) != h.sortRank(hole.Size):
 		return h.newPlace(rest)
 	}
-	return hole.place
+	return hole.place()
 }
 
 // mergedPlace treats a merged hole as newly freed, except in OSTEP's pass over
@@ -80,7 +80,7 @@ func (h *Heap) link(hole Block) {
 		h.bySize.put(h.sizeKey(hole), hole)
 	}
 	if h.search != everyBlock {
-		h.list.put(hole.place, hole)
+		h.list.put(hole.place(), hole)
 	}
 	if h.merge == byListOrder {
 		h.noteUnmerged(hole)
@@ -96,10 +96,7 @@ func (h *Heap) unlink(hole Block) {
 		return
 	}
 	prev, next := h.linked(hole)
-	if h.holdsRover(hole) {
-		h.rover = h.list.ceil(hole.place + 1).place
-	}
-	h.list.remove(hole.place)
+	h.list.remove(hole.place())
 	h.encodeLink(prev, next)
 	if h.merge == byListOrder {
 		h.noteUnmerged(prev) // it has a new follower
@@ -111,7 +108,7 @@ func (h *Heap) linked(b Block) (prev, next Block) {
 	if h.chained {
 		return h.ledger.around(b)
 	}
-	prev, next = h.list.around(b.place)
+	prev, next = h.list.around(b.place())
 	if h.search == sizeClasses {
 		if prev.Class() != b.Class() {
 			prev = Block{}
@@ -140,10 +137,10 @@ func (h *Heap) resort() {
 	slices.Sort(h.resized)
 	for _, place := range slices.Compact(h.resized) {
 		switch hole := h.list.ceil(place); {
-		case hole.place != place: // gone since
-		case h.sortRank(hole.Size)>>32 < hole.place>>32:
+		case hole.place() != place: // gone since
+		case h.sortRank(hole.Size)>>32 < hole.place()>>32:
 			forward = append(forward, hole)
-		case h.sortRank(hole.Size)>>32 > hole.place>>32:
+		case h.sortRank(hole.Size)>>32 > hole.place()>>32:
 			backward = append(backward, hole)
 		}
 	}
@@ -159,9 +156,9 @@ func (h *Heap) resort() {
 func (h *Heap) relink(hole Block, stamp uint64) {
 	hadRover := h.holdsRover(hole)
 	h.unlink(hole)
-	hole.place = h.sortRank(hole.Size) | stamp
+	hole.note = h.sortRank(hole.Size) | stamp
 	h.enter(hole)
 	if hadRover {
-		h.rover = hole.place
+		h.rover = hole.place()
 	}
 }

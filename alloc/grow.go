@@ -12,7 +12,7 @@ func (h *Heap) extendHeap(need int) (Block, *Fault) {
 	hole := h.annex(addr, size)
 	h.emit(Grew, hole, Block{})
 	if h.growth == moveBreak && h.config.Coalesce != Never {
-		hole = h.coalesce(hole)
+		hole = h.coalesceListed(hole)
 	}
 	return hole, nil
 }
@@ -34,7 +34,7 @@ func (h *Heap) nextStretch(need int) (addr, size int) {
 // annex adds memory at the heap's end, as one hole.
 func (h *Heap) annex(addr, size int) Block {
 	hole := Block{Addr: addr, Size: size}
-	hole.place = h.newPlace(hole)
+	hole.note = h.newPlace(hole)
 	h.end = hole.End()
 	h.enter(hole) // its header replaces the old epilogue
 	h.encodeSentinels(!h.ledger.before(hole).Exists())
@@ -63,5 +63,5 @@ func (h *Heap) untouched() int {
 }
 
 func (h *Heap) tableFull() bool {
-	return h.growth == highWater && int(h.ledger.total.blocks) >= h.tableSlots()
+	return h.growth == highWater && int(h.ledger.total().blocks) >= h.tableSlots()
 }

@@ -59,6 +59,11 @@ func (h *Heap) clear() {
 // enter puts a block in the ledger, the bytes and, if it is a hole, the list.
 func (h *Heap) enter(b Block) {
 	h.record(b)
+	h.install(b)
+}
+
+// install is the rest of enter, for a block that is in the ledger already.
+func (h *Heap) install(b Block) {
 	if b.Free() {
 		h.link(b)
 	}
@@ -81,9 +86,8 @@ func (h *Heap) withdraw(b Block) {
 	h.wipe(b)
 }
 
-// absorb removes a block whose bytes now belong to the block before it.
+// absorb removes from the ledger a block whose bytes now belong to the block before it.
 func (h *Heap) absorb(b Block) {
-	h.withdraw(b)
 	h.ledger.remove(b)
 	if h.growth == highWater {
 		h.shiftEntries(b, -1)

@@ -38,7 +38,7 @@ func (h *Heap) Hole(position int) Block { return h.candidates().nthHole(position
 func (h *Heap) Position(b Block) int {
 	if b.Used() {
 		if b = h.ledger.firstFit(uint64(b.Addr), 1); !b.Exists() {
-			return int(h.ledger.total.holes)
+			return int(h.ledger.total().holes)
 		}
 	}
 	return int(h.candidates().below(h.searchKey(b)).holes)
@@ -60,7 +60,7 @@ func (h *Heap) Rover() Block {
 // bytes there that are in used blocks and in holes.
 func (h *Heap) Below(addr int) (blocks, used, free int) {
 	s := h.ledger.below(uint64(max(addr, 0)))
-	used, free = int(s.used), int(s.bytes-s.used)
+	used, free = int(s.bytes-s.free), int(s.free)
 	if b := h.ledger.at(addr - 1); b.Used() {
 		used -= b.End() - addr
 	} else if b.Free() {

@@ -18,7 +18,7 @@ func (l *ledger) put(b Block) (isNew bool) {
 func (l *ledger) remove(b Block) { l.count(l.tree.remove(uint64(b.Addr)), -1) }
 
 func (l *ledger) count(b Block, sign int) {
-	l.requested += sign * b.Requested
+	l.requested += sign * b.Requested()
 	if b.Free() {
 		l.classes[b.Class()] += sign
 	}
@@ -43,4 +43,4 @@ func (l *ledger) before(b Block) Block {
 	return before
 }
 
-func (l *ledger) freeBytes() int { return int(l.total.bytes - l.total.used) }
+func (l *ledger) freeBytes() int { return int(l.total().free) }

@@ -10,7 +10,7 @@ func (s *Search) lookUp() {
 	if s.total == 0 {
 		return
 	}
-	switch largest := int(h.candidates().total.largest); {
+	switch largest := int(h.candidates().total().largest); {
 	case largest < s.Need:
 	case h.config.Policy == BestFit:
 		s.Found = h.bySize.ceil(uint64(s.Need) << 32)

@@ -18,7 +18,7 @@ func (h *Heap) Calloc(count, size uint64) (Pointer, error) {
 	b, fault := h.allocate(bytes)
 	if fault == nil {
 		if h.written { // otherwise the payload is zero already
-			h.memory.fill(h.Payload(b), b.Requested, 0)
+			h.memory.fill(h.Payload(b), b.Requested(), 0)
 		}
 		h.emit(Zeroed, b, Block{})
 	}
@@ -55,7 +55,7 @@ func (h *Heap) checkRequest(request uint64) *Fault {
 	switch {
 	case request == 0:
 		return &Fault{Kind: ZeroSize}
-	case request > uint64(h.capacity(h.largestBlock())):
+	case request > h.largestRequest:
 		return &Fault{Kind: TooLarge, Request: request}
 	}
 	return nil
@@ -77,9 +77,9 @@ func (h *Heap) sweepAndRetry(need int) (Block, *Fault) {
 	if fault := h.damageToSweep(); fault != nil {
 		return Block{}, fault
 	}
-	holes := h.ledger.total.holes
+	holes := h.ledger.total().holes
 	h.emit(Swept, Block{}, Block{})
-	if h.sweep(); h.ledger.total.holes == holes {
+	if h.sweep(); h.ledger.total().holes == holes {
 		return Block{}, nil // nothing merged, so a second search would fail too
 	}
 	return h.findFit(need)
@@ -89,7 +89,7 @@ func (h *Heap) sweepAndRetry(need int) (Block, *Fault) {
 func (h *Heap) place(hole Block, need, request int) Block {
 	hadRover := h.holdsRover(hole)
 	h.withdraw(hole)
-	b := Block{Addr: hole.Addr, Size: hole.Size, Requested: request, Call: h.counts.Calls}
+	b := Block{Addr: hole.Addr, Size: hole.Size, note: uint64(request), Call: h.counts.Calls}
 	h.counts.Mallocs++
 	b = h.split(b, need, hole)
 	h.enter(b)
@@ -106,7 +106,7 @@ func (h *Heap) split(b Block, need int, hole Block) Block {
 	for cut := h.cut(b, need); cut > 0; cut = h.cut(b, need) {
 		b.Size -= cut
 		rest := Block{Addr: b.End(), Size: cut}
-		rest.place = h.inheritPlace(rest, hole)
+		rest.note = h.inheritPlace(rest, hole)
 		h.record(b)
 		h.enter(rest)
 		h.noteUnmerged(rest)
@@ -131,7 +131,7 @@ func (h *Heap) cut(b Block, need int) int {
 func (h *Heap) noFit(need int) *Fault {
 	untouched := h.untouched()
 	fault := &Fault{Kind: OutOfMemory, Need: need, FreeBytes: h.ledger.freeBytes() + untouched}
-	fault.LargestHole = max(int(h.ledger.total.largest), untouched)
+	fault.LargestHole = max(int(h.ledger.total().largest), untouched)
 	switch {
 	case untouched >= need:
 		fault.Kind = TableFull

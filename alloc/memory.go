@@ -12,6 +12,7 @@ type memory struct {
 	pages  []page
 	tables pool[[linesPerPage]ref]
 	lines  pool[line]
+	tidyAt int // how many lines there may be before wiped ones are looked for
 }
 
 const (
@@ -30,65 +31,56 @@ type page struct {
 // A ref names an item in a pool; 0 is none.
 type ref uint32
 
-// A pool hands out zeroed items, in slabs so that growing never copies them.
-type pool[T comparable] struct {
-	slabs []*[slabSize]T
-	made  ref
+// A pool hands out zeroed items, and takes them back.
+type pool[T any] struct {
+	items []T // the first is never handed out
 	spare []ref
 }
 
-const slabSize = 64
-
-func (p *pool[T]) at(r ref) *T { return &p.slabs[r/slabSize][r%slabSize] }
+func (p *pool[T]) at(r ref) *T { return &p.items[r] }
 
 func (p *pool[T]) take() (r ref) {
+	var zero T
 	if last := len(p.spare) - 1; last >= 0 {
 		r, p.spare = p.spare[last], p.spare[:last]
-	} else {
-		p.made++
-		if r = p.made; int(r/slabSize) == len(p.slabs) {
-			p.slabs = append(p.slabs, new([slabSize]T))
-		}
+		p.items[r] = zero
+		return r
 	}
-	var zero T
-	*p.at(r) = zero
-	return r
+	if len(p.items) == 0 {
+		p.items = append(p.items, zero)
+	}
+	p.items = append(p.items, zero)
+	return ref(len(p.items) - 1)
 }
 
-func (p *pool[T]) give(r ref) { p.spare = append(p.spare, r) }
-func (p *pool[T]) reset()     { p.made, p.spare = 0, p.spare[:0] }
-
-func (p *pool[T]) clone() pool[T] {
-	c := pool[T]{made: p.made, spare: slices.Clone(p.spare)}
-	for _, slab := range p.slabs[:min(len(p.slabs), int(p.made/slabSize)+1)] {
-		c.slabs = append(c.slabs, new(*slab))
-	}
-	return c
-}
+func (p *pool[T]) give(r ref)     { p.spare = append(p.spare, r) }
+func (p *pool[T]) taken() int     { return len(p.items) - len(p.spare) }
+func (p *pool[T]) reset()         { p.items, p.spare = p.items[:0], p.spare[:0] }
+func (p *pool[T]) clone() pool[T] { return pool[T]{slices.Clone(p.items), slices.Clone(p.spare)} }
 
 func (m *memory) reset() {
-	m.pages = m.pages[:0]
+	m.pages, m.tidyAt = m.pages[:0], 0
 	m.tables.reset()
 	m.lines.reset()
 }
 
 func (m *memory) clone() memory {
-	return memory{slices.Clone(m.pages), m.tables.clone(), m.lines.clone()}
+	return memory{slices.Clone(m.pages), m.tables.clone(), m.lines.clone(), m.tidyAt}
 }
 
 // weight is about how many bytes the memory takes up.
 func (m *memory) weight() int {
-	return 8*len(m.pages) + 4*linesPerPage*int(m.tables.made+slabSize) + lineSize*int(m.lines.made+slabSize)
+	return 8*len(m.pages) + 4*linesPerPage*len(m.tables.items) + lineSize*len(m.lines.items)
 }
 
 // peek returns the line that holds addr, or nil and the byte that it reads as.
 func (m *memory) peek(addr int) (*line, byte) {
-	if addr < 0 || addr/pageSize >= len(m.pages) {
+	if uint(addr)/pageSize >= uint(len(m.pages)) {
 		return nil, 0
 	}
-	p := m.pages[addr/pageSize]
+	p := m.pages[uint(addr)/pageSize]
 	if p.table != 0 {
-		if r := m.tables.at(p.table)[addr%pageSize/lineSize]; r != 0 {
+		if r := m.tables.at(p.table)[uint(addr)%pageSize/lineSize]; r != 0 {
 			return m.lines.at(r), 0
 		}
 	}
@@ -105,23 +97,45 @@ func (m *memory) page(addr int) *page {
 // write stores bytes.
 func (m *memory) write(addr int, data []byte) {
 	for len(data) > 0 {
-		p := m.page(addr)
-		if p.table == 0 {
-			p.table = m.tables.take()
+		l, _ := m.peek(addr)
+		if l == nil {
+			l = m.addLine(addr)
 		}
-		r := &m.tables.at(p.table)[addr%pageSize/lineSize]
-		if *r == 0 {
-			*r = m.lines.take()
-			fillBytes(m.lines.at(*r)[:], p.fill)
-		}
-		l := m.lines.at(*r)
 		n := copy(l[addr%lineSize:], data)
-		if p.fill == 0 && data[0] == 0 && *l == (line{}) { // wiped clean: give it back
-			m.lines.give(*r)
-			*r = 0
-		}
 		addr, data = addr+n, data[n:]
 	}
+}
+
+func (m *memory) addLine(addr int) *line {
+	if m.lines.taken() >= m.tidyAt {
+		m.tidy()
+	}
+	p := m.page(addr)
+	if p.table == 0 {
+		p.table = m.tables.take()
+	}
+	r := m.lines.take()
+	m.tables.at(p.table)[addr%pageSize/lineSize] = r
+	fillBytes(m.lines.at(r)[:], p.fill)
+	return m.lines.at(r)
+}
+
+// tidy gives back the lines whose metadata has been wiped. It runs when their
+// number has tripled, so memory follows the blocks that there are now.
+func (m *memory) tidy() {
+	for _, p := range m.pages {
+		if p.table == 0 || p.fill != 0 {
+			continue
+		}
+		table := m.tables.at(p.table)
+		for i, r := range table {
+			if r != 0 && *m.lines.at(r) == (line{}) {
+				m.lines.give(r)
+				table[i] = 0
+			}
+		}
+	}
+	m.tidyAt = 3*m.lines.taken() + len(m.pages) + 1024
 }
 
 // read fills data with the bytes at addr.
@@ -148,6 +162,10 @@ func fillBytes(data []byte, value byte) {
 
 // store writes a little-endian integer of size bytes.
 func (m *memory) store(addr, size int, value uint64) {
+	if l, _ := m.peek(addr); l != nil && size == 4 && addr%lineSize <= lineSize-4 { // most are
+		binary.LittleEndian.PutUint32(l[addr%lineSize:], uint32(value))
+		return
+	}
 	var data [8]byte
 	binary.LittleEndian.PutUint64(data[:], value)
 	m.write(addr, data[:size])

@@ -63,7 +63,7 @@ func (h *Heap) carries(b Block, part Part) bool {
 func (h *Heap) partAddr(b Block, part Part) int {
 	switch part {
 	case Links:
-		return h.Payload(b)
+		return b.Addr + h.header
 	case Footer:
 		return b.End() - h.footer
 	case Entry:
@@ -111,19 +111,21 @@ func linkTo(b Block) uint64 {
 	return uint64(b.Addr)
 }
 
+func (h *Heap) slotsOf(b Block) []slot {
+	if b.Used() {
+		return h.usedSlots
+	}
+	return h.holeSlots
+}
+
+func (h *Heap) hasLinks(b Block) bool { return h.chained || h.next.size > 0 && b.Free() }
+
 // encode writes a block's metadata, and its neighbours' links to it.
 func (h *Heap) encode(b Block) {
-	hasLinks := false
-	for _, s := range h.slots {
-		switch {
-		case !h.carries(b, s.part):
-		case s.kind == NextLink || s.kind == PrevLink:
-			hasLinks = true
-		default:
-			h.store(b, s, h.value(s.kind, b))
-		}
+	for _, s := range h.slotsOf(b) {
+		h.store(b, s, h.value(s.kind, b))
 	}
-	if hasLinks {
+	if h.hasLinks(b) {
 		prev, next := h.linked(b)
 		h.encodeLink(prev, b)
 		h.encodeLink(b, next)
@@ -132,28 +134,31 @@ func (h *Heap) encode(b Block) {
 
 // encodeLink points two blocks at each other. Either may be none.
 func (h *Heap) encodeLink(prev, next Block) {
-	for _, s := range h.slots {
-		if s.kind == NextLink && prev.Exists() {
-			h.store(prev, s, linkTo(next))
-		} else if s.kind == PrevLink && next.Exists() {
-			h.store(next, s, linkTo(prev))
-		}
+	if prev.Exists() && h.next.size > 0 {
+		h.store(prev, h.next, linkTo(next))
+	}
+	if next.Exists() && h.prev.size > 0 {
+		h.store(next, h.prev, linkTo(prev))
 	}
 }
 
 // wipe zeroes a block's metadata.
 func (h *Heap) wipe(b Block) {
-	for _, s := range h.slots {
-		if h.carries(b, s.part) {
-			h.store(b, s, 0)
-		}
+	for _, s := range h.slotsOf(b) {
+		h.store(b, s, 0)
+	}
+	if h.hasLinks(b) {
+		h.store(b, h.next, 0)
+		h.store(b, h.prev, 0)
 	}
 }
 
 func (h *Heap) store(b Block, s slot, value uint64) {
 	addr := h.partAddr(b, s.part) + s.offset
 	h.memory.store(addr, s.size, value)
-	h.damage.mend(addr)
+	if !h.intact() && s.size > 0 {
+		h.damage.mend(addr)
+	}
 }
 
 // sentinels are the tags that frame a heap with boundary tags: the two of the
@@ -186,7 +191,7 @@ func (h *Heap) entryAddr(b Block) int {
 // shiftEntries opens (+1) or closes (-1) the gap for b's entry, once the ledger
 // has gained or lost b.
 func (h *Heap) shiftEntries(b Block, direction int) {
-	entry, end := h.entryAddr(b), h.tableStart()+entrySize*int(h.ledger.total.blocks)
+	entry, end := h.entryAddr(b), h.tableStart()+entrySize*int(h.ledger.total().blocks)
 	if direction > 0 {
 		h.memory.move(entry+entrySize, entry, end-entry-entrySize)
 		return

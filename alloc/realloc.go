@@ -33,7 +33,7 @@ func (h *Heap) resize(old Block, request uint64) (Block, *Fault) {
 		return Block{}, fault
 	}
 	if h.written { // otherwise both payloads are all zero
-		h.memory.move(h.Payload(b), h.Payload(old), min(old.Requested, b.Requested))
+		h.memory.move(h.Payload(b), h.Payload(old), min(old.Requested(), b.Requested()))
 	}
 	h.emit(Copied, b, old)
 	h.release(old)
@@ -60,12 +60,13 @@ func (h *Heap) resizeInPlace(old Block, need, request int) Block {
 	h.counts.Mallocs++
 	h.counts.Frees++
 	h.wipe(old)
-	b := Block{Addr: old.Addr, Size: old.Size, Requested: request, Call: h.counts.Calls}
+	b := Block{Addr: old.Addr, Size: old.Size, note: uint64(request), Call: h.counts.Calls}
 	var hole Block
 	hadRover := false
 	for b.Size < need {
 		hole = h.ledger.at(b.End())
 		hadRover = hadRover || h.holdsRover(hole)
+		h.withdraw(hole)
 		h.absorb(hole)
 		b.Size += hole.Size
 	}
@@ -78,7 +79,9 @@ func (h *Heap) resizeInPlace(old Block, need, request int) Block {
 	}
 	h.emit(Placed, b, Block{})
 	if b.Size < old.Size {
-		h.settle(h.ledger.at(b.End()))
+		rest := h.ledger.at(b.End())
+		h.withdraw(rest)
+		h.settle(rest)
 	}
 	return b
 }

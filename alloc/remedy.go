@@ -60,7 +60,7 @@ type cost struct{ bytes, blocks int }
 
 func (c *cost) add(b Block, sign int) {
 	if b.Used() {
-		c.bytes += sign * b.Requested
+		c.bytes += sign * b.Requested()
 		c.blocks += sign
 	}
 }

@@ -174,7 +174,7 @@ func TestRemedyIsTheCheapest(t *testing.T) {
 	if r, ok := h.Remedy(45, 0); !ok || r.Addr != 50 || r.Size != 50 || len(r.Blocks) != 2 {
 		t.Errorf("got %+v, want the blocks of 4 and 6 B", r)
 	}
-	if r, _ := h.Remedy(45, p[3].Call); len(r.Blocks) != 1 || r.Blocks[0].Requested != 30 {
+	if r, _ := h.Remedy(45, p[3].Call); len(r.Blocks) != 1 || r.Blocks[0].Requested() != 30 {
 		t.Errorf("got %+v, want the block of 30 B", r)
 	}
 }

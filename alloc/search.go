@@ -55,7 +55,7 @@ func (h *Heap) newSearch(need int) Search {
 	if h.search == sizeClasses {
 		s.skipped = h.list.rank(classStart(need))
 	}
-	s.total = int(h.candidates().total.blocks) - s.skipped
+	s.total = int(h.candidates().total().blocks) - s.skipped
 	if h.config.Policy == NextFit && s.total > 0 {
 		s.start = max(0, h.candidates().rank(h.rover)-s.skipped) % s.total
 	}
@@ -100,7 +100,7 @@ func (h *Heap) searchKey(b Block) uint64 {
 	if h.search == everyBlock {
 		return uint64(b.Addr)
 	}
-	return b.place
+	return b.place()
 }
 
 func (h *Heap) holdsRover(b Block) bool {
@@ -108,11 +108,14 @@ func (h *Heap) holdsRover(b Block) bool {
 }
 
 // passRover moves the rover on when b has taken the hole that held it. A walk
-// over every block can resume at b itself, but a list has only the hole's rest.
+// over every block can resume at b itself, but a list has only the hole's rest,
+// or else the entry that followed it.
 func (h *Heap) passRover(b, hole Block) {
 	if h.search == everyBlock {
 		h.rover = h.searchKey(b)
 	} else if b.End() < hole.End() {
-		h.rover = h.ledger.at(b.End()).place
+		h.rover = h.ledger.at(b.End()).place()
+	} else {
+		h.rover = h.list.ceil(hole.place()).place()
 	}
 }

@@ -11,6 +11,10 @@ type shape struct {
 	merge  mergeRule
 	growth growthRule
 	lead   int // bytes before the first block of the heap, or of an arena
+
+	largestRequest       uint64
+	usedSlots, holeSlots []slot // the fields of each kind of block, links aside
+	next, prev           slot   // the links; their size is 0 if there are none
 }
 
 const (
@@ -31,7 +35,25 @@ func newShape(c Config) shape {
 	default:
 		s.lead = roundUp(s.header, c.Align) - s.header
 	}
+	s.largestRequest = uint64(s.capacity(s.largestBlock()))
+	s.sortSlots()
 	return s
+}
+
+func (s *shape) sortSlots() {
+	for _, slot := range s.slots {
+		switch slot.kind {
+		case NextLink:
+			s.next = slot
+		case PrevLink:
+			s.prev = slot
+		default:
+			s.usedSlots = append(s.usedSlots, slot)
+		}
+	}
+	if s.merge != byListOrder { // OSTEP's holes have no header
+		s.holeSlots = s.usedSlots
+	}
 }
 
 // blockSize is the size of the block that serves a request.
@@ -43,7 +65,7 @@ func (s *shape) blockSize(request int) int {
 	if s.merge == byBuddy {
 		return 1 << bits.Len(uint(size-1))
 	}
-	return roundUp(size, s.config.Align)
+	return (size + s.config.Align - 1) & -s.config.Align
 }
 
 // capacity is the largest request that a block of this size can serve.
@@ -98,8 +120,7 @@ func (s *shape) tableSlots() int { return s.config.Size / tableShare / entrySize
 // LargestRequest is the most that an empty heap with these settings can serve.
 // The settings must be valid.
 func (c Config) LargestRequest() int {
-	s := newShape(c)
-	return s.capacity(s.largestBlock())
+	return int(newShape(c).largestRequest)
 }
 
 // HeaderSize is the bytes between a block's address and its payload's.

@@ -21,11 +21,13 @@ type Snapshot struct {
 // Snapshot copies the heap's state, in time proportional to its blocks.
 func (h *Heap) Snapshot() *Snapshot {
 	s := &Snapshot{
-		shape: h.shape, registers: h.registers, blocks: make([]record, 0, h.ledger.total.blocks),
+		shape: h.shape, registers: h.registers, blocks: make([]record, h.ledger.total().blocks),
 		unmerged: slices.Collect(maps.Keys(h.unmerged)), resized: slices.Clone(h.resized), damage: slices.Clone(h.damage.fields),
 	}
+	next := 0
 	for b := range h.Blocks(0) {
-		s.blocks = append(s.blocks, pack(b))
+		s.blocks[next].set(b)
+		next++
 	}
 	if h.written {
 		s.memory = new(h.memory.clone())

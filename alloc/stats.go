@@ -29,10 +29,10 @@ type Stats struct {
 
 // Stats takes constant time.
 func (h *Heap) Stats() Stats {
-	total := h.ledger.total
+	total := h.ledger.total()
 	return Stats{
 		Counts: h.counts, Live: int(total.blocks - total.holes),
-		Requested: h.ledger.requested, Allocated: int(total.used),
+		Requested: h.ledger.requested, Allocated: int(total.bytes - total.free),
 		Holes: int(total.holes), FreeBytes: h.ledger.freeBytes(),
 		LargestHole: int(total.largest), LargestFree: h.capacity(int(total.largest)),
 		Untouched: h.untouched(), Footprint: h.footprint(),

@@ -12,16 +12,19 @@ func TestTreeMatchesASortedSlice(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	var tr tree
 	blocks := map[uint64]Block{}
-	for step := range 120000 {
-		key := random.Uint64N(6000)
-		if growing := step/30000%2 == 0; growing && random.IntN(4) > 0 {
+	for step := range 400000 {
+		key := random.Uint64N(30000)
+		if growing := step/100000%2 == 0; growing && random.IntN(4) > 0 {
 			blocks[key] = Block{Addr: int(key), Size: 1 + random.IntN(1000), Call: random.IntN(2)}
 			tr.put(key, blocks[key])
 		} else {
+			if step%3 == 0 { // empty the tree from its left end too
+				key = uint64(tr.ceil(0).Addr)
+			}
 			delete(blocks, key)
 			tr.remove(key)
 		}
-		if step%211 != 0 {
+		if step%2111 != 0 {
 			continue
 		}
 		var before, after, fit Block
@@ -43,7 +46,7 @@ func TestTreeMatchesASortedSlice(t *testing.T) {
 		}
 		gotBefore, gotAfter := tr.around(key)
 		if gotBefore != before || gotAfter != after || tr.firstFit(key, need) != fit || tr.rank(key) != rank ||
-			tr.nth(rank-1) != before || int(tr.below(key).used) != used ||
+			tr.nth(rank-1) != before || int(tr.below(key).bytes-tr.below(key).free) != used ||
 			len(holes) > 0 && tr.nthHole(len(holes)/2) != holes[len(holes)/2] {
 			t.Fatalf("step %d: the tree is wrong around key %d", step, key)
 		}

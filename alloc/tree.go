@@ -1,23 +1,37 @@
 package alloc
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // A tree keeps blocks in key order. It is a B+ tree whose branches know each
 // subtree's block count and largest hole, so that "the first hole of 600 B" and
 // "how many blocks come before it" take a few steps in a heap of any size.
 // It is only an index: no design depends on how it works.
+//
+// A call's reads and writes are nearly all to one leaf. So the tree keeps a finger
+// on the last leaf used, and tells the branches above about its changes only when
+// the finger moves or a summary is needed.
 type tree struct {
-	root  *node
-	total summary
+	root child
+
+	leaf         *node
+	low, high    uint64   // the keys that belong in the leaf
+	path         []*child // from the root down to the leaf
+	gained, lost summary  // not yet added to the path's summaries
 }
 
-const fanout = 32
+const (
+	fanout = 32
+	noKey  = math.MaxUint64
+)
 
 // A node is a leaf with records, or a branch with children.
 type node struct {
-	keys     []uint64 // of each record, or the lowest under each child
 	records  []record
 	children []child
+	keys     [fanout]uint64 // of each record, or where each child's begin; then noKey
 }
 
 type child struct {
@@ -25,187 +39,187 @@ type child struct {
 	summary
 }
 
-// A record is a Block packed small, so that more of a large heap stays in cache.
-type record struct {
-	addr, size, requested, call uint32
-	place                       uint64
-}
-
-func pack(b Block) record {
-	return record{uint32(b.Addr), uint32(b.Size), uint32(b.Requested), uint32(b.Call), b.place}
-}
-
-func (r *record) block() Block {
-	return Block{int(r.addr), int(r.size), int(r.requested), int(r.call), r.place}
-}
-
-// hole is the record's size if it is free, and otherwise 0.
-func (r *record) hole() uint32 {
-	if r.call != 0 {
-		return 0
-	}
-	return r.size
-}
-
-// A summary totals some records.
-type summary struct{ blocks, holes, bytes, used, largest uint32 }
-
-func (r *record) summary() summary {
-	hole := r.hole()
-	return summary{min(r.size, 1), min(hole, 1), r.size, r.size - hole, hole}
-}
-
-func (s *summary) add(o summary) {
-	s.blocks += o.blocks
-	s.holes += o.holes
-	s.bytes += o.bytes
-	s.used += o.used
-	s.largest = max(s.largest, o.largest)
-}
-
-// exchange updates the summary of n, in which one record has replaced another.
-func (s *summary) exchange(n *node, old, now summary) {
-	s.blocks += now.blocks - old.blocks
-	s.holes += now.holes - old.holes
-	s.bytes += now.bytes - old.bytes
-	s.used += now.used - old.used
-	if now.largest >= s.largest {
-		s.largest = now.largest
-	} else if old.largest == s.largest {
-		s.largest = n.largest()
-	}
-}
-
-func (n *node) largest() (size uint32) {
-	for i := range n.records {
-		size = max(size, n.records[i].hole())
-	}
-	for i := range n.children {
-		size = max(size, n.children[i].summary.largest)
-	}
-	return size
-}
-
-// sum totals the node's first count entries.
-func (n *node) sum(count int) (s summary) {
-	for i := range count {
-		if n.isLeaf() {
-			s.add(n.records[i].summary())
-		} else {
-			s.add(n.children[i].summary)
-		}
-	}
-	return s
-}
-
 func (n *node) isLeaf() bool   { return n.children == nil }
-func (n *node) asChild() child { return child{n, n.sum(len(n.keys))} }
+func (n *node) len() int       { return len(n.records) + len(n.children) }
+func (n *node) asChild() child { return child{n, n.sum(n.len())} }
 
-// newLeaf makes a node and its arrays in one allocation, side by side.
+// newLeaf makes a node and its records in one allocation, side by side.
 func newLeaf() *node {
 	leaf := new(struct {
 		node
-		keyArray    [fanout + 1]uint64
-		recordArray [fanout + 1]record
+		array [fanout]record
 	})
-	leaf.keys, leaf.records = leaf.keyArray[:0], leaf.recordArray[:0]
+	leaf.records = leaf.array[:0]
+	leaf.cutKeys(0)
 	return &leaf.node
 }
 
-func newBranch(nodes ...*node) *node {
-	n := &node{keys: make([]uint64, 0, fanout+1), children: make([]child, 0, fanout+1)}
-	for _, under := range nodes {
-		n.keys, n.children = append(n.keys, under.keys[0]), append(n.children, under.asChild())
-	}
+func newBranch() *node {
+	n := &node{children: make([]child, 0, fanout)}
+	n.cutKeys(0)
 	return n
 }
 
-// put stores a block and returns the one that had its key.
-func (t *tree) put(key uint64, b Block) Block {
-	old := t.set(key, pack(b))
-	return old.block()
+func (n *node) newSibling() *node {
+	if n.isLeaf() {
+		return newLeaf()
+	}
+	return newBranch()
 }
 
-// remove deletes the block with a key and returns it.
-func (t *tree) remove(key uint64) Block { return t.put(key, Block{}) }
-
-func (t *tree) set(key uint64, r record) record {
-	if t.root == nil {
-		t.root = newLeaf()
+func (n *node) cutKeys(from int) {
+	for i := from; i < fanout; i++ {
+		n.keys[i] = noKey
 	}
-	old := t.root.set(key, r)
-	t.total.exchange(t.root, old.summary(), r.summary())
-	if len(t.root.keys) > fanout {
-		t.root = newBranch(t.root, t.root.splitOff())
+}
+
+func (n *node) insertKey(i int, key uint64) {
+	copy(n.keys[i+1:n.len()+1], n.keys[i:])
+	n.keys[i] = key
+}
+
+func (n *node) deleteKey(i int) {
+	copy(n.keys[i:], n.keys[i+1:n.len()])
+	n.keys[n.len()-1] = noKey
+}
+
+// locate puts the finger on the leaf where a key belongs, and returns the index
+// there of the last key that is at most key, or -1.
+func (t *tree) locate(key uint64) int {
+	if key < t.low || key >= t.high {
+		t.descend(key)
+	}
+	return t.leaf.find(key)
+}
+
+func (t *tree) descend(key uint64) {
+	t.flush()
+	if t.root.node == nil {
+		t.root.node = newLeaf()
+	}
+	c, path, low, high := &t.root, t.path[:0], uint64(0), uint64(noKey)
+	for path = append(path, c); !c.isLeaf(); path = append(path, c) {
+		i := max(c.find(key), 0)
+		if i > 0 {
+			low = c.keys[i]
+		}
+		high, c = min(high, c.keys[i+1]), &c.children[i]
+	}
+	t.leaf, t.path, t.low, t.high = c.node, path, low, high
+}
+
+// flush brings the summaries up to date.
+func (t *tree) flush() {
+	if t.gained.blocks == 0 && t.lost.blocks == 0 {
+		return
+	}
+	for i := len(t.path) - 1; i >= 0; i-- {
+		t.path[i].exchange(&t.lost, &t.gained)
+	}
+	t.gained, t.lost = summary{}, summary{}
+}
+
+// total sums up the whole tree.
+func (t *tree) total() *summary {
+	t.flush()
+	return &t.root.summary
+}
+
+// put stores a block and returns the one that had its key.
+func (t *tree) put(key uint64, b Block) (old Block) {
+	i := t.locate(key)
+	leaf := t.leaf
+	t.gained.count(b)
+	if i >= 0 && leaf.keys[i] == key {
+		old = leaf.records[i].block()
+		leaf.records[i].set(b)
+		t.lost.count(old)
+		return old
+	}
+	leaf.insertKey(i+1, key)
+	leaf.records = leaf.records[:len(leaf.records)+1]
+	copy(leaf.records[i+2:], leaf.records[i+1:])
+	if leaf.records[i+1].set(b); len(leaf.records) == fanout {
+		t.rebalance(key)
+	}
+	return Block{}
+}
+
+// remove deletes the block with a key, if there is one, and returns it.
+func (t *tree) remove(key uint64) (old Block) {
+	i := t.locate(key)
+	leaf := t.leaf
+	if i < 0 || leaf.keys[i] != key {
+		return Block{}
+	}
+	old = leaf.records[i].block()
+	t.lost.count(old)
+	leaf.deleteKey(i)
+	leaf.records = append(leaf.records[:i], leaf.records[i+1:]...)
+	if left := len(leaf.records); (left == 0 || left == thin) && leaf != t.root.node {
+		t.rebalance(key)
+	}
+	return old
+}
+
+// A node this thin is poured into its neighbour, if that has room to spare.
+const thin = fanout / 4
+
+// rebalance mends the nodes on the way to a key, and lifts the finger.
+func (t *tree) rebalance(key uint64) {
+	t.flush()
+	for _, parent := range slices.Backward(t.path[:len(t.path)-1]) {
+		parent.mend(max(parent.find(key), 0))
+	}
+	if t.root.len() == fanout {
+		old := t.root
+		t.root.node = newBranch()
+		t.root.keys[0], t.root.children = 0, append(t.root.children, old)
+		t.root.mend(0)
 	}
 	for len(t.root.children) == 1 {
-		t.root = t.root.children[0].node
+		t.root = t.root.children[0]
 	}
-	return old
+	t.low, t.high = 0, 0
 }
 
-// set stores a record under n; the empty record deletes.
-func (n *node) set(key uint64, r record) (old record) {
-	i := n.find(key)
-	if n.isLeaf() {
-		return n.setInLeaf(i, key, r)
-	}
-	i = max(i, 0)
+// mend splits child i if it is full, and drops it if it is empty or thin.
+func (n *node) mend(i int) {
 	c := &n.children[i]
-	old = c.set(key, r)
-	c.exchange(c.node, old.summary(), r.summary())
-	n.rebalance(i)
-	return old
-}
-
-func (n *node) setInLeaf(i int, key uint64, r record) (old record) {
-	switch found := i >= 0 && n.keys[i] == key; {
-	case found && r.size > 0:
-		old, n.records[i] = n.records[i], r
-	case found:
-		old = n.records[i]
-		n.keys, n.records = slices.Delete(n.keys, i, i+1), slices.Delete(n.records, i, i+1)
-	case r.size > 0:
-		n.keys, n.records = slices.Insert(n.keys, i+1, key), slices.Insert(n.records, i+1, r)
-	}
-	return old
-}
-
-// rebalance splits child i if it is over full, and pours it into its left
-// neighbour if both are thin.
-func (n *node) rebalance(i int) {
-	c := &n.children[i]
-	switch size := len(c.keys); {
-	case size > fanout:
-		right := c.splitOff()
-		n.keys[i], *c = c.keys[0], c.asChild()
-		n.keys, n.children = slices.Insert(n.keys, i+1, right.keys[0]), slices.Insert(n.children, i+1, right.asChild())
-	case size == 0 || size < fanout/4 && i > 0 && size+len(n.children[i-1].keys) <= fanout*3/4:
+	switch size := c.len(); {
+	case size == fanout:
+		upper := c.newSibling()
+		upper.takeFrom(c.node, fanout/2)
+		*c = c.asChild()
+		n.insertKey(i+1, upper.keys[0])
+		n.children = slices.Insert(n.children, i+1, upper.asChild())
+	case size == 0 || size <= thin && i > 0 && size+n.children[i-1].len() < fanout-thin:
 		if size > 0 {
+			if !c.isLeaf() {
+				c.keys[0] = n.keys[i] // it is about to stop being a first child
+			}
 			n.children[i-1].takeFrom(c.node, 0)
-			n.children[i-1].add(c.summary)
+			n.children[i-1].add(&c.summary)
 		}
-		n.keys, n.children = slices.Delete(n.keys, i, i+1), slices.Delete(n.children, i, i+1)
-	default:
-		n.keys[i] = c.keys[0]
+		n.deleteKey(i)
+		// A first child takes every key that comes its way, so that keys stay in order.
+		if n.children = slices.Delete(n.children, i, i+1); len(n.children) > 0 {
+			n.widenLeft()
+		}
 	}
 }
 
-// splitOff moves the upper half of n to a new node.
-func (n *node) splitOff() *node {
-	var right *node
-	if n.isLeaf() {
-		right = newLeaf()
-	} else {
-		right = newBranch()
+// widenLeft lets the leftmost branches under n begin at key 0.
+func (n *node) widenLeft() {
+	for ; !n.isLeaf(); n = n.children[0].node {
+		n.keys[0] = 0
 	}
-	right.takeFrom(n, len(n.keys)/2)
-	return right
 }
 
 // takeFrom moves another node's entries, from index i on, to the end of n.
 func (n *node) takeFrom(from *node, i int) {
-	n.keys, from.keys = append(n.keys, from.keys[i:]...), from.keys[:i]
+	copy(n.keys[n.len():], from.keys[i:from.len()])
+	from.cutKeys(i)
 	if n.isLeaf() {
 		n.records, from.records = append(n.records, from.records[i:]...), from.records[:i]
 	} else {

@@ -1,69 +1,61 @@
 package alloc
 
-import "math/bits"
-
-// find returns the index of the last key that is at most key, or -1. The keys
-// of a heap are hard to predict, so the search is written without branches.
+// find returns the index of the last key that is at most key, or -1. It picks a
+// quarter of the keys and counts within that, with loads that don't wait for each
+// other as those of a binary search would.
 func (n *node) find(key uint64) int {
-	keys := n.keys
-	if len(keys) == 0 {
-		return -1
-	}
-	low := 0
-	for size := len(keys); size > 1; {
-		half := size / 2
-		_, below := bits.Sub64(key, keys[low+half], 0)
-		low += half & (int(below) - 1)
-		size -= half
-	}
-	_, below := bits.Sub64(key, keys[low], 0)
-	return low - int(below)
-}
-
-// leafFor descends to the leaf where a key belongs.
-func (t *tree) leafFor(key uint64) (leaf *node, i int) {
-	n := t.root
-	if n == nil {
-		return &node{}, -1
-	}
-	for !n.isLeaf() {
-		n = n.children[max(n.find(key), 0)].node
-	}
-	return n, n.find(key)
+	first := 8 * (bit(n.keys[8] <= key) + bit(n.keys[16] <= key) + bit(n.keys[24] <= key))
+	k := (*[8]uint64)(n.keys[first:])
+	return int(first+bit(k[0] <= key)+bit(k[1] <= key)+bit(k[2] <= key)+bit(k[3] <= key)+
+		bit(k[4] <= key)+bit(k[5] <= key)+bit(k[6] <= key)+bit(k[7] <= key)) - 1
 }
 
 // floor returns the last block whose key is at most key.
 func (t *tree) floor(key uint64) Block {
-	if leaf, i := t.leafFor(key); i >= 0 {
-		return leaf.records[i].block()
+	i := t.locate(key)
+	for i < 0 && t.low > 0 {
+		i = t.locate(t.low - 1)
 	}
-	return Block{}
+	if i < 0 {
+		return Block{}
+	}
+	return t.leaf.records[i].block()
 }
 
 // ceil returns the first block whose key is at least key.
-func (t *tree) ceil(key uint64) Block { return t.firstFit(key, 0) }
+func (t *tree) ceil(key uint64) Block {
+	i := t.locate(key)
+	if i < 0 || t.leaf.keys[i] != key {
+		i++
+	}
+	switch {
+	case i < len(t.leaf.records):
+		return t.leaf.records[i].block()
+	case t.high == noKey:
+		return Block{}
+	}
+	return t.ceil(t.high)
+}
 
 // around returns the blocks just before and just after a key.
 func (t *tree) around(key uint64) (before, after Block) {
-	leaf, i := t.leafFor(key)
-	if i+1 < len(leaf.keys) {
-		after = leaf.records[i+1].block()
-	} else {
-		after = t.ceil(key + 1)
-	}
+	i := t.locate(key)
+	leaf, last := t.leaf, i
 	if i >= 0 && leaf.keys[i] == key {
-		i--
+		last--
 	}
-	if i >= 0 {
-		before = leaf.records[i].block()
-	} else if key > 0 {
-		before = t.floor(key - 1)
+	if last >= 0 {
+		before = leaf.records[last].block()
+	} else if t.low > 0 {
+		before = t.floor(t.low - 1)
 	}
-	return before, after
+	if i+1 < len(leaf.records) {
+		return before, leaf.records[i+1].block()
+	}
+	return before, t.ceil(key + 1)
 }
 
 // firstFit returns the first hole of at least need bytes at or after a key.
-// With need 0, any block will do.
 func (t *tree) firstFit(key uint64, need int) (found Block) {
 	t.scan(key, need, func(b Block) bool {
 		found = b
@@ -72,22 +64,26 @@ func (t *tree) firstFit(key uint64, need int) (found Block) {
 	return found
 }
 
-// scan yields every block that firstFit would accept, in order.
+// scan yields every hole that firstFit would accept, in order. With need 0 it
+// yields used blocks too.
 func (t *tree) scan(key uint64, need int, yield func(Block) bool) {
-	if t.root != nil {
+	if t.total().blocks > 0 {
 		t.root.scan(key, uint32(need), yield)
 	}
 }
 
 func (n *node) scan(key uint64, need uint32, yield func(Block) bool) bool {
-	from := max(n.find(key), 0)
-	for i := from; i < len(n.records); i++ {
-		if n.records[i].hole() >= need && n.keys[i] >= key && !yield(n.records[i].block()) {
+	from := 0
+	if key > n.keys[0] {
+		from = n.find(key)
+	}
+	for i, records := from, n.records; i < len(records); i++ {
+		if records[i].hole() >= need && n.keys[i] >= key && !yield(records[i].block()) {
 			return false
 		}
 	}
-	for i := from; i < len(n.children); i++ {
-		if c := &n.children[i]; c.summary.largest >= need && !c.scan(key, need, yield) {
+	for i, children := from, n.children; i < len(children); i++ {
+		if children[i].largest >= need && !children[i].scan(key, need, yield) {
 			return false
 		}
 	}
@@ -95,33 +91,31 @@ func (n *node) scan(key uint64, need uint32, yield func(Block) bool) bool {
 }
 
 // rank counts the blocks whose keys are below key.
-func (t *tree) rank(key uint64) (count int) {
-	if key == 0 || t.root == nil {
+func (t *tree) rank(key uint64) int {
+	if key == 0 {
 		return 0
 	}
-	n := t.root
-	for !n.isLeaf() {
-		i := max(n.find(key-1), 0)
-		for j := range i {
-			count += int(n.children[j].blocks)
+	count := t.locate(key-1) + 1
+	for level, parent := range t.path[:len(t.path)-1] {
+		for i, children, next := 0, parent.children, t.path[level+1]; &children[i] != next; i++ {
+			count += int(children[i].blocks)
 		}
-		n = n.children[i].node
 	}
-	return count + n.find(key-1) + 1
+	return count
 }
 
 // below totals the blocks whose keys are below key.
-func (t *tree) below(key uint64) (s summary) {
-	if key == 0 || t.root == nil {
-		return s
+func (t *tree) below(key uint64) summary {
+	if key == 0 {
+		return summary{}
 	}
-	n := t.root
-	for !n.isLeaf() {
-		i := max(n.find(key-1), 0)
-		s.add(n.sum(i))
-		n = n.children[i].node
+	count := t.locate(key-1) + 1
+	s := t.leaf.sum(count)
+	for level, parent := range t.path[:len(t.path)-1] {
+		for i := 0; &parent.children[i] != t.path[level+1]; i++ {
+			s.add(&parent.children[i].summary)
+		}
 	}
-	s.add(n.sum(n.find(key-1) + 1))
 	return s
 }
 
@@ -136,10 +130,10 @@ func (t *tree) nthHole(rank int) Block {
 }
 
 func (t *tree) selectBy(rank int, count func(summary) uint32) Block {
-	if rank < 0 || rank >= int(count(t.total)) {
+	if rank < 0 || rank >= int(count(*t.total())) {
 		return Block{}
 	}
-	n, left := t.root, uint32(rank)
+	n, left := t.root.node, uint32(rank)
 	for !n.isLeaf() {
 		i := 0
 		for ; left >= count(n.children[i].summary); i++ {
@@ -147,9 +141,10 @@ func (t *tree) selectBy(rank int, count func(summary) uint32) Block {
 		}
 		n = n.children[i].node
 	}
-	i := 0
-	for ; left >= count(n.records[i].summary()); i++ {
-		left -= count(n.records[i].summary())
+	var passed summary
+	for i := 0; ; i++ {
+		if passed.count(n.records[i].block()); count(passed) > left {
+			return n.records[i].block()
+		}
 	}
-	return n.records[i].block()
 }

@@ -53,7 +53,7 @@ func (h *Heap) checkWrite(p Pointer, from, to int) *Fault {
 	switch {
 	case b.Free() || p.Call > 0 && b.Call != p.Call:
 		return &Fault{Kind: UseAfterFree, Addr: p.Addr(), Block: b}
-	case from < h.Payload(b) || to > h.Payload(b)+b.Requested || !b.Exists():
+	case from < h.Payload(b) || to > h.Payload(b)+b.Requested() || !b.Exists():
 		return &Fault{Kind: Overflow, Addr: p.Addr(), Block: b}
 	}
 	return nil

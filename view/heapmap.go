@@ -122,7 +122,7 @@ func (m *heapMap) block(b alloc.Block, from, to int, starts, first bool) cell {
 		c = cell{edgeGlyph, style{fg: paper, bg: body.bg}}
 	case starts:
 		c = cell{edgeGlyph, style{fg: dim, bg: body.bg}}
-	case b.Used() && middle >= b.Addr+header+b.Requested:
+	case b.Used() && middle >= b.Addr+header+b.Requested():
 		c = cell{slackGlyph, style{fg: body.fg, bg: ground}}
 	default:
 		c = body
@@ -288,7 +288,7 @@ func (m *heapMap) label(b alloc.Block, room box, row mapRow) {
 	name, size := "", text.Size(m.heap.Capacity(b))
 	look := style{fg: dim, bg: body.bg}
 	if b.Used() {
-		name, size, look = m.lane.Name(b), text.Size(b.Requested), m.Theme.on(body.fg)
+		name, size, look = m.lane.Name(b), text.Size(b.Requested()), m.Theme.on(body.fg)
 	} else if body.fg != faint {
 		name, look = map[ink]string{good: "✓", bad: "✗"}[body.fg], style{fg: body.fg, bg: body.bg, bold: true}
 	}

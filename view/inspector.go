@@ -33,7 +33,7 @@ func (p *painter) inspector(b box) {
 	title := []span{boldIn(strong, "Hole"), in(plain, fmt.Sprintf(" at %d · %s, holds %s", block.Addr, text.Bytes(block.Size), text.Bytes(p.heap.Capacity(block))))}
 	if block.Used() {
 		title = []span{in(p.hueOf(block), "■ "), boldIn(strong, text.Clip(p.lane.Name(block), 16)),
-			in(plain, fmt.Sprintf(" · line %d · %s requested, %s allocated at %d", p.lane.Line(block), text.Bytes(block.Requested), text.Bytes(block.Size), block.Addr))}
+			in(plain, fmt.Sprintf(" · line %d · %s requested, %s allocated at %d", p.lane.Line(block), text.Bytes(block.Requested()), text.Bytes(block.Size), block.Addr))}
 		source := []span{in(dim, p.Player.Trace.Statement(block.Call))}
 		if label := p.Player.Trace.Call(block.Call).Label; label != "" {
 			source = append(source, in(plain, " from "+label))
@@ -90,9 +90,9 @@ func (p *painter) fieldRows(width int) (rows [][]span) {
 	}
 	addFields(fields[:after], 0)
 	if payload := p.heap.Payload(block); block.Used() {
-		rows = append(rows, row(payload, "payload", plain, in(plain, text.Bytes(block.Requested))))
-		if slack := block.Size - block.Requested - p.heap.Config().Overhead(); slack > 0 {
-			rows = append(rows, row(payload+block.Requested, "slack", dim, in(plain, text.Bytes(slack))))
+		rows = append(rows, row(payload, "payload", plain, in(plain, text.Bytes(block.Requested()))))
+		if slack := block.Size - block.Requested() - p.heap.Config().Overhead(); slack > 0 {
+			rows = append(rows, row(payload+block.Requested(), "slack", dim, in(plain, text.Bytes(slack))))
 		}
 	}
 	addFields(fields[after:], after)
@@ -124,7 +124,7 @@ func (p *painter) nodeRows(block alloc.Block) [][]span {
 	return [][]span{
 		{in(dim, "its node, beside the heap:")},
 		pair("start", fmt.Sprint(block.Addr), "end", fmt.Sprint(block.End())),
-		pair("requested", fmt.Sprint(block.Requested), "allocated", fmt.Sprint(block.Size)),
+		pair("requested", fmt.Sprint(block.Requested()), "allocated", fmt.Sprint(block.Size)),
 		pair("prev", link(before), "next", link(after)),
 	}
 }

@@ -40,7 +40,7 @@ func (p *painter) leaks(b box, s alloc.Stats) {
 			return
 		}
 		inside.print(0, y, in(p.hueOf(block), "■ "), boldIn(plain, p.lane.Name(block)),
-			in(plain, fmt.Sprintf(" %s, line %d", text.Size(block.Requested), p.lane.Line(block))), in(dim, " "+p.Player.Trace.Call(block.Call).Label))
+			in(plain, fmt.Sprintf(" %s, line %d", text.Size(block.Requested()), p.lane.Line(block))), in(dim, " "+p.Player.Trace.Call(block.Call).Label))
 		inside.line(y).leadsTo(ListedAt, block.Addr)
 		y++
 	}

@@ -90,7 +90,7 @@ func newFaultRow(r *tallyingRunner, o *replay.Outcome) *faultRow {
 }
 
 func newBlockRow(r *tallyingRunner, b alloc.Block) blockRow {
-	row := blockRow{Addr: b.Addr, Size: b.Size, Used: b.Used(), Payload: r.Heap.Payload(b), Requested: b.Requested}
+	row := blockRow{Addr: b.Addr, Size: b.Size, Used: b.Used(), Payload: r.Heap.Payload(b), Requested: b.Requested()}
 	if b.Used() {
 		row.Line, row.Name, row.Label = r.Line(b), r.Name(b), r.Trace.Call(b.Call).Label
 	}

@@ -41,7 +41,7 @@ func textReport(w io.Writer, r *tallyingRunner, withBlocks bool) {
 	}
 	for b := range r.Heap.Blocks(0) {
 		if b.Used() && len(leaks) < listed {
-			leaks = append(leaks, strings.TrimSpace(fmt.Sprintf("%s:%d: %s, %s %s", r.Trace.Name, r.Line(b), r.Name(b), text.Bytes(b.Requested), r.Trace.Call(b.Call).Label)))
+			leaks = append(leaks, strings.TrimSpace(fmt.Sprintf("%s:%d: %s, %s %s", r.Trace.Name, r.Line(b), r.Name(b), text.Bytes(b.Requested()), r.Trace.Call(b.Call).Label)))
 		}
 	}
 	printList(w, "Free list", text.Count(s.Holes, "hole"), holes, s.Holes, "--blocks")

@@ -140,8 +140,8 @@ func (r *Runner) explainOverflow(o Outcome) string {
 	if offset > 0 {
 		where = fmt.Sprintf("at offset %s of", text.Int(offset))
 	}
-	beyond := o.Size - uint64(max(0, b.Requested-offset))
-	return fmt.Sprintf("%s writes %s %s %s, which asked for %s: %s too many.", o.Func, size, where, name, text.Int(b.Requested), text.Bytes(beyond))
+	beyond := o.Size - uint64(max(0, b.Requested()-offset))
+	return fmt.Sprintf("%s writes %s %s %s, which asked for %s: %s too many.", o.Func, size, where, name, text.Int(b.Requested()), text.Bytes(beyond))
 }
 
 func (r *Runner) explainUseAfterFree(o Outcome) string {

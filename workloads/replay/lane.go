@@ -88,13 +88,13 @@ func (l *Lane) closing() string {
 
 // Colour is a used block's colour, below [Colours]. A block keeps it for life,
 // and it differs from that of the blocks that touch it.
-func (l *Lane) Colour(b alloc.Block) int { return int(l.results[b.Call].colour) }
+func (l *Lane) Colour(b alloc.Block) int { return int(l.placed[b.Call].colour) }
 
 // Placement says what an allocating call that has been prepared did: the address
 // that it returned, if any, and whether the heap had to grow for it.
 func (l *Lane) Placement(call int) (addr int, grew, ok bool) {
 	if r := l.results[call]; int(r.origin) == call {
-		return int(r.addr), r.grew, true
+		return int(r.addr), l.placed[call].grew, true
 	}
 	return 0, false, false
 }

@@ -68,7 +68,7 @@ func (n *narrator) hear(e alloc.Event) {
 		}
 	case alloc.Copied:
 		n.show(changed, "Copy %s from the old block at %d to the new one at %d.",
-			text.Bytes(min(e.Block.Requested, e.Other.Requested)), e.Other.Addr, e.Block.Addr)
+			text.Bytes(min(e.Block.Requested(), e.Other.Requested())), e.Other.Addr, e.Block.Addr)
 	case alloc.Resized:
 		n.showResized(e.Block, e.Other)
 	case alloc.InBounds:
@@ -213,14 +213,14 @@ func (n *narrator) allocated(o Outcome, b alloc.Block) string {
 	name, addr := n.shortName(b.Call), o.Result.Addr()
 	switch {
 	case o.Freed > 0 && addr == o.Argument.Addr():
-		return fmt.Sprintf("%s now has %s, still at address %d.", name, text.Bytes(b.Requested), addr)
+		return fmt.Sprintf("%s now has %s, still at address %d.", name, text.Bytes(b.Requested()), addr)
 	case o.Freed > 0:
-		return fmt.Sprintf("%s now has %s, and has moved from address %d to %d.", name, text.Bytes(b.Requested), o.Argument.Addr(), addr)
+		return fmt.Sprintf("%s now has %s, and has moved from address %d to %d.", name, text.Bytes(b.Requested()), o.Argument.Addr(), addr)
 	case o.Func == workloads.Calloc:
-		return fmt.Sprintf("Zero the %s. %s gets address %d.", text.Bytes(b.Requested), name, addr)
+		return fmt.Sprintf("Zero the %s. %s gets address %d.", text.Bytes(b.Requested()), name, addr)
 	}
 	sentence := fmt.Sprintf("%s. %s gets address %d", n.headerWritten(b), name, addr)
-	switch slack := b.Size - n.Heap.Config().Overhead() - b.Requested; {
+	switch slack := b.Size - n.Heap.Config().Overhead() - b.Requested(); {
 	case slack > 0 && !n.split:
 		return sentence + ", and the whole hole: " + text.Bytes(slack) + " of it are slack."
 	case slack > 0:

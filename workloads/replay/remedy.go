@@ -21,7 +21,7 @@ func (r *Runner) Remedy(o Outcome) (alloc.Remedy, string) {
 	var names []string
 	bytes := 0
 	for i, b := range remedy.Blocks {
-		if bytes += b.Requested; i < listed {
+		if bytes += b.Requested(); i < listed {
 			names = append(names, fmt.Sprintf("%s (line %d)", r.shortName(b.Call), r.Line(b)))
 		}
 	}

@@ -18,11 +18,6 @@ type result struct {
 	addr    uint32 // of the payload
 	origin  int32  // the call that allocated it; 0 for NULL
 	freedBy int32
-
-	// The scout adds these.
-	size   uint32
-	colour uint8
-	grew   bool
 }
 
 // An Outcome is a call and what came of it.

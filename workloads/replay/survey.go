@@ -13,6 +13,7 @@ const Colours = 6
 // A survey is what the scout learns by running the trace once.
 type survey struct {
 	scout     *Runner
+	placed    []placement // by call number
 	snapshots []snapshot
 	budget    int // bytes for all the snapshots
 	nextShot  int
@@ -21,6 +22,13 @@ type survey struct {
 	samples   []Sample
 	peakCall  int
 	last      alloc.Stats
+}
+
+// A placement is the block that a call got.
+type placement struct {
+	size   uint32
+	colour uint8
+	grew   bool
 }
 
 type snapshot struct {
@@ -47,7 +55,7 @@ type Sample struct {
 const maxSamples = 2048
 
 func newSurvey(scout *Runner, budget int) survey {
-	s := survey{scout: scout, budget: budget, last: scout.Heap.Stats()}
+	s := survey{scout: scout, budget: budget, last: scout.Heap.Stats(), placed: make([]placement, len(scout.results))}
 	s.takeSnapshot()
 	s.sample(0, true)
 	return s
@@ -104,18 +112,17 @@ func (s *survey) noteFault(f Fault) {
 // noteBlock colours a new block. Of two blocks that touch, the later one has
 // always avoided the earlier one's colour.
 func (s *survey) noteBlock(o Outcome, grew bool) {
-	heap, results := s.scout.Heap, s.scout.results
+	heap, placed := s.scout.Heap, s.placed
 	b := heap.BlockAt(o.Result.Addr())
 	before, after := heap.Neighbours(b)
 	colour := uint8((heap.Counts().Mallocs + heap.Counts().Failed - 1) % Colours)
 	if o.Freed > 0 {
-		colour = results[o.Freed].colour // to the program it is the same block
+		colour = placed[o.Freed].colour // to the program it is the same block
 	}
-	for before.Used() && results[before.Call].colour == colour || after.Used() && results[after.Call].colour == colour {
+	for before.Used() && placed[before.Call].colour == colour || after.Used() && placed[after.Call].colour == colour {
 		colour = (colour + 1) % Colours
 	}
-	r := &results[o.Number]
-	r.size, r.colour, r.grew = uint32(b.Size), colour, grew
+	placed[o.Number] = placement{uint32(b.Size), colour, grew}
 }
 
 // Faults lists the faults of the prepared calls, in order.
@@ -138,7 +145,7 @@ func (s *survey) Lives() iter.Seq[Life] {
 	return func(yield func(Life) bool) {
 		header := s.scout.headerSize()
 		for call, r := range s.scout.results[:s.scout.done+1] {
-			life := Life{alloc.Block{Addr: int(r.addr) - header, Size: int(r.size), Call: call}, int(r.freedBy)}
+			life := Life{alloc.Block{Addr: int(r.addr) - header, Size: int(s.placed[call].size), Call: call}, int(r.freedBy)}
 			if life.Freed == 0 {
 				life.Freed = s.scout.Trace.Len() + 1
 			}

@@ -1,0 +1,61 @@
+package replay
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"runtime"
+	"testing"
+	"time"
+
+	"heapscope/alloc"
+	"heapscope/workloads"
+)
+
+func plateau(calls int) *workloads.Trace {
+	builtin, _ := workloads.Find("plateau")
+	return builtin.Generate(workloads.Params{Seed: 1, Calls: calls})
+}
+
+func roomy(design alloc.Design, policy alloc.Policy) alloc.Config {
+	c := design.Config()
+	c.Policy, c.Size = policy, 1<<30
+	return c
+}
+
+// BenchmarkEngine runs a million calls with 50,000 live blocks.
+func BenchmarkEngine(b *testing.B) {
+	trace := plateau(1_000_000)
+	for _, design := range []alloc.Design{alloc.CSAPP, alloc.Explicit, alloc.Segregated, alloc.Buddy} {
+		for _, policy := range alloc.Policies() {
+			b.Run(fmt.Sprint(design, "/", policy), func(b *testing.B) {
+				for b.Loop() {
+					r, _ := NewRunner(trace, roomy(design, policy))
+					r.Finish()
+				}
+			})
+		}
+	}
+}
+
+// BenchmarkSeek goes to random calls of a million. A step back is such a seek.
+func BenchmarkSeek(b *testing.B) {
+	trace := plateau(1_000_000)
+	for _, c := range []alloc.Config{roomy(alloc.CSAPP, alloc.FirstFit), roomy(alloc.Explicit, alloc.FirstFit), roomy(alloc.Segregated, alloc.WorstFit)} {
+		b.Run(fmt.Sprint(c.Design, "/", c.Policy), func(b *testing.B) {
+			p, _ := NewPlayer(trace, c)
+			defer p.Close()
+			p.Prepare(trace.Len())
+			random, worst := rand.New(rand.NewPCG(1, 1)), time.Duration(0)
+			for b.Loop() {
+				start := time.Now()
+				p.Seek(After(random.IntN(trace.Len())))
+				worst = max(worst, time.Since(start))
+			}
+			var memory runtime.MemStats
+			runtime.GC()
+			runtime.ReadMemStats(&memory)
+			b.ReportMetric(float64(worst.Microseconds())/1000, "worst-ms")
+			b.ReportMetric(float64(memory.HeapAlloc>>20), "live-MiB")
+		})
+	}
+}
