@@ -54,7 +54,7 @@ type discipline uint8
 const (
 	everyBlock  discipline = iota // used ones too, in address order
 	oneList                       // the free list
-	sizeClasses                   // the request's class, then the larger ones
+	sizeClasses                   // the request's class, then larger ones until one has a fit
 )
 
 // A mergeRule says how a free finds the blocks to merge with.

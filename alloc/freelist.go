@@ -13,9 +13,6 @@ import (
 
 const middleStamp = 1 << 31
 
-// classStart is the lowest place in the class that holds this size.
-func classStart(size int) uint64 { return 1 << sizeClass(size) << 32 }
-
 // newPlace is where a freed block joins the list.
 func (h *Heap) newPlace(hole Block) uint64 {
 	switch {

@@ -7,7 +7,7 @@ type Heap struct {
 	memory   memory
 	ledger   ledger
 	list     tree             // the holes in list order, for a design with a list
-	bySize   tree             // the holes by size, for best fit
+	bySize   tree             // the holes by size, for the policies that need it
 	unmerged map[int]struct{} // addresses of holes that the next sweep must visit
 	resized  []uint64         // places of OSTEP's holes that the next free must sort again
 	damage   damageLog

@@ -173,6 +173,9 @@ func (m *memory) store(addr, size int, value uint64) {
 
 // load reads a little-endian integer of size bytes.
 func (m *memory) load(addr, size int) uint64 {
+	if l, _ := m.peek(addr); l != nil && size == 1 {
+		return uint64(l[addr%lineSize])
+	}
 	var data [8]byte
 	m.read(addr, data[:size])
 	return binary.LittleEndian.Uint64(data[:])

@@ -98,6 +98,20 @@ func (r *reference) search(need int) (found *span, searched int) {
 	if r.listed() {
 		order = slices.DeleteFunc(slices.Clone(r.list), func(s *span) bool { return r.class(s.size) < r.class(need) })
 	}
+	// Each size class is a list of its own, searched only if those before it failed.
+	for len(order) > 0 && found == nil {
+		end := 1
+		for end < len(order) && r.class(order[end].size) == r.class(order[0].size) {
+			end++
+		}
+		var more int
+		found, more = r.searchList(order[:end], need)
+		order, searched = order[end:], searched+more
+	}
+	return found, searched
+}
+
+func (r *reference) searchList(order []*span, need int) (found *span, searched int) {
 	if i := slices.Index(order, r.rover); i > 0 && r.Policy == NextFit {
 		order = slices.Concat(order[i:], order[:i])
 	}

@@ -1,5 +1,7 @@
 package alloc
 
+import "math"
+
 // A Search is one hunt for a hole. Its methods are valid only while the
 // listener that was given it runs.
 type Search struct {
@@ -9,28 +11,38 @@ type Search struct {
 
 	heap    *Heap
 	skipped int    // list entries in classes too small to look at
-	start   int    // the candidate looked at first
-	total   int    // the candidates
+	ring    ring   // where next fit goes round
 	blocked *Fault // set if the last one looked at was damaged
 }
 
+// A ring is a run of ranks that is visited from its middle round to its middle.
+type ring struct{ from, size, start int }
+
+// turn moves a rank some way round the ring, if it is on it.
+func (r ring) turn(rank, by int) int {
+	if r.from <= rank && rank < r.from+r.size {
+		return r.from + (rank-r.from+by)%r.size
+	}
+	return rank
+}
+
 // Probe returns the i-th block looked at, counted from 0.
-func (s Search) Probe(i int) Block {
-	return s.heap.candidates().nth(s.skipped + (s.start+i)%s.total)
+func (s *Search) Probe(i int) Block {
+	return s.heap.candidates().nth(s.ring.turn(s.skipped+i, s.ring.start))
 }
 
 // Turn says when the search would come to b, counted from 0. It is Count or
 // more if the search never looked at b.
-func (s Search) Turn(b Block) int {
-	i := s.heap.candidates().rank(s.heap.searchKey(b)) - s.skipped
-	if i < 0 || s.total == 0 {
-		return s.Count
+func (s *Search) Turn(b Block) int {
+	rank := s.heap.candidates().rank(s.heap.searchKey(b))
+	if rank < s.skipped {
+		return math.MaxInt
 	}
-	return (i - s.start + s.total) % s.total
+	return s.ring.turn(rank, s.ring.size-s.ring.start) - s.skipped
 }
 
 // Blocked reports whether the search ended at damaged metadata.
-func (s Search) Blocked() bool { return s.blocked != nil }
+func (s *Search) Blocked() bool { return s.blocked != nil }
 
 // findFit searches for a hole of need bytes by the placement policy.
 func (h *Heap) findFit(need int) (Block, *Fault) {
@@ -53,23 +65,31 @@ func (h *Heap) findFit(need int) (Block, *Fault) {
 func (h *Heap) newSearch(need int) Search {
 	s := Search{Need: need, heap: h}
 	if h.search == sizeClasses {
-		s.skipped = h.list.rank(classStart(need))
+		s.skipped = h.classRank(sizeClass(need))
 	}
-	s.total = int(h.candidates().total().blocks) - s.skipped
-	if h.config.Policy == NextFit && s.total > 0 {
-		s.start = max(0, h.candidates().rank(h.rover)-s.skipped) % s.total
+	if h.config.Policy != NextFit {
+		return s
 	}
+	// Next fit goes round the list that the rover is in, starting at the rover.
+	s.ring.size = int(h.candidates().total().blocks)
+	if h.search == sizeClasses {
+		class := max(0, sizeClass(int(h.rover>>32)))
+		s.ring = ring{from: h.classRank(class), size: h.ledger.classes[class]}
+	}
+	s.ring.start = h.candidates().rank(h.rover) - s.ring.from
 	return s
 }
 
 // walk is the plain statement of each policy: look at one candidate after
 // another. Next fit differs from first fit only in where Probe starts.
 func (s *Search) walk() {
-	policy := s.heap.config.Policy
-	for s.Count < s.total {
-		b := s.Probe(s.Count)
+	h, policy := s.heap, s.heap.config.Policy
+	for b := s.Probe(0); b.Exists(); b = s.Probe(s.Count) {
+		if h.search == sizeClasses && s.Found.Exists() && b.Class() > s.Found.Class() {
+			return // a larger class is only for when the smaller ones have no fit
+		}
 		s.Count++
-		if s.blocked = s.heap.damageToProbe(b); s.blocked != nil {
+		if s.blocked = h.damageToProbe(b); s.blocked != nil {
 			s.Found = Block{}
 			return
 		}
@@ -85,6 +105,14 @@ func (s *Search) walk() {
 			s.Found = b
 		}
 	}
+}
+
+// classRank counts the list entries in the classes below one.
+func (h *Heap) classRank(class int) (rank int) {
+	for _, holes := range h.ledger.classes[:class] {
+		rank += holes
+	}
+	return rank
 }
 
 // candidates holds what a search looks at, in the order that it looks.

@@ -11,6 +11,7 @@ func (h *Heap) validate(p Pointer) (Block, *Fault) {
 	case p.IsNull() || !h.contains(addr):
 		return Block{}, &Fault{Kind: OutsideHeap, Addr: addr}
 	}
+	looksUsed := h.looksUsed(addr - h.header)
 	b := h.ledger.at(addr)
 	h.emitAt(InBounds, b, addr)
 	h.emitAt(HeaderRead, b, addr-h.header)
@@ -20,26 +21,28 @@ func (h *Heap) validate(p Pointer) (Block, *Fault) {
 	switch {
 	case p.Call > 0 && p.Offset == 0 && b.Call != p.Call, atPayload && b.Free():
 		fault.Kind = DoubleFree
-	case !atPayload && h.passesMagicCheck(addr-h.header):
+	case !atPayload && looksUsed && h.magic != 0:
 		fault.Kind = ForgedHeader
 	case !atPayload:
 		fault.Kind = NotABlock
-	default:
+	case !looksUsed || !h.intact():
 		return b, h.damageToValidate(b)
+	default:
+		return b, nil
 	}
 	return Block{}, new(fault)
 }
 
-// passesMagicCheck reports whether the bytes at addr look like the header of a
-// used block: the right magic, and a flag that doesn't say free.
-func (h *Heap) passesMagicCheck(addr int) bool {
-	if h.magic == 0 || addr < h.config.Base {
-		return false
-	}
+// looksUsed reads the bytes at addr as a header, and reports whether they have
+// the right magic and a flag that says used.
+func (h *Heap) looksUsed(addr int) bool {
 	used := Block{Addr: addr, Size: 1, Call: 1}
-	for _, s := range h.slots {
-		switch s.kind {
-		case MagicCode, LetterFlag, FreeFlag, UsedFlag:
+	for _, s := range h.usedSlots {
+		switch {
+		case s.part != Header:
+		case s.kind == Tag:
+			return h.memory.load(addr, 1)&1 == 1
+		case s.kind == MagicCode || s.kind == LetterFlag || s.kind == FreeFlag || s.kind == UsedFlag:
 			if h.memory.load(addr+s.offset, s.size) != h.value(s.kind, used) {
 				return false
 			}

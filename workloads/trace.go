@@ -91,6 +91,9 @@ func (t *Trace) Call(n int) Call {
 	return c
 }
 
+// Source is Call(n).Ptr.Call, and quicker.
+func (t *Trace) Source(n int) int { return int(t.calls.at(n).from) }
+
 // NameOf is the variable that call n assigned or, for want of one, #n.
 func (t *Trace) NameOf(n int) string {
 	if name := t.Call(n).Name(); name != "" {

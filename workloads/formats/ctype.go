@@ -37,13 +37,13 @@ func (t ctype) element() ctype {
 	return ctype{t.size, t.stars - 1}
 }
 
-func isQualifier(t token) bool {
+func isQualifier(t *token) bool {
 	return t.isWord("const") || t.isWord("volatile") || t.isWord("static") || t.isWord("restrict")
 }
 
-func isTag(t token) bool { return t.isWord("struct") || t.isWord("union") || t.isWord("enum") }
+func isTag(t *token) bool { return t.isWord("struct") || t.isWord("union") || t.isWord("enum") }
 
-func isTypeWord(t token) bool {
+func isTypeWord(t *token) bool {
 	return t.kind == wordToken && (lp64[strings.ToLower(t.text)] > 0 || isTag(t) || isQualifier(t))
 }
 

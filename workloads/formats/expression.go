@@ -40,7 +40,7 @@ func (v value) asPointer() value {
 	return v
 }
 
-func precedence(t token) int {
+func precedence(t *token) int {
 	if t.kind == markToken {
 		switch t.text {
 		case "<<", ">>":
@@ -84,10 +84,11 @@ func (p *parser) apply(op string, a, b value) value {
 	return value{number: n}
 }
 
+var errTooWide = errors.New("the number does not fit in 64 bits")
+
 // arithmetic is that of size_t, so -1 is the largest size. But where C would
 // wrap a product to a small size in silence, this refuses.
 func arithmetic(op string, a, b uint64) (uint64, error) {
-	tooBig := errors.New("the number does not fit in 64 bits")
 	switch op {
 	case "+":
 		return a + b, nil
@@ -95,12 +96,12 @@ func arithmetic(op string, a, b uint64) (uint64, error) {
 		return a - b, nil
 	case "*":
 		if high, _ := bits.Mul64(min(a, -a), min(b, -b)); high != 0 {
-			return 0, tooBig
+			return 0, errTooWide
 		}
 		return a * b, nil
 	case "<<":
 		if b > uint64(bits.LeadingZeros64(a)) {
-			return 0, tooBig
+			return 0, errTooWide
 		}
 		return a << b, nil
 	case ">>":
@@ -192,6 +193,7 @@ func (p *parser) literal() uint64 {
 	word := p.next().text
 	n, err := strconv.ParseUint(strings.TrimRight(word, "uUlL"), 0, 64)
 	switch {
+	case err == nil && p.peek(0).kind != numberToken:
 	case errors.Is(err, strconv.ErrRange):
 		p.fail("%s does not fit in 64 bits", text.Quote(word))
 	case strings.Contains(word, "."):
@@ -200,7 +202,7 @@ func (p *parser) literal() uint64 {
 		p.fail("%s starts with 0, which in C means octal: drop the zero", text.Quote(word))
 	case err != nil:
 		p.fail("%s is not a number", text.Quote(word))
-	case p.peek(0).kind == numberToken:
+	default:
 		p.fail("a space in a number is ambiguous: write 1024, not 1 024")
 	}
 	return n

@@ -175,9 +175,18 @@ func (l *lines) next() (numberedLine, bool) {
 	return line, true
 }
 
+func isPlainASCII(raw []byte) bool {
+	for _, c := range raw {
+		if c < ' ' || c > '~' {
+			return false
+		}
+	}
+	return true
+}
+
 // tidy decodes a line and removes what editors and slides add unseen.
 func tidy(raw []byte) string {
-	if !bytes.ContainsFunc(raw, func(r rune) bool { return r < ' ' || r > '~' }) {
+	if isPlainASCII(raw) {
 		return string(bytes.TrimSpace(raw))
 	}
 	if raw = bytes.TrimPrefix(raw, []byte("\ufeff")); !utf8.Valid(raw) {

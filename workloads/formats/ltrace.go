@@ -7,8 +7,8 @@ import (
 )
 
 // An ltraceReader reads ltrace's output. A pid there may be a thread or another
-// process, and sometimes only a later line tells which. So the calls are gathered
-// first, and replayed at the end.
+// process, and sometimes only a later line tells which. So from the first call by
+// a second pid on, the calls are gathered, and replayed at the end.
 type ltraceReader struct {
 	*recording
 	steps    []ltraceStep
@@ -50,6 +50,8 @@ func cutLtracePrefix(line string) (pid, rest string) {
 		case word == "[pid":
 			word, after = cutWord(after)
 			pid = strings.TrimSuffix(word, "]")
+		case !isDigit(line[0]) && line[0] != '[':
+			return pid, line
 		case strings.Trim(word, "0123456789") == "" && pid == "":
 			pid = word
 		case strings.Trim(word, "0123456789:.") != "" && !strings.HasPrefix(word, "[0x"):
@@ -82,6 +84,10 @@ func (r *ltraceReader) read(line string) error {
 		r.readSignal(t, rest)
 	default:
 		r.readCall(t, rest)
+	}
+	if len(r.steps) == 2 && r.steps[0].thread == r.first { // the last step stays, in case of a crash
+		r.replay(r.steps[0])
+		r.steps = append(r.steps[:0], r.steps[1])
 	}
 	if len(r.steps) > 2*workloads.MaxCalls {
 		return errTooManyCalls
@@ -193,7 +199,7 @@ func (r *ltraceReader) resume(t *thread, name, rest string) {
 // from free has run into them.
 func argumentsOf(args string) string {
 	args, _, _ = strings.Cut(args, "free(")
-	if end := strings.IndexFunc(args, func(r rune) bool { return !strings.ContainsRune("0123456789abcdefxnil-, ", r) }); end >= 0 {
+	if end := strings.IndexFunc(args, func(r rune) bool { return !inWord(r) && r != '-' && r != ',' && r != ' ' }); end >= 0 {
 		args = args[:end]
 	}
 	return args
@@ -212,10 +218,9 @@ func resultOf(line string) (result uint64, ok bool) {
 
 func (r *ltraceReader) finish() error {
 	for i, step := range r.steps {
-		r.line = int(step.line)
 		if t := step.thread; t.isProcess && t != r.first {
 			if step.start {
-				r.strangers.note(r.line)
+				r.strangers.note(int(step.line))
 			}
 			continue
 		}
@@ -234,6 +239,8 @@ func (r *ltraceReader) finish() error {
 }
 
 func (r *ltraceReader) replay(step ltraceStep) {
+	defer func(line int) { r.line = line }(r.line)
+	r.line = int(step.line)
 	t, c := step.thread, step.call
 	if step.start {
 		if t.old = r.take(c.ptr); c.frees() {

@@ -157,7 +157,7 @@ func (r *nativeReader) recall() {
 		if r.recalling = max(n, 1); statement != "" {
 			_ = r.read(statement) // it was read once already
 		} else if name := r.trace.Call(n).Name(); name != "" {
-			r.scope.assign(name, value{ref: workloads.ResultOf(n), isPointer: true})
+			r.scope.assignResult(name, n)
 		}
 	}
 	r.recalling = 0

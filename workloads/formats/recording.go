@@ -20,6 +20,7 @@ type recording struct {
 	complete   bool // the tool sees every allocation, so a strange pointer is a bug
 	live       map[uint64]recordedBlock
 	freed      map[uint64]int32 // the last block at each address
+	newlyFreed []freedBlock     // not yet in freed, which only a bad pointer needs
 	low, high  uint64           // the addresses that blocks have covered
 	unplaced   []int            // blocks whose address the log left out
 	blocks     int
@@ -36,6 +37,11 @@ type recordedBlock struct {
 
 func newRecording(b *builder) *recording {
 	return &recording{builder: b, live: map[uint64]recordedBlock{}, freed: map[uint64]int32{}, low: math.MaxUint64}
+}
+
+type freedBlock struct {
+	addr uint64
+	call int32
 }
 
 // A logged is an allocator call as a log has it.
@@ -72,7 +78,7 @@ func (r *recording) newBlock(c logged, old workloads.Ref, label string) recorded
 func (r *recording) take(addr uint64) workloads.Ref {
 	if block, ok := r.live[addr]; ok {
 		delete(r.live, addr)
-		r.freed[addr] = int32(block.call)
+		r.newlyFreed = append(r.newlyFreed, freedBlock{addr, int32(block.call)})
 		return workloads.ResultOf(block.call)
 	}
 	switch {
@@ -87,6 +93,10 @@ func (r *recording) take(addr uint64) workloads.Ref {
 
 // explain works out what a pointer is, when no live block starts at it.
 func (r *recording) explain(addr uint64) workloads.Ref {
+	for _, block := range r.newlyFreed {
+		r.freed[block.addr] = block.call
+	}
+	r.newlyFreed = r.newlyFreed[:0]
 	if call, ok := r.freed[addr]; ok {
 		return workloads.ResultOf(int(call))
 	}
@@ -113,13 +123,12 @@ func (r *recording) free(ptr workloads.Ref) {
 
 // returned records a whole call with its result. One that failed is skipped.
 func (r *recording) returned(c logged, addr uint64, label string) {
-	_, wasLive := r.live[c.ptr]
 	switch {
 	case c.frees():
 		r.free(r.take(c.ptr))
 	case addr != 0:
 		r.allocated(c, r.take(c.ptr), addr, label)
-	case c.ptr != 0 && !wasLive && r.complete: // it failed because its pointer was bad
+	case c.ptr != 0 && r.live[c.ptr].call == 0 && r.complete: // it failed because its pointer was bad
 		r.add(workloads.Call{Func: workloads.Realloc, Ptr: r.explain(c.ptr), Size: c.size})
 	}
 }

@@ -17,16 +17,11 @@ type repReader struct {
 	*builder
 	header     []uint64
 	headerLine int
-	blocks     map[int]repBlock
+	blocks     idTable // the call that allocated each id; negated once it is freed
 	highestID  int
 }
 
-type repBlock struct {
-	call  int32
-	freed bool
-}
-
-func newRep(b *builder) reader { return &repReader{builder: b, blocks: map[int]repBlock{}} }
+func newRep(b *builder) reader { return &repReader{builder: b} }
 
 func (r *repReader) read(line string) error {
 	line, _, _ = strings.Cut(line, "#")
@@ -80,11 +75,11 @@ func (r *repReader) allocate(resize bool, idWord, sizeWord string) error {
 	call := workloads.Call{Func: workloads.Malloc, Size: size}
 	if resize {
 		call.Func = workloads.Realloc
-		if old, ok := r.blocks[id]; ok && !old.freed {
-			call.Ptr, call.Keep = workloads.ResultOf(int(old.call)), true
+		if old := r.blocks.get(id); old > 0 {
+			call.Ptr, call.Keep = workloads.ResultOf(int(old)), true
 		}
 	}
-	r.blocks[id] = repBlock{call: int32(r.add(call.Numbered(id)).Call)}
+	r.blocks.set(id, int32(r.add(call.Numbered(id)).Call))
 	r.highestID = max(r.highestID, id)
 	return nil
 }
@@ -96,12 +91,12 @@ func (r *repReader) free(idWord string) error {
 		if err != nil {
 			return err
 		}
-		block, ok := r.blocks[id]
-		if !ok {
+		block := max(r.blocks.get(id), -r.blocks.get(id))
+		if block == 0 {
 			return fmt.Errorf("id %d is freed, but was never allocated", id)
 		}
-		r.blocks[id] = repBlock{block.call, true}
-		call.Ptr = workloads.ResultOf(int(block.call))
+		r.blocks.set(id, -block)
+		call.Ptr = workloads.ResultOf(int(block))
 	}
 	r.add(call)
 	return nil
@@ -120,8 +115,8 @@ func (r *repReader) finish() error {
 		r.warn(r.headerLine, fmt.Sprintf("the header has %s, not four or two, and is ignored", text.Count(len(counts), "number")))
 	case counts[1] != uint64(r.trace.Len()):
 		r.warn(r.headerLine, fmt.Sprintf("the header promises %d calls, but the file has %d", counts[1], r.trace.Len()))
-	case counts[0] != uint64(len(r.blocks)) && counts[0] != uint64(r.highestID)+1:
-		r.warn(r.headerLine, fmt.Sprintf("the header promises %d ids, but the file uses %d", counts[0], len(r.blocks)))
+	case counts[0] != uint64(r.blocks.count) && counts[0] != uint64(r.highestID)+1:
+		r.warn(r.headerLine, fmt.Sprintf("the header promises %d ids, but the file uses %d", counts[0], r.blocks.count))
 	}
 	return nil
 }

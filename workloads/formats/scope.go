@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"strconv"
 	"strings"
 
 	"heapscope/workloads"
@@ -14,30 +15,65 @@ type value struct {
 	isPointer bool
 }
 
-// A scope holds the variables. Most are an undeclared name for a call's result,
-// and those are kept small, for traces with a million of them.
+// A scope holds the variables. Most are a call's result with a name like p12 or
+// p[12], and those are kept small, for traces with a million of them.
 type scope struct {
-	results map[string]int32
-	others  map[string]value
+	results map[string]*idTable // by the name's stem, then its number
+	others  map[string]value    // these hide results of the same name
 	types   map[string]ctype
 	folded  map[string]string // names with capitals, by their lower case
 }
 
 func newScope() scope {
-	return scope{map[string]int32{}, map[string]value{}, map[string]ctype{}, map[string]string{}}
+	return scope{map[string]*idTable{}, map[string]value{}, map[string]ctype{}, map[string]string{}}
+}
+
+// splitName cuts p12 into p and 13. A name without a number gets 0.
+func splitName(name string) (stem string, id int) {
+	end := len(strings.TrimSuffix(name, "]"))
+	start := end
+	for start > 0 && isDigit(name[start-1]) && end-start < 9 {
+		start--
+	}
+	if start == end || name[start] == '0' && end-start > 1 || end < len(name) && name[start-1] != '[' {
+		return name, 0
+	}
+	id, _ = strconv.Atoi(name[start:end])
+	return name[:start], id + 1
+}
+
+// assignResult gives a name to what a call returned.
+func (s *scope) assignResult(name string, call int) {
+	s.noteCase(name)
+	stem, id := splitName(name)
+	table := s.results[stem]
+	if table == nil {
+		table = new(idTable)
+		s.results[stem] = table
+	}
+	table.set(id, int32(call))
+	delete(s.others, name)
 }
 
 func (s *scope) assign(name string, v value) {
+	s.noteCase(name)
+	s.others[name] = v
+}
+
+func (s *scope) noteCase(name string) {
 	if lower := strings.ToLower(name); lower != name {
 		s.folded[lower] = name
 	}
-	if v.isPointer && v.ref == workloads.ResultOf(v.ref.Call) {
-		s.results[name] = int32(v.ref.Call)
-		delete(s.others, name)
-	} else {
-		s.others[name] = v
-		delete(s.results, name)
+}
+
+// result is the call that assigned a name, or 0 if something else did.
+func (s *scope) result(name string) int {
+	stem, id := splitName(name)
+	table := s.results[stem]
+	if _, hidden := s.others[name]; hidden || table == nil {
+		return 0
 	}
+	return int(table.get(id))
 }
 
 // lookUp finds a variable. Names are case-sensitive as in C, but one that was
@@ -55,8 +91,8 @@ func (s *scope) lookUp(name string) (value, bool) {
 }
 
 func (s *scope) exact(name string) (v value, ok bool) {
-	if call, isResult := s.results[name]; isResult {
-		v, ok = value{ref: workloads.ResultOf(int(call)), isPointer: true}, true
+	if call := s.result(name); call > 0 {
+		v, ok = value{ref: workloads.ResultOf(call), isPointer: true}, true
 	} else {
 		v, ok = s.others[name]
 	}

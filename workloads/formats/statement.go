@@ -28,19 +28,19 @@ func (p *parser) fail(format string, args ...any) {
 }
 
 // peek returns the token n ahead, or the endToken.
-func (p *parser) peek(n int) token { return p.rest[min(n, len(p.rest)-1)] }
+func (p *parser) peek(n int) *token { return &p.rest[min(n, len(p.rest)-1)] }
 
-func (p *parser) next() token {
-	t := p.rest[0]
+func (p *parser) next() *token {
+	t := &p.rest[0]
 	if t.kind != endToken {
 		p.rest = p.rest[1:]
 	}
 	return t
 }
 
-func (t token) is(mark string) bool { return t.kind == markToken && t.text == mark }
+func (t *token) is(mark string) bool { return t.kind == markToken && t.text == mark }
 
-func (t token) isWord(word string) bool {
+func (t *token) isWord(word string) bool {
 	return t.kind == wordToken && strings.EqualFold(t.text, word)
 }
 
@@ -149,16 +149,23 @@ func (p *parser) spelling(typeTokens, written []token) string {
 }
 
 func (p *parser) emit(call workloads.Call, name string, typeTokens, written []token) {
-	result := workloads.ResultOf(p.recalling)
-	if p.recalling == 0 {
+	number := p.recalling
+	if number == 0 {
 		if typeTokens != nil || !p.isPlain(call, written) {
 			call.Text = p.spelling(typeTokens, written)
 		}
-		result = p.add(call.Named(name))
+		number = p.add(named(call, name)).Call
 	}
 	if name != "" {
-		p.scope.assign(name, value{ref: result, isPointer: true})
+		p.scope.assignResult(name, number)
 	}
+}
+
+func named(call workloads.Call, name string) workloads.Call {
+	if stem, id := splitName(name); stem == "p" && id > 0 {
+		return call.Numbered(id - 1)
+	}
+	return call.Named(name)
 }
 
 // isPlain reports whether Trace.Statement can make up the statement again, as
@@ -169,9 +176,9 @@ func (p *parser) isPlain(call workloads.Call, written []token) bool {
 	}
 	switch arg := written[len(written)-2]; {
 	case call.Func == workloads.Malloc:
-		return (len(written) == 4 || written[len(written)-5].is("=")) && strings.Trim(arg.text, "0123456789") == "" && arg.kind == numberToken
+		return (len(written) == 4 || written[len(written)-5].is("=")) && arg.kind == numberToken && arg.text[0] != '0' && isDigit(arg.text[len(arg.text)-1])
 	case call.Func == workloads.Free && len(written) == 4:
-		return call.Ptr == workloads.ResultOf(call.Ptr.Call) && p.trace.NameOf(call.Ptr.Call) == arg.text
+		return arg.kind == wordToken && p.scope.result(arg.text) > 0
 	}
 	return false
 }

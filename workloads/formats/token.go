@@ -56,10 +56,12 @@ func cutToken(s string) (t token, size int, err error) {
 	first, size := utf8.DecodeRuneInString(s)
 	switch {
 	case isDigit(s[0]):
-		size = len(s) - len(strings.TrimLeftFunc(s, func(r rune) bool { return inWord(r) || r == '.' }))
+		for size = wordLength(s); size < len(s) && s[size] == '.'; {
+			size += 1 + wordLength(s[size+1:])
+		}
 		return token{kind: numberToken, text: s[:size]}, size, nil
 	case inWord(first):
-		size = len(s) - len(strings.TrimLeftFunc(s, inWord))
+		size = wordLength(s)
 		return token{kind: wordToken, text: s[:size]}, size, nil
 	case len(s) > 1 && (s[:2] == "->" || s[:2] == "<<" || s[:2] == ">>"):
 		return token{kind: markToken, text: s[:2]}, 2, nil
@@ -78,6 +80,15 @@ func cutToken(s string) (t token, size int, err error) {
 }
 
 func isLetter(c byte) bool { return 'a' <= c|0x20 && c|0x20 <= 'z' || c == '_' }
+
+func wordLength(s string) int {
+	for i, r := range s {
+		if !inWord(r) {
+			return i
+		}
+	}
+	return len(s)
+}
 
 func inWord(r rune) bool {
 	if r < utf8.RuneSelf {

@@ -38,7 +38,7 @@ func (n *narrator) showSearch(s alloc.Search) {
 		n.show(f, "%s%s", n.searchOpening(i, b), verdict)
 	}
 	if s.Found.Exists() && s.Count > 1 && n.comparesAll() {
-		n.show(Frame{Step: Fit, Search: s, Probed: s.Count, Focus: s.Found}, "All %s seen. The %s hole that fits is at %d, and holds %s.",
+		n.show(Frame{Step: Fit, Search: s, Probed: s.Count, Focus: s.Found}, "%s compared. The %s hole that fits is at %d, and holds %s.",
 			text.Int(s.Count), n.superlative(), s.Found.Addr, n.holds(s.Found))
 	}
 }

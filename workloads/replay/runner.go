@@ -11,6 +11,7 @@ type Runner struct {
 	Heap    *alloc.Heap
 	results []result // by call number; the same on every run, so runners can share it
 	done    int
+	touched uint32 // keeps prefetch from being optimised away
 }
 
 // A result is what became of one call's block.
@@ -58,6 +59,9 @@ func (r *Runner) Finish() {
 
 // Step makes the next call.
 func (r *Runner) Step() Outcome {
+	if r.done%lookAhead == 0 {
+		r.prefetch()
+	}
 	r.done++
 	o := Outcome{Call: r.Trace.Call(r.done), Number: r.done}
 	o.Argument = r.pointer(o.Ptr)
@@ -79,6 +83,16 @@ func (r *Runner) Step() Outcome {
 	}
 	r.results[r.done].addr, r.results[r.done].origin = uint32(kept.Base), int32(kept.Call)
 	return o
+}
+
+const lookAhead = 32
+
+// prefetch touches the results that the next calls will need. They are scattered
+// over megabytes, and fetched together they cost little more than one.
+func (r *Runner) prefetch() {
+	for n := r.done + 1; n <= min(r.done+lookAhead, r.Trace.Len()); n++ {
+		r.touched += r.results[r.Trace.Source(n)].addr
+	}
 }
 
 func (r *Runner) call(c *workloads.Call, p alloc.Pointer) (alloc.Pointer, error) {

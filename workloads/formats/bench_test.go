@@ -1,0 +1,41 @@
+package formats
+
+import (
+	"bytes"
+	"fmt"
+	"testing"
+
+	"heapscope/alloc"
+	"heapscope/workloads"
+)
+
+// BenchmarkRead reads the same million calls in each large format.
+func BenchmarkRead(b *testing.B) {
+	trace, _ := Open("plateau", workloads.Params{Seed: 1, Calls: 1_000_000})
+	lines := map[string][2]string{
+		"rep":      {"a %d %[3]d\n", "f %[1]d\n"},
+		"valgrind": {"--77-- malloc(%[3]d) = 0x%[2]X\n", "--77-- free(0x%[2]X)\n"},
+		"mtrace":   {"@ ./a.out:[0x11ae] + 0x%[2]x %#[3]x\n", "@ ./a.out:[0x11fc] - 0x%[2]x\n"},
+		"ltrace":   {"a.out->malloc(%[3]d)       = 0x%[2]x\n", "a.out->free(0x%[2]x)     = <void>\n"},
+	}
+	for _, name := range []string{"native", "rep", "valgrind", "mtrace", "ltrace"} {
+		var file bytes.Buffer
+		if name == "native" {
+			Write(&file, trace, []alloc.Config{alloc.CSAPP.Config()}, nil)
+		}
+		for n := 1; name != "native" && n <= trace.Len(); n++ {
+			if c := trace.Call(n); c.Func == workloads.Malloc {
+				fmt.Fprintf(&file, lines[name][0], n, 0x4a40000+4096*n, c.Size)
+			} else {
+				fmt.Fprintf(&file, lines[name][1], c.Ptr.Call, 0x4a40000+4096*c.Ptr.Call)
+			}
+		}
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				if got, err := Read(name, bytes.NewReader(file.Bytes())); err != nil || got.Len() != trace.Len() {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+}
