@@ -9,10 +9,11 @@ import (
 // headers in it takes a few lines. Bytes come in lines, and lines in pages.
 // A line that is not stored reads as its page's fill byte.
 type memory struct {
-	pages  []page
-	tables pool[[linesPerPage]ref]
-	lines  pool[line]
-	tidyAt int // how many lines there may be before wiped ones are looked for
+	pages   []page
+	tables  pool[[linesPerPage]ref]
+	lines   pool[line]
+	tidyAt  int  // how many lines there may be before wiped ones are looked for
+	touched byte // keeps prefetch's loads from being optimised away
 }
 
 const (
@@ -49,6 +50,9 @@ func (p *pool[T]) take() (r ref) {
 	if len(p.items) == 0 {
 		p.items = append(p.items, zero)
 	}
+	if len(p.items) == cap(p.items) { // append alone would copy a large pool far more often
+		p.items = slices.Grow(p.items, len(p.items))
+	}
 	p.items = append(p.items, zero)
 	return ref(len(p.items) - 1)
 }
@@ -65,7 +69,7 @@ func (m *memory) reset() {
 }
 
 func (m *memory) clone() memory {
-	return memory{slices.Clone(m.pages), m.tables.clone(), m.lines.clone(), m.tidyAt}
+	return memory{pages: slices.Clone(m.pages), tables: m.tables.clone(), lines: m.lines.clone(), tidyAt: m.tidyAt}
 }
 
 // weight is about how many bytes the memory takes up.

@@ -20,6 +20,7 @@ type tree struct {
 	low, high    uint64   // the keys that belong in the leaf
 	path         []*child // from the root down to the leaf
 	gained, lost summary  // not yet added to the path's summaries
+	touched      uint32   // keeps prefetch's loads from being optimised away
 }
 
 const (

@@ -35,7 +35,7 @@ trace and drawing are not timed.`,
 			if err != nil {
 				return err
 			}
-			r, err := newRunner(j, 0)
+			r, err := newRunner(j.trace, j.heaps[0])
 			if err != nil {
 				return err
 			}

@@ -108,7 +108,7 @@ func compare(w io.Writer, j job, output format) error {
 // contend averages fragmentation over the run, because a program that frees
 // everything ends with none.
 func contend(j job, heap int, title string) (contender, error) {
-	r, err := newRunner(j, heap)
+	r, err := newRunner(j.trace, j.heaps[heap])
 	if err != nil {
 		return contender{}, err
 	}

@@ -112,8 +112,8 @@ func (e *exporter) writeTrace(w io.Writer) error {
 		e.trace = e.trace.Branch(e.options.At)
 	}
 	failed := make([]bool, e.trace.Len()+1)
-	for heap := range e.heaps {
-		r, err := newRunner(e.job, heap)
+	for _, heap := range e.heaps {
+		r, err := newRunner(e.trace, heap)
 		if err != nil {
 			return err
 		}

@@ -11,6 +11,7 @@ import (
 	"heapscope/alloc"
 	"heapscope/internal/text"
 	"heapscope/workloads"
+	"heapscope/workloads/formats"
 )
 
 // A flagValue is a flag that is checked as it is parsed.
@@ -75,6 +76,7 @@ type sourceFlags struct {
 	settings workloads.Settings
 	rivals   []workloads.Settings
 	params   workloads.Params
+	progress formats.Progress
 }
 
 func addSourceFlags(cmd *cobra.Command) *sourceFlags {

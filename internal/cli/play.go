@@ -59,7 +59,11 @@ valgrind, mtrace or ltrace, plain or gzipped.`,
 		case len(source.rivals) > 0:
 			return compare(cmd.OutOrStdout(), j, textFormat)
 		}
-		return run(cmd.OutOrStdout(), j, runOptions{format: textFormat})
+		r, err := newRunner(j.trace, j.heaps[0])
+		if err != nil {
+			return err
+		}
+		return run(cmd.OutOrStdout(), r, runOptions{format: textFormat})
 	}
 	return cmd
 }

@@ -3,11 +3,8 @@ package cli
 import (
 	"bufio"
 	"io"
-	"iter"
 
 	"github.com/spf13/cobra"
-
-	"heapscope/workloads/replay"
 )
 
 type format string
@@ -41,51 +38,24 @@ leaks. The formats jsonl and csv give one row for each call instead.`,
 	cmd.Flags().BoolVar(&options.blocks, "blocks", false, "add the final block table; with csv, print only that")
 	cmd.Flags().BoolVar(&options.strict, "strict", false, "exit with status 1 after a fault or a leak")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		ahead := newHeadStart(source.settings)
+		if options.format == textFormat || options.format == jsonFormat { // the others print as they run
+			source.progress = ahead.offer
+		}
 		j, err := source.load(cmd, args[0])
 		if err != nil {
 			return err
 		}
-		return run(cmd.OutOrStdout(), j, options)
+		r, err := ahead.runnerFor(j)
+		if err != nil {
+			return err
+		}
+		return run(cmd.OutOrStdout(), r, options)
 	}
 	return cmd
 }
 
-// A tallyingRunner counts faults as it goes.
-type tallyingRunner struct {
-	*replay.Runner
-	faults int
-}
-
-func newRunner(j job, heap int) (*tallyingRunner, error) {
-	r, err := replay.NewRunner(j.trace, j.heaps[heap])
-	return &tallyingRunner{Runner: r}, err
-}
-
-// outcomes makes the remaining calls.
-func (r *tallyingRunner) outcomes() iter.Seq[*replay.Outcome] {
-	return func(yield func(*replay.Outcome) bool) {
-		var o replay.Outcome
-		for r.More() {
-			if o = r.Step(); o.Fault != nil {
-				r.faults++
-			}
-			if !yield(&o) {
-				return
-			}
-		}
-	}
-}
-
-func (r *tallyingRunner) finish() {
-	for range r.outcomes() {
-	}
-}
-
-func run(w io.Writer, j job, options runOptions) error {
-	r, err := newRunner(j, 0)
-	if err != nil {
-		return err
-	}
+func run(w io.Writer, r *tallyingRunner, options runOptions) error {
 	out := bufio.NewWriterSize(w, 64<<10) // it keeps the first write error for Flush
 	switch {
 	case options.format == textFormat:

@@ -8,7 +8,6 @@ import (
 
 	"heapscope/alloc"
 	"heapscope/workloads"
-	"heapscope/workloads/formats"
 )
 
 // A job is a trace with the heaps to run it on.
@@ -51,12 +50,12 @@ func (f *sourceFlags) load(cmd *cobra.Command, source string) (job, error) {
 
 func (f *sourceFlags) read(cmd *cobra.Command, source string) (*workloads.Trace, error) {
 	if source != "-" {
-		return formats.Open(source, f.params)
+		return f.progress.Open(source, f.params)
 	}
 	if isTerminal(os.Stdin) {
 		cmd.PrintErrln("Reading a trace from the keyboard; end it with ctrl+d.")
 	}
-	return formats.Read("stdin", cmd.InOrStdin())
+	return f.progress.Read("stdin", cmd.InOrStdin())
 }
 
 // checkCall refuses a call number past the trace's end.

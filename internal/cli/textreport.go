@@ -15,18 +15,7 @@ import (
 const listed = 20
 
 func textReport(w io.Writer, r *tallyingRunner, withBlocks bool) {
-	var faults []string
-	for o := range r.outcomes() {
-		if o.Fault == nil || len(faults) == listed {
-			continue
-		}
-		line := fmt.Sprintf("%s:%d: %s: %s", r.Trace.Name, o.Line, o.Fault.Kind, r.Explain(*o))
-		if o.Fault.Kind == alloc.Fragmented {
-			_, advice := r.Remedy(*o)
-			line += "\n    " + advice
-		}
-		faults = append(faults, line)
-	}
+	r.finish()
 	config, s := r.Heap.Config(), r.Heap.Stats()
 	settings := workloads.SettingsOf(config)
 	delete(settings, workloads.KeyPolicy)
@@ -45,7 +34,7 @@ func textReport(w io.Writer, r *tallyingRunner, withBlocks bool) {
 		}
 	}
 	printList(w, "Free list", text.Count(s.Holes, "hole"), holes, s.Holes, "--blocks")
-	printList(w, "Faults", text.Int(r.faults), faults, r.faults, "--format json")
+	printList(w, "Faults", text.Int(r.faults), r.told, r.faults, "--format json")
 	printList(w, "Leaks", text.Count(s.Live, "block")+", "+text.Bytes(s.Requested), leaks, s.Live, "--blocks")
 	if withBlocks {
 		printBlocks(w, r)

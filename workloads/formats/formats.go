@@ -35,9 +35,23 @@ func (e *Error) Error() string {
 
 // Open returns the built-in workload with a name, or else reads that file.
 func Open(source string, params workloads.Params) (*workloads.Trace, error) {
+	return Progress(nil).Open(source, params)
+}
+
+// Read reads a trace in any format, as a stream. Its error is an [*Error].
+func Read(name string, r io.Reader) (*workloads.Trace, error) { return Progress(nil).Read(name, r) }
+
+// Progress is given the calls read so far, now and then during a long file. It
+// may keep them, and use them from another goroutine.
+type Progress func(soFar *workloads.Trace)
+
+const progressEvery = 1 << 14 // calls
+
+// Open is the package's [Open], with progress.
+func (p Progress) Open(source string, params workloads.Params) (*workloads.Trace, error) {
 	builtin, ok := workloads.Find(source)
 	if !ok {
-		return readFile(source)
+		return p.readFile(source)
 	}
 	if script, ok := builtin.Script(); ok {
 		return Read(source, strings.NewReader(script))
@@ -45,7 +59,7 @@ func Open(source string, params workloads.Params) (*workloads.Trace, error) {
 	return builtin.Generate(params), nil
 }
 
-func readFile(path string) (*workloads.Trace, error) {
+func (p Progress) readFile(path string) (*workloads.Trace, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, &Error{File: text.Safe(path), Cause: whyUnopened(path, err)}
@@ -58,7 +72,7 @@ func readFile(path string) (*workloads.Trace, error) {
 	case info.Size() > maxBytes:
 		return nil, &Error{text.Safe(path), 1, errTooBig.Error()}
 	}
-	return Read(path, file)
+	return p.Read(path, file)
 }
 
 func whyUnopened(path string, err error) string {
@@ -75,9 +89,9 @@ func whyUnopened(path string, err error) string {
 	return "no such file or workload: choose " + text.List(names, "or")
 }
 
-// Read reads a trace in any format, as a stream. Its error is an [*Error].
-func Read(name string, r io.Reader) (*workloads.Trace, error) {
-	return readAs(name, r, detect)
+// Read is the package's [Read], with progress.
+func (p Progress) Read(name string, r io.Reader) (*workloads.Trace, error) {
+	return p.readAs(name, r, detect)
 }
 
 // A reader takes in one format, line by line.
@@ -88,8 +102,8 @@ type reader interface {
 
 type format func(*builder) reader
 
-func readAs(name string, r io.Reader, choose func([]numberedLine) (format, error)) (*workloads.Trace, error) {
-	b := &builder{trace: &workloads.Trace{Name: text.Safe(name)}, line: 1}
+func (p Progress) readAs(name string, r io.Reader, choose func([]numberedLine) (format, error)) (*workloads.Trace, error) {
+	b := &builder{trace: &workloads.Trace{Name: text.Safe(name)}, line: 1, progress: p}
 	b.trace.Heap = workloads.Settings{workloads.KeyDesign: string(alloc.CSAPP)}
 	if err := b.build(newLines(r), choose); err != nil {
 		return nil, &Error{b.trace.Name, b.line, err.Error()}
@@ -99,8 +113,10 @@ func readAs(name string, r io.Reader, choose func([]numberedLine) (format, error
 
 // A builder is what every reader writes to.
 type builder struct {
-	trace *workloads.Trace
-	line  int // the line being read, or to blame
+	trace    *workloads.Trace
+	line     int // the line being read, or to blame
+	progress Progress
+	reported int // calls, when progress was last called
 }
 
 var errTooManyCalls = fmt.Errorf("more than %s calls, which is the limit", text.Int(workloads.MaxCalls))
@@ -123,6 +139,11 @@ func (b *builder) build(lines *lines, choose func([]numberedLine) (format, error
 		}
 		if b.tooLong() {
 			return errTooManyCalls
+		}
+		// Reports thin out as the trace grows, since each copies its captions.
+		if calls := b.trace.Len(); b.progress != nil && calls >= b.reported+max(progressEvery, b.reported/8) {
+			b.reported = calls
+			b.progress(b.trace.Branch(calls))
 		}
 	}
 	if lines.err != nil {

@@ -11,7 +11,6 @@ type Runner struct {
 	Heap    *alloc.Heap
 	results []result // by call number; the same on every run, so runners can share it
 	done    int
-	touched uint32 // keeps prefetch from being optimised away
 }
 
 // A result is what became of one call's block.
@@ -45,6 +44,11 @@ func NewRunner(trace *workloads.Trace, config alloc.Config) (*Runner, error) {
 func (r *Runner) Reset() {
 	r.Heap.Reset()
 	r.done = 0
+}
+
+// Continue swaps the trace for a longer one that begins with the same calls.
+func (r *Runner) Continue(trace *workloads.Trace) {
+	r.Trace, r.results = trace, append(r.results, make([]result, trace.Len()+1-len(r.results))...)
 }
 
 // More reports whether any calls are left.
@@ -87,12 +91,16 @@ func (r *Runner) Step() Outcome {
 
 const lookAhead = 32
 
-// prefetch touches the results that the next calls will need. They are scattered
-// over megabytes, and fetched together they cost little more than one.
+// prefetch tells the heap which blocks the next calls will need.
 func (r *Runner) prefetch() {
+	var addrs [lookAhead]int
+	count := 0
 	for n := r.done + 1; n <= min(r.done+lookAhead, r.Trace.Len()); n++ {
-		r.touched += r.results[r.Trace.Source(n)].addr
+		from := r.Trace.Source(n)
+		addrs[count] = int(r.results[from].addr)
+		count += min(from, 1)
 	}
+	r.Heap.Prefetch(addrs[:count])
 }
 
 func (r *Runner) call(c *workloads.Call, p alloc.Pointer) (alloc.Pointer, error) {
