@@ -29,39 +29,6 @@ type page struct {
 	fill  byte
 }
 
-// A ref names an item in a pool; 0 is none.
-type ref uint32
-
-// A pool hands out zeroed items, and takes them back.
-type pool[T any] struct {
-	items []T // the first is never handed out
-	spare []ref
-}
-
-func (p *pool[T]) at(r ref) *T { return &p.items[r] }
-
-func (p *pool[T]) take() (r ref) {
-	var zero T
-	if last := len(p.spare) - 1; last >= 0 {
-		r, p.spare = p.spare[last], p.spare[:last]
-		p.items[r] = zero
-		return r
-	}
-	if len(p.items) == 0 {
-		p.items = append(p.items, zero)
-	}
-	if len(p.items) == cap(p.items) { // append alone would copy a large pool far more often
-		p.items = slices.Grow(p.items, len(p.items))
-	}
-	p.items = append(p.items, zero)
-	return ref(len(p.items) - 1)
-}
-
-func (p *pool[T]) give(r ref)     { p.spare = append(p.spare, r) }
-func (p *pool[T]) taken() int     { return len(p.items) - len(p.spare) }
-func (p *pool[T]) reset()         { p.items, p.spare = p.items[:0], p.spare[:0] }
-func (p *pool[T]) clone() pool[T] { return pool[T]{slices.Clone(p.items), slices.Clone(p.spare)} }
-
 func (m *memory) reset() {
 	m.pages, m.tidyAt = m.pages[:0], 0
 	m.tables.reset()
@@ -74,7 +41,7 @@ func (m *memory) clone() memory {
 
 // weight is about how many bytes the memory takes up.
 func (m *memory) weight() int {
-	return 8*len(m.pages) + 4*linesPerPage*len(m.tables.items) + lineSize*len(m.lines.items)
+	return 8*len(m.pages) + 4*linesPerPage*m.tables.room() + lineSize*m.lines.room()
 }
 
 // peek returns the line that holds addr, or nil and the byte that it reads as.

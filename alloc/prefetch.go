@@ -7,7 +7,7 @@ package alloc
 // header, each neighbour's leaf in the list. Taking one link of the chain for many
 // blocks at a time lets the processor wait for them all at once.
 func (h *Heap) Prefetch(addrs []int) {
-	const batch, fitsInCache = 32, 4096
+	const batch, fitsInCache = 32, 1 << 15
 	if h.ledger.total().blocks < fitsInCache {
 		return
 	}
@@ -34,10 +34,14 @@ func (h *Heap) Prefetch(addrs []int) {
 func (t *tree) prefetch(keys []uint64, visit func(*record)) {
 	var leaves [64]*node
 	var found [64]int
+	if len(keys) == 0 {
+		return
+	}
+	t.locate(keys[0]) // to learn the height without touching each leaf
 	height := len(t.path) - 1
 	for k, key := range keys {
 		leaves[k] = t.root.node
-		for level := 0; level < height && !leaves[k].isLeaf(); level++ {
+		for range height {
 			leaves[k] = leaves[k].children[max(leaves[k].find(key), 0)].node
 		}
 	}

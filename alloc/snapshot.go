@@ -1,6 +1,7 @@
 package alloc
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 )
@@ -10,6 +11,7 @@ type Snapshot struct {
 	shape
 	registers
 	blocks   []record
+	holes    int
 	unmerged []int
 	resized  []uint64
 	damage   []Damage
@@ -21,7 +23,7 @@ type Snapshot struct {
 // Snapshot copies the heap's state, in time proportional to its blocks.
 func (h *Heap) Snapshot() *Snapshot {
 	s := &Snapshot{
-		shape: h.shape, registers: h.registers, blocks: make([]record, h.ledger.total().blocks),
+		shape: h.shape, registers: h.registers, holes: int(h.ledger.total().holes), blocks: make([]record, h.ledger.total().blocks),
 		unmerged: slices.Collect(maps.Keys(h.unmerged)), resized: slices.Clone(h.resized), damage: slices.Clone(h.damage.fields),
 	}
 	next := 0
@@ -46,26 +48,48 @@ func (s *Snapshot) Weight() int {
 
 // Restore returns the heap to a snapshot's state, settings included.
 func (h *Heap) Restore(s *Snapshot) {
+	var spare leafStock
+	for _, old := range []*tree{&h.ledger.tree, &h.list, &h.bySize} {
+		spare.strip(old.root.node)
+	}
 	h.shape = s.shape
 	h.clear()
-	for i := range s.blocks {
-		b := s.blocks[i].block()
-		h.ledger.put(b)
-		if b.Free() {
-			h.link(b)
-		}
-	}
-	h.registers, h.resized, h.damage.fields = s.registers, slices.Clone(s.resized), slices.Clone(s.damage)
-	clear(h.unmerged)
+	h.registers, h.resized = s.registers, slices.Clone(s.resized)
 	for _, addr := range s.unmerged {
 		h.unmerged[addr] = struct{}{}
 	}
+	holes := make([]record, 0, s.holes)
+	for i := range s.blocks {
+		b := s.blocks[i].block()
+		if h.ledger.count(b, +1); b.Free() {
+			holes = append(holes, s.blocks[i])
+		}
+	}
+	h.ledger.load(s.blocks, func(b Block) uint64 { return uint64(b.Addr) }, &spare)
+	if h.keepsSizeIndex() {
+		h.bySize.load(sortedBy(holes, h.sizeKey), h.sizeKey, &spare)
+	}
+	if h.search != everyBlock {
+		holes = sortedBy(holes, Block.place)
+		h.list.load(holes, Block.place, &spare)
+	}
 	if s.memory != nil {
-		h.memory = s.memory.clone()
+		h.memory, h.damage.fields = s.memory.clone(), slices.Clone(s.damage)
 		return
 	}
-	for b := range h.Blocks(0) {
-		h.encode(b)
+	// Each kind goes in the order of its links, which keeps the trees' fingers near.
+	for i := range s.blocks {
+		if b := s.blocks[i].block(); b.Used() {
+			h.encode(b)
+		}
+	}
+	for i := range holes {
+		h.encode(holes[i].block())
 	}
 	h.encodeSentinels(true)
+}
+
+func sortedBy(records []record, key func(Block) uint64) []record {
+	slices.SortFunc(records, func(a, b record) int { return cmp.Compare(key(a.block()), key(b.block())) })
+	return records
 }

@@ -20,6 +20,7 @@ type tree struct {
 	low, high    uint64   // the keys that belong in the leaf
 	path         []*child // from the root down to the leaf
 	gained, lost summary  // not yet added to the path's summaries
+	before       summary  // of the leaves before this one, once below has needed it
 	touched      uint32   // keeps prefetch's loads from being optimised away
 }
 
@@ -106,7 +107,7 @@ func (t *tree) descend(key uint64) {
 		}
 		high, c = min(high, c.keys[i+1]), &c.children[i]
 	}
-	t.leaf, t.path, t.low, t.high = c.node, path, low, high
+	t.leaf, t.path, t.low, t.high, t.before = c.node, path, low, high, summary{}
 }
 
 // flush brings the summaries up to date.

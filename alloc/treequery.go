@@ -110,12 +110,15 @@ func (t *tree) below(key uint64) summary {
 		return summary{}
 	}
 	count := t.locate(key-1) + 1
-	s := t.leaf.sum(count)
-	for level, parent := range t.path[:len(t.path)-1] {
-		for i := 0; &parent.children[i] != t.path[level+1]; i++ {
-			s.add(&parent.children[i].summary)
+	if t.before.blocks == 0 {
+		for level, parent := range t.path[:len(t.path)-1] {
+			for i := 0; &parent.children[i] != t.path[level+1]; i++ {
+				t.before.add(&parent.children[i].summary)
+			}
 		}
 	}
+	s := t.leaf.sum(count)
+	s.add(&t.before)
 	return s
 }
 

@@ -156,7 +156,9 @@ func (m *model) run(line string) error {
 func (m *model) branched(at, dropped int) {
 	if m.trace.Len() > at {
 		m.goTo(replay.Position{Call: at + 1})
-		m.playThrough(m.trace.Len())
+		if m.pause(); m.call() < m.trace.Len() || !m.player.Settled() { // a write is over in one frame
+			m.playThrough(m.trace.Len())
+		}
 	} else if dropped > 0 {
 		m.tell(fmt.Sprintf("Branched here. Undo brings back the %s that followed.", text.Count(dropped, "call")))
 	} else {

@@ -87,6 +87,7 @@ func (q *quiz) choose(m *model, choice int) {
 		q.right++
 		q.verdict = view.Notice{Text: "✓ Right: " + truth + "."}
 	}
+	m.player.Forward()
 	m.play()
 }
 

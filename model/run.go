@@ -3,6 +3,8 @@ package model
 import (
 	"errors"
 	"iter"
+	"os"
+	"runtime/debug"
 	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
@@ -14,6 +16,11 @@ import (
 // Run takes over the terminal until the user quits. If standard input is a pipe,
 // the keyboard is read from the terminal itself.
 func Run(o Options) error {
+	// Most of the memory is snapshots and calls, which hold no pointers and are
+	// cheap to scan. So collecting early costs little, and keeps the peak low.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(40)
+	}
 	m, err := newModel(o)
 	if err != nil {
 		return err

@@ -36,16 +36,24 @@ func (p *painter) quiz(b box) {
 		}
 		return label
 	}
-	first, width := p.Quiz.Choice, widthOf(answer(p.Quiz.Choice))
-	for ; first > 0 && width+widthOf(answer(first-1))+1 < inside.w-16; first-- {
-		width += widthOf(answer(first-1)) + 1
+	offer := func(row box, x, choice int) int {
+		row.sub(x, 0, widthOf(answer(choice)), 1).leadsTo(Item, choice)
+		return row.print(x, 0, answer(choice)) + 1
 	}
-	row, x := inside.line(min(2, inside.h-1)), 0
+	// The holes scroll along their row. The other answers always show.
+	first := min(p.Quiz.Choice, holes-1)
+	for width := 0; first > 0 && width+widthOf(answer(first), answer(first-1)) < inside.w-8; first-- {
+		width += widthOf(answer(first)) + 1
+	}
+	row, x := inside.line(1), 0
 	if first > 0 {
 		x = row.print(0, 0, in(dim, "… "))
 	}
-	for choice := first; choice < holes+len(p.Quiz.Others) && x < row.w; choice++ {
-		row.sub(x, 0, widthOf(answer(choice)), 1).leadsTo(Item, choice)
-		x = row.print(x, 0, answer(choice)) + 1
+	for choice := max(first, 0); choice < holes && x < row.w; choice++ {
+		x = offer(row, x, choice)
+	}
+	x = 0
+	for i := range p.Quiz.Others {
+		x = offer(inside.line(1+min(holes, 1)), x, holes+i)
 	}
 }

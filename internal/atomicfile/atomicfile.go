@@ -3,11 +3,11 @@ package atomicfile
 
 import (
 	"cmp"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 
@@ -39,7 +39,7 @@ func write(path string, fill func(io.Writer) error) error {
 	case old.Mode().Perm()&0o222 == 0:
 		return fs.ErrPermission
 	}
-	temp, err := os.OpenFile(filepath.Join(filepath.Dir(path), ".heapscope-"+rand.Text()), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	temp, err := os.OpenFile(filepath.Join(filepath.Dir(path), fmt.Sprintf(".heapscope-%x", rand.Uint64())), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if err != nil {
 		return err
 	}

@@ -30,11 +30,6 @@ var errStrict = errors.New("the trace had a fault or a leak")
 
 // Main runs the command line and returns the exit status.
 func Main() int {
-	// Most of the memory is snapshots and calls, which hold no pointers and are
-	// cheap to scan. So collecting early costs little, and keeps the peak low.
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(50)
-	}
 	err := Command().Execute()
 	var unreadable *formats.Error
 	switch {

@@ -9,7 +9,7 @@ import (
 )
 
 // snapshotBudget is the memory that a player spends on making seeks quick.
-const snapshotBudget = 144 << 20
+const snapshotBudget = 160 << 20
 
 // A Player moves one or more heaps through a trace together. A lane whose call
 // has fewer frames than another's waits at its last.

@@ -48,7 +48,10 @@ func (r *Runner) Reset() {
 
 // Continue swaps the trace for a longer one that begins with the same calls.
 func (r *Runner) Continue(trace *workloads.Trace) {
-	r.Trace, r.results = trace, append(r.results, make([]result, trace.Len()+1-len(r.results))...)
+	if needs := trace.Len() + 1; needs > cap(r.results) {
+		r.results = append(make([]result, 0, 3*needs), r.results...)
+	}
+	r.Trace, r.results = trace, r.results[:trace.Len()+1]
 }
 
 // More reports whether any calls are left.
@@ -62,12 +65,12 @@ func (r *Runner) Finish() {
 }
 
 // Step makes the next call.
-func (r *Runner) Step() Outcome {
+func (r *Runner) Step() (o Outcome) {
 	if r.done%lookAhead == 0 {
 		r.prefetch()
 	}
 	r.done++
-	o := Outcome{Call: r.Trace.Call(r.done), Number: r.done}
+	o.Call, o.Number = r.Trace.Call(r.done), r.done
 	o.Argument = r.pointer(o.Ptr)
 	owner, searched := r.owner(o.Argument), r.Heap.Counts().Searched
 	var err error
@@ -96,11 +99,15 @@ func (r *Runner) prefetch() {
 	var addrs [lookAhead]int
 	count := 0
 	for n := r.done + 1; n <= min(r.done+lookAhead, r.Trace.Len()); n++ {
-		from := r.Trace.Source(n)
-		addrs[count] = int(r.results[from].addr)
-		count += min(from, 1)
+		const stillCached = 2048 // calls
+		if from := r.Trace.Source(n); from > 0 && n-from > stillCached {
+			addrs[count] = int(r.results[from].addr)
+			count++
+		}
 	}
-	r.Heap.Prefetch(addrs[:count])
+	if count > 1 {
+		r.Heap.Prefetch(addrs[:count])
+	}
 }
 
 func (r *Runner) call(c *workloads.Call, p alloc.Pointer) (alloc.Pointer, error) {

@@ -1,0 +1,92 @@
+package cli
+
+import (
+	"encoding/json"
+	"encoding/xml"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"strings"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+)
+
+// binary is the real program, built once: these tests are about what users run.
+var binary string
+
+func TestMain(m *testing.M) {
+	dir, err := os.MkdirTemp("", "heapscope")
+	if err != nil {
+		panic(err)
+	}
+	defer os.RemoveAll(dir)
+	if binary = filepath.Join(dir, "heapscope"); runtime.GOOS == "windows" {
+		binary += ".exe"
+	}
+	if out, err := exec.Command("go", "build", "-o", binary, "heapscope").CombinedOutput(); err != nil {
+		panic(string(out))
+	}
+	m.Run()
+}
+
+func TestScripts(t *testing.T) {
+	testscript.Run(t, testscript.Params{
+		Dir: "testdata",
+		Setup: func(env *testscript.Env) error {
+			env.Setenv("PATH", filepath.Dir(binary)+string(os.PathListSeparator)+env.Getenv("PATH"))
+			return nil
+		},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "wellformed": wellFormed, "same-totals": sameTotals},
+	})
+}
+
+// exits STATUS ARGS... runs heapscope and checks its status.
+func exits(ts *testscript.TestScript, _ bool, args []string) {
+	status := 0
+	if failure := new(exec.ExitError); errors.As(ts.Exec(binary, args[1:]...), &failure) {
+		status = failure.ExitCode()
+	}
+	if fmt.Sprint(status) != args[0] {
+		ts.Fatalf("exit status %d", status)
+	}
+}
+
+// wellformed FILE parses an SVG picture, or else a series of JSON values.
+func wellFormed(ts *testscript.TestScript, _ bool, args []string) {
+	content := strings.NewReader(ts.ReadFile(args[0]))
+	decode := json.NewDecoder(content).Decode
+	if strings.HasSuffix(args[0], ".svg") {
+		decoder := xml.NewDecoder(content)
+		decode = func(any) error { _, err := decoder.Token(); return err }
+	}
+	for err := decode(new(json.RawMessage)); err != io.EOF; err = decode(new(json.RawMessage)) {
+		ts.Check(err)
+	}
+}
+
+// same-totals A B compares the totals of two JSON reports.
+func sameTotals(ts *testscript.TestScript, _ bool, args []string) {
+	var a, b totals
+	ts.Check(errors.Join(json.Unmarshal([]byte(ts.ReadFile(args[0])), &a), json.Unmarshal([]byte(ts.ReadFile(args[1])), &b)))
+	if a != b || a.Ops == 0 {
+		ts.Fatalf("%+v and %+v", a, b)
+	}
+}
+
+func TestEnvironmentIsReadWithoutAskingTheTerminal(t *testing.T) {
+	for colours, light := range map[string]bool{"": false, "15;0": false, "0;15": true, "0;default;7": true, "7;8": false} {
+		if lightBackground(colours) != light {
+			t.Errorf("COLORFGBG=%s", colours)
+		}
+	}
+	for locale, utf8 := range map[string]bool{"": true, "C": false, "en_GB.UTF-8": true, "de_DE.utf8@euro": true, "fr_FR.ISO-8859-1": false} {
+		if utf8Locale(locale) != utf8 {
+			t.Errorf("LANG=%s", locale)
+		}
+	}
+}

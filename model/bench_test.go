@@ -1,0 +1,36 @@
+package model
+
+import (
+	"testing"
+
+	"heapscope/workloads"
+)
+
+// BenchmarkFrame updates and draws at 200×50, with 50,000 live blocks.
+func BenchmarkFrame(b *testing.B) {
+	for _, c := range []struct {
+		name, design string
+		keys         []string
+	}{
+		{"heap", "csapp", nil}, {"classes", "segregated", nil}, {"zoomed", "csapp", []string{"zzzz"}},
+		{"inspector", "explicit", []string{"i"}}, {"history", "csapp", []string{"t"}}, {"compare", "csapp", []string{"c"}},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			u := start(b, "plateau", Options{
+				Params: workloads.Params{Seed: 1, Calls: 1_000_000}, Flags: workloads.Settings{workloads.KeyDesign: c.design}, At: 500_000, Paused: true,
+			}).resize(200, 50)
+			u.prepareAll()
+			u.hit(c.keys...)
+			u.prepareAll()
+			u.View()
+			for b.Loop() {
+				if u.history {
+					u.hit("down")
+				} else {
+					u.hit("right")
+				}
+				u.View()
+			}
+		})
+	}
+}

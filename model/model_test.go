@@ -1,0 +1,265 @@
+package model
+
+import (
+	"os"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"heapscope/workloads"
+	"heapscope/workloads/replay"
+)
+
+var paused = Options{Paused: true}
+
+func pausedAt(call int) Options { return Options{Paused: true, At: call} }
+
+func TestANewcomerSeesASplitWithinTenSeconds(t *testing.T) {
+	u := start(t, workloads.Default, Options{})
+	var elapsed time.Duration
+	for !u.shows("Split: b") {
+		elapsed += u.hold()
+		u.tickOnce()
+	}
+	if u.sees("header", "in use", "slack", "free"); elapsed > 10*time.Second {
+		t.Errorf("the second split, after a real search, comes at %v", elapsed)
+	}
+}
+
+func TestALongTracePlaysInAMinute(t *testing.T) {
+	u := start(t, "plateau", Options{Params: workloads.Params{Seed: 1, Calls: 28000}})
+	var elapsed time.Duration
+	for ; u.playing; u.tickOnce() {
+		elapsed += u.hold()
+	}
+	if u.sees("Summary", "Every block was freed"); elapsed > time.Minute {
+		t.Errorf("it takes %v", elapsed)
+	}
+}
+
+func TestFastPlayLingersOnAFault(t *testing.T) {
+	u := start(t, workloads.Default, Options{Speed: 1024})
+	if u.tickOnce(); u.call() != 13 || u.hold() < 3*time.Second {
+		t.Errorf("at call %d for %v", u.call(), u.hold())
+	}
+}
+
+func TestPausedNeedsNoTicks(t *testing.T) {
+	u := start(t, workloads.Default, Options{})
+	stale := tickMsg{epoch: u.epoch}
+	if cmd := u.hit("right"); cmd != nil || u.playing {
+		t.Fatal("a step did not pause")
+	}
+	before := u.View()
+	if _, cmd := u.Update(stale); cmd != nil || u.View() != before || u.hit(":", "a") != nil {
+		t.Error("the clock runs on")
+	}
+}
+
+func TestGoingBackRestoresTheExactScreen(t *testing.T) {
+	for _, source := range []string{workloads.Default, "overflow", "no-merge", "realloc", "buddy"} {
+		u := start(t, source, paused)
+		var screens []string
+		for ; u.call() < u.player.End(); u.hit("right") {
+			screens = append(screens, u.View())
+		}
+		for i, want := range slices.Backward(screens) {
+			if u.hit("left"); u.View() != want {
+				t.Fatalf("%s: frame %d differs on the way back", source, i)
+			}
+		}
+	}
+}
+
+func TestDesignAndPolicyKeepThePosition(t *testing.T) {
+	u := start(t, workloads.Default, pausedAt(9))
+	u.hit("d", "bud", "enter", "p")
+	u.sees("buddy · next fit", "call 9/19", "For another heap", "Orders")
+}
+
+func TestAFarSeekWaitsForPreparation(t *testing.T) {
+	u := start(t, "plateau", Options{Paused: true, Params: workloads.Params{Calls: 60000}})
+	u.hit("#", "50,000", "enter", "p")
+	u.sees("preparing")
+	u.prepareAll()
+	u.sees("call 50,000/60,000", "next fit")
+	if u.hit("P"); u.lane().Heap.Stats().Requested != u.lane().Heap.Stats().PeakPayload {
+		t.Error("P did not go to the peak")
+	}
+}
+
+func TestSandboxStory(t *testing.T) {
+	t.Chdir(t.TempDir())
+	u := start(t, workloads.Sandbox, Options{})
+	u.say("a = malloc(16)", "b = malloc(16)", "c = maloc(16)")
+	u.sees(`unknown function "maloc"`, ": c = maloc(16)")
+	u.hit("ctrl+u")
+	u.say("c = malloc(16)", "memset(a, 'A', 18)")
+	u.sees("overflow, line 4", "damaged")
+	u.hit("esc", "i")
+	u.sees("b · line 2", "41 41 16705", "expected 10 00 16")
+	u.hit("x")
+	u.playOut()
+	u.sees("corrupt-header, line 5", "memset on line 4")
+	u.hit(":")
+	u.say("save nowhere/x.trace")
+	u.sees("no such file or directory", "Nothing is lost")
+	u.hit("ctrl+u")
+	u.say(":save x.trace", "undo", "save x.trace")
+	u.sees("x.trace exists. Overwrite it?")
+	u.hit("n")
+	want := "heap magic\na = malloc(16)\nb = malloc(16)\nc = malloc(16)\nmemset(a, 'A', 18)\nfree(b)\n"
+	if got, _ := os.ReadFile("x.trace"); string(got) != want {
+		t.Errorf("saved %q", got)
+	}
+	u.hit("up", "enter", "y", "esc")
+	if got, _ := os.ReadFile("x.trace"); string(got) != strings.TrimSuffix(want, "free(b)\n") || !quits(u.hit("q")) {
+		t.Errorf("saved %q", got)
+	}
+}
+
+func TestUnsavedWorkIsGuarded(t *testing.T) {
+	u := start(t, workloads.Sandbox, Options{})
+	u.say("a = malloc(1)")
+	if quits(u.hit("esc", "q")) || quits(u.hit("n", "w", "split", "enter")) || !u.shows("unsaved") {
+		t.Fatal("the typed call was dropped without a question")
+	}
+	if quits(u.hit("n", "esc", "ctrl+c")) || !quits(u.hit("ctrl+c")) {
+		t.Error("ctrl+c should ask once, then quit")
+	}
+}
+
+func TestBranchAndUndo(t *testing.T) {
+	u := start(t, workloads.Default, pausedAt(12))
+	before := u.screen()
+	u.hit(":", "fr", "tab", "tab")
+	u.sees(": free(a")
+	u.say(")", "big = malloc(600)")
+	u.sees("call 14/14", "big gets address 4")
+	u.say("heap chain")
+	u.sees("chain · first fit")
+	if u.hit("esc", "uuu", "right", "left"); u.screen() != before {
+		t.Errorf("after undo:\n%s", u.screen())
+	}
+}
+
+func TestTheSourceIsNeverOverwritten(t *testing.T) {
+	t.Chdir(t.TempDir())
+	os.WriteFile("mine.trace", []byte("a = malloc(7) // keep"), 0o644)
+	u := start(t, "split", paused)
+	u.Update(u.hit("w", "mine", "enter")())
+	u.hit(":")
+	u.say("save ./mine.trace")
+	u.sees("mine.trace · magic", "never changed")
+}
+
+func TestFreeingABlockWhoseNameWasReused(t *testing.T) {
+	u := start(t, "heap list\na = malloc(8)\na = malloc(9)\n", pausedAt(2))
+	u.hit("i", "left", "x")
+	if u.playOut(); u.lane().Heap.Stats().Requested != 9 {
+		t.Errorf("the wrong block was freed:\n%s", u.screen())
+	}
+}
+
+func TestTheInspectorFollowsListOrder(t *testing.T) {
+	u := start(t, "heap explicit\na=malloc(8)\nb=malloc(8)\nc=malloc(8)\nd=malloc(8)\nfree(a)\nfree(c)\n", pausedAt(6))
+	u.hit("i")
+	for _, want := range []string{"Hole at 44", "Hole at 12", "Hole at 76"} {
+		u.sees(want)
+		u.hit("down")
+	}
+}
+
+func TestFaultKeys(t *testing.T) {
+	u := start(t, "bad-frees", paused)
+	u.hit("nnN")
+	u.sees("free-null, line 6")
+	u.hit("f", "down", "down")
+	u.sees("Faults · 3 of 5", "bad-frees:13 double-free", "not-a-block, line 10")
+}
+
+func TestQuizKeepsScore(t *testing.T) {
+	u := start(t, workloads.Default, Options{Quiz: true, At: 12})
+	u.playOut()
+	u.sees("Predict", "big = malloc(600)", "[it fails]")
+	u.hit("x")
+	u.sees("score 0/0")
+	u.playOut()
+	u.sees("score 1/1", "Right: it fails")
+	u.hit("right", "enter")
+	u.playOut()
+	u.sees("score 1/2", "it goes in the hole at 512")
+}
+
+func TestCompareFindsTheFirstDifference(t *testing.T) {
+	u := start(t, "best-wins", paused)
+	u.hit("D")
+	u.sees("call 6/7", "first fit → 0", "best fit → 700", "differently")
+	u.hit("c")
+	u.seesNo("best fit →")
+}
+
+func TestMouse(t *testing.T) {
+	u := start(t, workloads.Default, pausedAt(12))
+	u.point("e 508 B", tea.MouseButtonLeft)
+	u.sees("e · line 8")
+	for range 5 {
+		u.point("e 508 B", tea.MouseButtonWheelUp)
+	}
+	u.sees("1 cell = 1 B", "e 508 B")
+	u.hit("esc", "esc")
+	u.point("●", tea.MouseButtonLeft)
+	if u.Update(tea.MouseMsg{X: 500, Y: 3, Button: tea.MouseButtonLeft, Action: tea.MouseActionMotion}); u.call() != 19 {
+		t.Errorf("dragging to the right edge led to call %d", u.call())
+	}
+}
+
+func TestZoomFollowsUntilPanned(t *testing.T) {
+	u := start(t, workloads.Default, pausedAt(1))
+	u.hit("zzzz", "jjjjjjj")
+	u.sees("1 cell = 1 B", "h 508 B")
+	u.hit("]", "g", "j")
+	u.seesNo("a 508 B")
+	u.hit("F")
+	u.sees("a 508 B")
+}
+
+func TestSaveScreenNeverOverwrites(t *testing.T) {
+	t.Chdir(t.TempDir())
+	u := start(t, workloads.Default, pausedAt(3))
+	u.hit("ss")
+	for _, name := range []string{"heapscope-3.svg", "heapscope-3-2.svg"} {
+		if svg, _ := os.ReadFile(name); !strings.Contains(string(svg), "c = malloc(508)") {
+			t.Errorf("%s lacks the screen", name)
+		}
+	}
+}
+
+func TestHelpShowsEveryKey(t *testing.T) {
+	u := start(t, workloads.Default, paused)
+	u.hit("?")
+	var pages string
+	for range 3 {
+		pages += u.screen()
+		u.hit("space")
+	}
+	for _, section := range helpSections() {
+		for _, k := range section.Keys {
+			if !strings.Contains(pages, k.Does) {
+				t.Errorf("help lacks %q", k.Does)
+			}
+		}
+	}
+}
+
+func TestResetAndEnd(t *testing.T) {
+	u := start(t, "leaks", paused)
+	u.hit("G")
+	u.sees("Leaks · 3 blocks, 580 B", "line 80 B, line 3")
+	if u.hit("r"); u.player.Position() != (replay.Position{}) {
+		t.Errorf("reset went to %v", u.player.Position())
+	}
+}

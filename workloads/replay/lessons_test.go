@@ -1,0 +1,166 @@
+package replay
+
+import (
+	"fmt"
+	"os"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"heapscope/alloc"
+	"heapscope/workloads"
+	"heapscope/workloads/formats"
+)
+
+func open(t testing.TB, source string) (*workloads.Trace, []alloc.Config) {
+	t.Helper()
+	trace, err := formats.Open(source, workloads.Params{Seed: 1, Calls: 2000})
+	if strings.Contains(source, "\n") {
+		trace, err = formats.Read("script", strings.NewReader(source))
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	heaps, err := workloads.Lineup([]workloads.Settings{trace.Heap}, trace.Versus)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return trace, heaps
+}
+
+// A story is a run, with the statistics after each call.
+type story struct {
+	*Runner
+	faults   string // as call:kind
+	messages []string
+	after    []alloc.Stats
+}
+
+func tell(trace *workloads.Trace, heap alloc.Config) story {
+	r, _ := NewRunner(trace, heap)
+	s := story{Runner: r, after: []alloc.Stats{r.Heap.Stats()}}
+	for r.More() {
+		if o := r.Step(); o.Fault != nil {
+			s.faults = strings.TrimSpace(fmt.Sprintf("%s %d:%s", s.faults, o.Number, o.Fault.Kind))
+			s.messages = append(s.messages, r.Explain(o))
+		}
+		s.after = append(s.after, r.Heap.Stats())
+	}
+	return s
+}
+
+func (s story) holes(calls ...int) (counts []int) {
+	for _, call := range calls {
+		counts = append(counts, s.after[call].Holes)
+	}
+	return counts
+}
+
+// Each script's captions make a claim. Here are the faults that they predict on
+// each heap, and any figures that they quote.
+var claims = map[string]struct {
+	faults []string
+	holds  func(s ...story) bool
+}{
+	"checkerboard": {[]string{"13:fragmented"}, func(s ...story) bool {
+		return s[0].after[8].FreeBytes == 0 && s[0].after[12].FreeBytes == 4096/2 && slices.Equal(s[0].holes(13, 14, 19), []int{4, 3, 1})
+	}},
+	"sandbox": {[]string{""}, func(s ...story) bool { return s[0].Trace.Len() == 0 }},
+	"split": {[]string{""}, func(s ...story) bool {
+		return slices.Equal(s[0].holes(1, 4, 5), []int{1, 2, 1}) && s[0].after[5].Allocated-s[0].after[4].Allocated == 4+33+3
+	}},
+	"merge": {[]string{""}, func(s ...story) bool {
+		return slices.Equal(s[0].holes(7, 8, 9, 10, 11, 12), []int{0, 1, 1, 1, 2, 1}) && s[0].after[12].LargestHole == 5*584
+	}},
+	"no-merge": {[]string{"", "9:fragmented", ""}, func(s ...story) bool {
+		return s[0].after[8].Holes == 1 && s[1].after[8].Holes == 4 && s[2].after[8].Holes == 4 && s[1].after[9].FreeBytes == 1024
+	}},
+	"overhead": {[]string{"", "10:out-of-memory", "9:out-of-memory 10:out-of-memory"}, func(s ...story) bool {
+		return s[1].after[9].Allocated == 9*(25+12) && s[2].after[8].Requested == 200 && s[2].after[8].Allocated == 512
+	}},
+	"external":   {[]string{"16:fragmented"}, func(s ...story) bool { return s[0].after[15].FreeBytes*100/2048 == 90 }},
+	"best-wins":  {[]string{"7:fragmented", ""}, nil},
+	"first-wins": {[]string{"", "8:fragmented"}, func(s ...story) bool { return s[0].after[7].LargestHole == 250 && s[1].after[7].Holes == 2 }},
+	"arenas": {[]string{"4:fragmented 8:too-large"}, func(s ...story) bool {
+		return s[0].after[3].FreeBytes == 5880 && s[0].after[7].FreeBytes == 15000 && s[0].after[7].Holes == 3
+	}},
+	"full-table": {[]string{"9:table-full"}, func(s ...story) bool {
+		return s[0].Heap.Entries() == 8 && s[0].after[9].Untouched > 1728/2 && s[0].after[11].Allocated-s[0].after[10].Allocated == 200
+	}},
+	"realloc": {[]string{"5:out-of-memory", ""}, func(s ...story) bool { return s[0].after[5].Requested == 800 && s[1].after[5].Requested == 1600 }},
+	"buddy": {[]string{"7:fragmented"}, func(s ...story) bool {
+		return slices.Equal(s[0].holes(6, 8, 11), []int{2, 2, 1}) && s[0].after[6].FreeBytes == 512
+	}},
+	"bad-frees":     {[]string{"3:free-null 4:outside-heap 5:not-a-block 7:double-free 9:double-free"}, nil},
+	"overflow":      {[]string{"5:overflow 6:corrupt-header 7:corrupt-header"}, nil},
+	"forged-header": {[]string{"3:not-a-block 5:forged-header"}, nil},
+	"leaks":         {[]string{"8:out-of-memory"}, func(s ...story) bool { return s[0].after[9].Live == 3 && s[0].after[9].Requested == 80+200+300 }},
+}
+
+func TestEveryScriptProvesItsClaim(t *testing.T) {
+	for _, builtin := range workloads.Builtins() {
+		if _, ok := builtin.Script(); !ok {
+			continue
+		}
+		trace, heaps := open(t, builtin.Name)
+		var stories []story
+		var faults []string
+		for _, heap := range heaps {
+			stories = append(stories, tell(trace, heap))
+			faults = append(faults, stories[len(stories)-1].faults)
+		}
+		if claim := claims[builtin.Name]; !slices.Equal(faults, claim.faults) || claim.holds != nil && !claim.holds(stories...) {
+			t.Errorf("%s doesn't do as it says; its faults are %q", builtin.Name, faults)
+		}
+		for _, caption := range trace.Captions {
+			if len(caption.Text) > 78 {
+				t.Errorf("%s: a caption takes two lines of 80 columns: %s", builtin.Name, caption.Text)
+			}
+		}
+	}
+}
+
+func TestGeneratedWorkloads(t *testing.T) {
+	for name, want := range map[string]struct{ mallocs, leastPeak, mostPeak int }{
+		"a": {150, 1, 1}, "b": {150, 50, 50}, "c": {50, 1, 50}, "d": {50, 2, 50 * 64}, "e": {100, 96, 4096}, "f": {4092, 4092, 4092},
+		"ramp": {1000, 1e4, 1e5}, "peak": {1000, 1e4, 1e5}, "plateau": {1000, 1e4, 1e5},
+	} {
+		trace, heaps := open(t, name)
+		s := tell(trace, heaps[0])
+		end, faults := s.Heap.Stats(), map[string]string{"f": "8184:out-of-memory"}[name]
+		if end.Mallocs != want.mallocs || end.Live != 0 || end.PeakPayload < want.leastPeak || end.PeakPayload > want.mostPeak || s.faults != faults {
+			t.Errorf("%s: %+v, faults %q", name, end, s.faults)
+		}
+	}
+}
+
+func TestMemgrindFollowsTheDesign(t *testing.T) {
+	e, _ := open(t, "e")
+	f, _ := open(t, "f")
+	for design, want := range map[alloc.Design][2]int{alloc.Chain: {88, 2*5000 + 1}, alloc.Sbrk: {60, 2 * 4960}, alloc.Table: {100, 2*22500 + 1}, alloc.CSAPP: {92, 2 * 25000}} {
+		if got := [2]int{int(e.For(design.Config()).Call(1).Size), f.For(design.Config()).Len()}; got != want {
+			t.Errorf("%s: e's size and f's length are %v, want %v", design, got, want)
+		}
+	}
+}
+
+// The logs were recorded from the programs beside them. Valgrind's own summary is
+// the answer for every tool's log of the same program.
+func TestRecordedProgramsLeakWhatValgrindSays(t *testing.T) {
+	const dir = "../formats/testdata/"
+	for log, want := range map[string]struct{ answer, faults string }{
+		"tree.valgrind": {"tree", ""}, "tree.mtrace": {"tree", ""}, "tree.ltrace": {"tree", ""},
+		"objects.valgrind": {"objects", ""}, "objects.ltrace": {"objects", ""}, "demangled.ltrace": {"objects", ""},
+		"unlucky.valgrind": {"unlucky", "5:double-free 8:double-free"}, "unlucky.ltrace": {"unlucky", "7:double-free"},
+	} {
+		answer, _ := os.ReadFile(dir + want.answer + ".valgrind")
+		summaries := regexp.MustCompile(`in use at exit: (.*)`).FindAllSubmatch(answer, -1)
+		trace, heaps := open(t, dir+log)
+		s := tell(trace, heaps[0])
+		got := fmt.Sprintf("%d bytes in %d blocks", s.Heap.Stats().Requested, s.Heap.Stats().Live)
+		if parent := string(summaries[len(summaries)-1][1]); got != parent || s.faults != want.faults {
+			t.Errorf("%s leaks %s with faults %q; valgrind says %s", log, got, s.faults, parent)
+		}
+	}
+}
