@@ -8,7 +8,7 @@
 //	        encoded in them, little-endian (memory.go, metadata.go)
 //	ledger  the blocks that are really there, in address order (ledger.go)
 //	list    the free blocks in list order, if the design has one (freelist.go)
-//	damage  the metadata that the program has written over (damage.go)
+//	damage  the metadata that the program has written over (damage.go, reads.go)
 //
 // A real allocator has only the bytes. The ledger is what lets this one stay
 // right after a header is trampled, and name a mistake instead of crashing on

@@ -93,10 +93,14 @@ func (m *model) tick(msg tickMsg) {
 	}
 }
 
-// pace is the speed in force. A typed call and a quiz are always animated.
+// pace is the speed in force. A typed call and a quiz never skip frames, and a
+// typed call is brisk, since the user is waiting to type the next.
 func (m *model) pace() float64 {
-	if m.through > 0 || m.quiz != nil {
-		return max(2, min(m.speed, skipSpeed/2))
+	switch {
+	case m.speed >= skipSpeed && (m.through > 0 || m.quiz != nil):
+		return 2
+	case m.through > 0:
+		return min(2*m.speed, skipSpeed/2)
 	}
 	return m.speed
 }
@@ -137,26 +141,33 @@ var frameHolds = map[replay.Step]time.Duration{
 	replay.Check:   700 * time.Millisecond,
 }
 
-// hold is how long the current frame stays: at any speed, long enough to read a fault.
-func (m *model) hold() time.Duration {
-	const usual, perLetter = 1300 * time.Millisecond, 25 * time.Millisecond
-	at := m.player.Position()
+const usualHold, letterHold = 1300 * time.Millisecond, 25 * time.Millisecond
+
+// readingTime is how long the current call's fault takes to read, or 0.
+func (m *model) readingTime() time.Duration {
 	for _, lane := range m.player.Lanes {
 		if f := lane.Frame(); f.Step == replay.Faulted && m.player.Settled() {
-			if call, _ := m.player.NextNotableFault(at.Call - 1); call == at.Call || m.pace() < skipSpeed {
-				return time.Duration(float64(usual+perLetter*time.Duration(len(f.Sentence))) / min(m.pace(), 1))
-			}
+			return usualHold + letterHold*time.Duration(len(f.Sentence))
 		}
+	}
+	return 0
+}
+
+// hold is how long the current frame stays. No speed hurries a notable fault.
+func (m *model) hold() time.Duration {
+	at, reading := m.player.Position(), m.readingTime()
+	if call, _ := m.player.NextNotableFault(at.Call - 1); reading > 0 && call == at.Call {
+		return time.Duration(float64(reading) / min(m.pace(), 1))
 	}
 	if m.pace() >= skipSpeed {
 		return m.skipHold()
 	}
 	hold, ok := frameHolds[m.player.Lead().Frame().Step]
 	if !ok {
-		hold = usual
+		hold = max(usualHold, reading)
 	}
 	if caption := m.trace.Caption(at.Call); at.Index == 0 && at.Call > 1 && caption.After == at.Call-1 {
-		hold += perLetter * time.Duration(min(len(caption.Text), 200))
+		hold += letterHold * time.Duration(min(len(caption.Text), 200))
 	}
 	return max(shortestHold, time.Duration(float64(hold)/m.pace()))
 }

@@ -133,11 +133,11 @@ func (m *model) keys(msg tea.KeyMsg) {
 
 func (m *model) press(msg tea.KeyMsg) {
 	m.notice = view.Notice{}
-	_, confirming := m.top().(*confirm)
+	question, confirming := m.top().(*confirm)
 	switch {
 	case key.Matches(msg, keySuspend):
 		m.command(tea.Suspend)
-	case key.Matches(msg, keyInterrupt) && confirming && m.top().(*confirm).quits:
+	case key.Matches(msg, keyInterrupt) && confirming && question.quits:
 		m.command(tea.Quit)
 	case key.Matches(msg, keyInterrupt):
 		m.quit()
@@ -180,7 +180,7 @@ func (m *model) state() view.State {
 	s := view.State{
 		Width: m.width, Height: m.height, Theme: &m.theme, Player: m.player, Cache: m.cache,
 		Playing: m.playing, Speed: m.speed, Zoom: m.zoom, Notice: m.notice,
-		Typed: m.typed, Unsaved: m.unsaved(), CaptionsNote: m.captionsNote,
+		Typed: m.typed, Unsaved: m.unsaved(), OffScript: m.offScript,
 	}
 	watch{}.dress(m, &s)
 	if m.quiz != nil {

@@ -64,6 +64,9 @@ func (m *heapMap) legend(pane box) {
 	used := key(string(usedGlyph), fg(hue), "in use")
 	free := key(string(freeGlyph), style{fg: dim, bg: ground}, "free")
 	groups := [][]span{start, used, key(string(slackGlyph), fg(hue), "slack"), free}
+	if m.dense {
+		used = key(string(usedGlyph), fg(shade+shades-1), "in use")
+	}
 	if m.drew[halfFullGlyph] || m.drew[mostlyGlyph] {
 		groups = [][]span{used, key(string([]rune{mostlyGlyph, halfFullGlyph}), fg(shade+2), "part full"), free, start, groups[2]}
 	}

@@ -21,7 +21,7 @@ func (s HelpSection) lines() [][]span {
 	}
 	lines := [][]span{{boldIn(accent, s.Title)}}
 	for _, k := range s.Keys {
-		gap := strings.Repeat(" ", width-widthOf(in(plain, k.Keys))+1)
+		gap := strings.Repeat(" ", width-widthOf(in(plain, k.Keys))+2)
 		lines = append(lines, []span{boldIn(strong, k.Keys), in(plain, gap+k.Does)})
 	}
 	return append(lines, nil)

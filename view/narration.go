@@ -33,8 +33,8 @@ func (p *painter) caption() []span {
 		return nil
 	case p.frame.Step == replay.Closing && caption.After < call-1, call > firstTyped && caption.After < firstTyped:
 		return nil // it is about calls that are over
-	case p.CaptionsNote != "":
-		return []span{in(dim, p.CaptionsNote+" "+caption.Text)}
+	case p.OffScript:
+		return []span{in(dim, "(For another heap:) "+caption.Text)}
 	}
 	return []span{boldIn(accent, caption.Text)}
 }

@@ -43,9 +43,9 @@ func (p *painter) picker(b box) {
 		}
 		line.print(0, 0, mark)
 		if y == 0 || choice.Group != picker.Choices[first+y-1].Group {
-			line.print(1, 0, in(faint, choice.Group))
+			line.print(2, 0, in(dim, choice.Group))
 		}
-		x := groupWidth + 2
+		x := 2 + groupWidth + min(groupWidth, 1)
 		line.sub(x, 0, line.w*2/3, 1).print(0, 0, name)
 		line.print(x+min(nameWidth, line.w*2/3)+1, 0, summary)
 		line.leadsTo(Item, first+y)

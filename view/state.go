@@ -23,15 +23,15 @@ type State struct {
 	Player        *replay.Player
 	Cache         *Cache // optional
 
-	Scene        Scene
-	Playing      bool
-	Speed        float64
-	Zoom         Zoom
-	Typed        int    // how many of the trace's last calls were typed at the prompt
-	Unsaved      bool   // whether any typed line is
-	CaptionsNote string // set when the captions were written for another heap
-	Notice       Notice
-	Keys         []Key // the hints on the last line, most needed first
+	Scene     Scene
+	Playing   bool
+	Speed     float64
+	Zoom      Zoom
+	Typed     int  // how many of the trace's last calls were typed at the prompt
+	Unsaved   bool // whether any typed line is
+	OffScript bool // the captions were written for another heap
+	Notice    Notice
+	Keys      []Key // the hints on the last line, most needed first
 
 	Inspector *Inspector
 	FaultList *FaultList

@@ -36,7 +36,7 @@ func (p *painter) leaks(b box, s alloc.Stats) {
 			continue
 		}
 		if y == inside.h {
-			b.inscribe(b.h-1, in(dim, text.Int(s.Live-y)+" more: press i"))
+			b.inscribe(b.h-1, in(dim, "and "+text.Int(s.Live-y)+" more"))
 			return
 		}
 		inside.print(0, y, in(p.hueOf(block), "■ "), boldIn(plain, p.lane.Name(block)),

@@ -27,7 +27,7 @@ func (s *Screen) SVG() string {
 	s.svgShapes(&out)
 	out.WriteString("</g>\n")
 	s.svgStrokes(&out)
-	out.WriteString(`<g font-family="'DejaVu Sans Mono',Menlo,Consolas,monospace" font-size="16.6" xml:space="preserve" style="white-space:pre">` + "\n")
+	out.WriteString(`<g font-family="'DejaVu Sans Mono',Menlo,Consolas,monospace" font-size="16.6">` + "\n")
 	s.svgText(&out)
 	out.WriteString("</g>\n</svg>\n")
 	return out.String()
@@ -122,11 +122,14 @@ func (s *Screen) svgText(out *strings.Builder) {
 		for _, c := range run {
 			s.writeCell(&words, c)
 		}
-		weight := ""
+		extra := ""
 		if run[0].bold {
-			weight = ` font-weight="bold"`
+			extra = ` font-weight="bold"`
+		}
+		if strings.Contains(words.String(), "  ") {
+			extra += ` xml:space="preserve"`
 		}
 		fmt.Fprintf(out, `<text x="%d" y="%d" textLength="%d" fill="%s"%s>%s</text>`+"\n",
-			x*svgCellWidth, y*svgCellHeight+15, len(run)*svgCellWidth, s.theme.hex(run[0].fg), weight, html.EscapeString(words.String()))
+			x*svgCellWidth, y*svgCellHeight+15, len(run)*svgCellWidth, s.theme.hex(run[0].fg), extra, html.EscapeString(words.String()))
 	})
 }

@@ -1,6 +1,7 @@
 package view
 
 import (
+	"cmp"
 	"io"
 	"strings"
 
@@ -68,7 +69,7 @@ var swatches = [inks]swatch{
 	plain:    {"#d0d3d9", "#24292f", "", ""},
 	strong:   {"#ffffff", "#000000", "15", "0"},
 	dim:      {"#939cab", "#59636e", "7", "8"},
-	faint:    {"#566072", "#a3acb8", "8", "8"},
+	faint:    {"#566072", "#a3acb8", "7", "8"},
 	accent:   {"#f5c451", "#8a5a00", "11", "5"},
 	good:     {"#4fd6b0", "#00705a", "14", "6"},
 	bad:      {"#ff8a5c", "#b83a00", "9", "1"},
@@ -91,14 +92,19 @@ var swatches = [inks]swatch{
 	hue + 2: {"#009e73", "#009e73", "2", "2"},
 	hue + 3: {"#cc79a7", "#cc79a7", "5", "5"},
 	hue + 4: {"#0072b2", "#0072b2", "4", "4"},
-	hue + 5: {"#f0e442", "#f0e442", "7", "7"},
+	hue + 5: {"#f0e442", "#f0e442", "1", "1"},
 
 	litHue:     {"#b4def6", "#9fd4f3", "14", "14"},
 	litHue + 1: {"#f8d68a", "#f5ca6b", "11", "11"},
 	litHue + 2: {"#86e0c4", "#6cd0b2", "10", "10"},
 	litHue + 3: {"#edc4db", "#e5b3cf", "13", "13"},
 	litHue + 4: {"#8cc3ea", "#74b3e0", "12", "12"},
-	litHue + 5: {"#fbf7c0", "#f8f3a6", "15", "11"},
+	litHue + 5: {"#fbf7c0", "#f8f3a6", "9", "9"},
+}
+
+// greys pins the inks whose nearest match among 256 colours has a loud tint.
+var greys = map[ink]struct{ dark, light string }{
+	dim: {"247", "241"}, faint: {"241", "248"}, ground: {"235", "255"}, litHole: {"238", "230"}, band: {"253", "239"},
 }
 
 // A style is how a cell looks.
@@ -136,8 +142,10 @@ func (t *Theme) colour(i ink) lipgloss.TerminalColor {
 		name = swatches[i].light16
 	case t.Colours == Colours16:
 		name = swatches[i].dark16
-	case t.Colours == Colours256 && i == ground: // the nearest match would be a loud blue
-		name = map[bool]string{false: "235", true: "255"}[t.Light]
+	case t.Colours == Colours256 && t.Light:
+		name = cmp.Or(greys[i].light, name)
+	case t.Colours == Colours256:
+		name = cmp.Or(greys[i].dark, name)
 	}
 	if i == plain || name == "" || t.Colours == NoColour {
 		return lipgloss.NoColor{}

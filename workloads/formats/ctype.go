@@ -47,10 +47,10 @@ func isTypeWord(t *token) bool {
 	return t.kind == wordToken && (lp64[strings.ToLower(t.text)] > 0 || isTag(t) || isQualifier(t))
 }
 
-// atDeclaration: a word and then another, or a star, can only be a type.
+// atDeclaration: a word before a star, or before a variable, can only be a type.
 func (p *parser) atDeclaration() bool {
 	second := p.peek(1)
-	return p.peek(0).kind == wordToken && (second.is("*") || second.kind == wordToken && isTypeWord(p.peek(0)))
+	return p.peek(0).kind == wordToken && (second.is("*") || second.kind == wordToken && (isTypeWord(p.peek(0)) || p.peek(2).is("=")))
 }
 
 // atCast sees "(int", or a typedef's "(Node *)".

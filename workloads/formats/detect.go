@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"heapscope/alloc"
 	"heapscope/internal/text"
 )
 
@@ -25,6 +26,9 @@ var (
 // writes decides it; failing that, the first line does.
 func detect(start []numberedLine) (format, error) {
 	significant := withoutComments(start)
+	if len(significant) > 0 && isHeapLine(significant[0]) {
+		return newNative, nil
+	}
 	for _, line := range significant {
 		if format := signature(line); format != nil {
 			return format, nil
@@ -39,6 +43,12 @@ func detect(start []numberedLine) (format, error) {
 		return undecided, nil
 	}
 	return byFirstLine(significant[0]), nil
+}
+
+func isHeapLine(line string) bool {
+	directive, rest := cutDirective(line)
+	design, _ := cutWord(rest)
+	return directive == "heap" && slices.Contains(alloc.Designs(), alloc.Design(design))
 }
 
 func signature(line string) format {

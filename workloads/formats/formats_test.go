@@ -127,7 +127,7 @@ func TestErrorsNameLineAndCause(t *testing.T) {
 		"heap magic size=99999":           "f:1: size 99999 is too large",
 		"heap magic size=1,024":           `f:1: "024" has no key`,
 		"heap slab":                       `f:1: unknown design "slab": choose magic, chain`,
-		"a = malloc(\x1b[31m)":            `f:1: unexpected character '\x1b'`,
+		"a = malloc(\x1b[2J)":             `f:1: unexpected character '\x1b'`,
 		"a 0 8\nf 1":                      "f:2: id 1 is freed, but was never allocated",
 		"a 0 1,024":                       `f:1: size "1,024" is ambiguous`,
 		"a 0 8\nx 0":                      `f:2: expected "a ID SIZE"`,
@@ -198,7 +198,7 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		clean := cases[0].file
 		for name, save := range map[string]func(string) string{
 			"CRLF": replacing("\n", "\r\n"), "CR": replacing("\n", "\r"), "blank lines": replacing("\n", " \n\n\t"),
-			"tabs": replacing(" ", "\t"), "no-break spaces": replacing(" ", "\u00a0"), "gzip": gzipped, "capitals": strings.ToUpper,
+			"tabs": replacing(" ", "\t"), "no-break spaces": replacing(" ", "\u00a0"), "gzip": gzipped, "colours": func(s string) string { return "\x1b[1;31m" + strings.Replace(s, "\n", "\x1b[0m\n", 1) }, "capitals": strings.ToUpper,
 			"BOM":         encoded(unicode.UTF8BOM),
 			"UTF-16":      encoded(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)),
 			"bare UTF-16": encoded(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)),
@@ -215,8 +215,8 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 }
 
 func TestCaptionsAndSettings(t *testing.T) {
-	trace := mustRead(t, "HEAP Chain, size = 2K policy=best // why\nvs worst\nsay See https://a.b/c, block #3. # not this\nsay It's \x1b[1m.\na = malloc(1)\nsay\nfree(a)")
-	want := []workloads.Aside{{After: 0, Text: "See https://a.b/c, block #3. It's \ufffd[1m."}, {After: 1}}
+	trace := mustRead(t, "HEAP Chain, size = 2K policy=best // why\nvs worst\nsay See https://a.b/c, block #3. # not this\nsay It's \x1b[1J.\na = malloc(1)\nsay\nfree(a)")
+	want := []workloads.Aside{{After: 0, Text: "See https://a.b/c, block #3. It's \ufffd[1J."}, {After: 1}}
 	if got := fmt.Sprint(trace.Heap, trace.Versus); got != "chain size=2048 policy=best [policy=worst]" || !slices.Equal(trace.Captions, want) {
 		t.Errorf("got %s and %+v", got, trace.Captions)
 	}

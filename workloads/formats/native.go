@@ -31,16 +31,14 @@ func (r *nativeReader) read(line string) error {
 	if line = r.skipComments(line); line == "" {
 		return nil
 	}
-	if word, rest := cutWord(line); len(word) <= 4 && !strings.HasPrefix(rest, "=") {
-		switch strings.ToLower(word) {
-		case "say":
-			r.say(r.prose(rest, true))
-			return nil
-		case "heap":
-			return r.setHeap(r.prose(rest, false))
-		case "vs":
-			return r.addRival(r.prose(rest, false))
-		}
+	switch directive, rest := cutDirective(line); directive {
+	case "say":
+		r.say(r.prose(rest, true))
+		return nil
+	case "heap":
+		return r.setHeap(r.prose(rest, false))
+	case "vs":
+		return r.addRival(r.prose(rest, false))
 	}
 	tokens, err := r.tokenize(line)
 	if err != nil {
@@ -48,6 +46,19 @@ func (r *nativeReader) read(line string) error {
 	}
 	p := parser{nativeReader: r, source: line, rest: tokens}
 	return p.statements()
+}
+
+// cutDirective recognises say, heap and vs, unless they are being used as the
+// name of a variable or a type.
+func cutDirective(line string) (directive, rest string) {
+	word, rest := cutWord(line)
+	if len(word) > 4 || strings.HasPrefix(rest, "=") {
+		return "", line
+	}
+	if word = strings.ToLower(word); word == "say" || (word == "heap" || word == "vs") && !strings.HasPrefix(rest, "*") {
+		return word, rest
+	}
+	return "", line
 }
 
 // skipComments removes the block comments, or the end of one, that start a line.

@@ -115,6 +115,9 @@ func (p *parser) assignment(base *ctype, typeTokens []token) {
 	start, name := p.rest, ""
 	switch {
 	case base != nil:
+		if !isTypeWord(&typeTokens[0]) && !p.peek(0).is("*") && !p.peek(1).is("=") {
+			p.unexpected(`"*" or a name with a value`)
+		}
 		name = p.declarator(*base)
 	case p.peek(0).is("*"):
 		p.fail("%s", onlyTwoWrites)
@@ -145,7 +148,11 @@ func (p *parser) assignment(base *ctype, typeTokens []token) {
 const onlyTwoWrites = "a trace can only write with memset and strcpy"
 
 func (p *parser) spelling(typeTokens, written []token) string {
-	return strings.TrimSpace(spell(p.source, typeTokens) + " " + spell(p.source, written))
+	statement := strings.TrimSpace(spell(p.source, typeTokens) + " " + spell(p.source, written))
+	if directive, _ := cutDirective(statement); directive != "" {
+		return "; " + statement // so that it still reads as C on a line of its own
+	}
+	return statement
 }
 
 func (p *parser) emit(call workloads.Call, name string, typeTokens, written []token) {

@@ -83,6 +83,9 @@ func (s *survey) prepare(through int) {
 			s.takeSnapshot()
 		}
 	}
+	if !s.scout.More() { // let the scout's blocks and bytes go
+		s.scout.Heap, _ = alloc.New(s.scout.Heap.Config())
+	}
 }
 
 // takeSnapshot spaces the snapshots so that a run of heaps like this one would

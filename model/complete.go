@@ -1,0 +1,67 @@
+package model
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+
+	tea "github.com/charmbracelet/bubbletea"
+)
+
+// word is the name that ends at the cursor.
+func (p *prompt) word() string {
+	before := string([]rune(p.Value())[:p.Position()])
+	start := strings.TrimRightFunc(before, func(r rune) bool {
+		return unicode.IsLetter(r) || unicode.IsDigit(r) || strings.ContainsRune("_[].>", r) || r == '-' && strings.Contains(before, "->")
+	})
+	return before[len(start):]
+}
+
+// matches lists what the word could become: inside brackets a live block's name,
+// and outside them a function or a command too.
+func (p *prompt) matches(m *model) (found []string) {
+	const most = 24
+	word, line := p.word(), p.Value()
+	if line == "" || strings.HasPrefix(line, "save ") || strings.HasPrefix(line, "say ") || strings.HasPrefix(line, "goto ") {
+		return nil
+	}
+	add := func(candidate string) {
+		if strings.HasPrefix(candidate, word) && candidate != word && !slices.Contains(found, candidate) {
+			found = append(found, candidate)
+		}
+	}
+	if !strings.Contains(line, "(") && word != "" {
+		for _, function := range []string{"malloc(", "calloc(", "realloc(", "free(", "memset(", "strcpy(", "save ", "undo"} {
+			add(function)
+		}
+	}
+	if word == "" && !strings.HasSuffix(line, "(") || strings.Contains(line, "malloc(") || strings.Contains(line, "calloc(") {
+		return found
+	}
+	for b := range m.lane().Heap.Blocks(0) {
+		if len(found) == most {
+			break
+		}
+		if b.Used() && m.trace.Call(b.Call).Name() != "" {
+			add(m.lane().Name(b))
+		}
+	}
+	return found
+}
+
+// complete types as much as the matches share, or failing that the first one.
+func (p *prompt) complete(m *model) {
+	m.jump(m.call()) // so that a block still being placed counts as live
+	matches, word := p.matches(m), p.word()
+	if len(matches) == 0 {
+		return
+	}
+	shared := []rune(matches[0])
+	for slices.ContainsFunc(matches, func(match string) bool { return !strings.HasPrefix(match, string(shared)) }) {
+		shared = shared[:len(shared)-1]
+	}
+	if string(shared) == word {
+		shared = []rune(matches[0])
+	}
+	p.edit(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune(string(shared)[len(word):])})
+}

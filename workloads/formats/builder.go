@@ -1,0 +1,102 @@
+package formats
+
+import (
+	"fmt"
+	"io"
+
+	"heapscope/alloc"
+	"heapscope/internal/text"
+	"heapscope/workloads"
+)
+
+// A reader takes in one format, line by line.
+type reader interface {
+	read(line string) error
+	finish() error
+}
+
+type format func(*builder) reader
+
+func (p Progress) readAs(name string, r io.Reader, choose func([]numberedLine) (format, error)) (*workloads.Trace, error) {
+	b := &builder{trace: &workloads.Trace{Name: text.Safe(name)}, line: 1, progress: p}
+	b.trace.Heap = workloads.Settings{workloads.KeyDesign: string(alloc.CSAPP)}
+	if err := b.build(newLines(r), choose); err != nil {
+		return nil, &Error{b.trace.Name, b.line, err.Error()}
+	}
+	return b.trace, nil
+}
+
+// A builder is what every reader writes to.
+type builder struct {
+	trace    *workloads.Trace
+	line     int // the line being read, or to blame
+	progress Progress
+	reported int // calls, when progress was last called
+}
+
+var errTooManyCalls = fmt.Errorf("more than %s calls, which is the limit", text.Int(workloads.MaxCalls))
+
+func (b *builder) build(lines *lines, choose func([]numberedLine) (format, error)) error {
+	start := lines.peek(sniffLines)
+	if len(start) == 0 && lines.err != nil {
+		b.line = lines.number
+		return lines.err
+	}
+	format, err := choose(start)
+	if err != nil {
+		return err
+	}
+	r := format(b)
+	for line, ok := lines.next(); ok; line, ok = lines.next() {
+		b.line = line.number
+		if err := r.read(line.text); err != nil {
+			return err
+		}
+		if b.tooLong() {
+			return errTooManyCalls
+		}
+		// Reports thin out as the trace grows, since each copies its captions.
+		if calls := b.trace.Len(); b.progress != nil && calls >= b.reported+max(progressEvery, b.reported/8) {
+			b.reported = calls
+			b.progress(b.trace.Branch(calls))
+		}
+	}
+	if lines.err != nil {
+		b.line = lines.number
+		return lines.err
+	}
+	if err = r.finish(); err == nil && b.tooLong() {
+		return errTooManyCalls
+	}
+	return err
+}
+
+func (b *builder) tooLong() bool {
+	return max(b.trace.Len(), len(b.trace.Captions)+len(b.trace.Declarations)) > workloads.MaxCalls
+}
+
+// add appends a call on the current line and returns a reference to its result.
+func (b *builder) add(c workloads.Call) workloads.Ref {
+	c.Line = b.line
+	return workloads.ResultOf(b.trace.Append(c))
+}
+
+func (b *builder) warn(line int, cause string) {
+	b.trace.Warnings = append(b.trace.Warnings, (&Error{b.trace.Name, line, "warning: " + cause}).Error())
+}
+
+// A tally counts something that deserves one warning, however often it happens.
+type tally struct{ count, firstLine int }
+
+func (t *tally) note(line int) {
+	if t.count++; t.count == 1 {
+		t.firstLine = line
+	}
+}
+
+// report warns with a message whose %s is the count and its noun.
+func (t *tally) report(b *builder, message, noun string) {
+	if t.count > 0 {
+		b.warn(t.firstLine, fmt.Sprintf(message, text.Count(t.count, noun)))
+	}
+}

@@ -1,0 +1,87 @@
+package workloads
+
+import (
+	"fmt"
+	"slices"
+
+	"heapscope/alloc"
+)
+
+// Resolve lays settings over each other, later over earlier, on the defaults of
+// the last design named, or of magic. A setting that was meant for another
+// design carries over if the new one can hold it, and is dropped if not.
+func Resolve(layers ...Settings) (alloc.Config, error) {
+	meantFor := make([]alloc.Design, len(layers))
+	design := alloc.Magic
+	for i, layer := range layers {
+		if name, ok := layer[KeyDesign]; ok {
+			design = alloc.Design(name)
+		}
+		meantFor[i] = design
+	}
+	c := design.Config()
+	for i, layer := range layers {
+		for _, key := range Keys()[1:] {
+			if value, ok := layer[key]; ok {
+				changed := c
+				if key.field(&changed).set(value); meantFor[i] == design || changed.Validate() == nil {
+					c = changed
+				}
+			}
+		}
+	}
+	return c, c.Validate()
+}
+
+// Lineup resolves a base heap, then each rival as a change to it. A heap that is
+// named twice stands once, unless that would leave nothing to compare.
+func Lineup(base []Settings, rivals []Settings) ([]alloc.Config, error) {
+	first, err := Resolve(base...)
+	if err != nil {
+		return nil, err
+	}
+	heaps := []alloc.Config{first}
+	for _, rival := range rivals {
+		c, err := Resolve(append(slices.Clip(base), rival)...)
+		if err != nil {
+			return nil, fmt.Errorf("vs %s: %w", rival, err)
+		}
+		if !slices.Contains(heaps, c) || len(rivals) == 1 {
+			heaps = append(heaps, c)
+		}
+	}
+	return heaps, nil
+}
+
+// EveryPolicy returns one rival for each placement policy.
+func EveryPolicy() (rivals []Settings) {
+	for _, policy := range alloc.Policies() {
+		rivals = append(rivals, Settings{KeyPolicy: string(policy)})
+	}
+	return rivals
+}
+
+// Titles names each heap of a lineup by what sets it apart from the others.
+func Titles(heaps []alloc.Config) []string {
+	varies := map[Key]bool{}
+	for _, c := range heaps {
+		for key := range Changes(heaps[0], c) {
+			varies[key] = true
+		}
+	}
+	titles := make([]string, len(heaps))
+	for i, c := range heaps {
+		shown := SettingsOf(c)
+		if !varies[KeyDesign] && len(varies) > 0 {
+			shown = Settings{}
+			for key := range varies {
+				shown[key] = key.field(&c).get()
+			}
+		}
+		titles[i] = shown.String()
+		if len(shown) == 1 && shown[KeyPolicy] != "" {
+			titles[i] = shown[KeyPolicy] + " fit"
+		}
+	}
+	return titles
+}
