@@ -18,7 +18,7 @@ import (
 
 // A terminal is a real pty with an emulator that answers no queries.
 type terminal struct {
-	t        *testing.T
+	t        testing.TB
 	cmd      *exec.Cmd
 	pty      *os.File
 	emulator vt10x.Terminal
@@ -28,8 +28,7 @@ type terminal struct {
 }
 
 // openTerminal runs a shell command, in which $H is heapscope.
-func openTerminal(t *testing.T, command string, env ...string) *terminal {
-	t.Parallel()
+func openTerminal(t testing.TB, command string, env ...string) *terminal {
 	term := &terminal{t: t, cmd: exec.Command("sh", "-c", command), emulator: vt10x.New(vt10x.WithSize(80, 24))}
 	term.cmd.Dir = t.TempDir()
 	term.cmd.Env = append([]string{"H=" + binary, "TERM=xterm-256color", "PATH=" + os.Getenv("PATH")}, env...)
@@ -70,7 +69,7 @@ func (term *terminal) written() string {
 
 func (term *terminal) await(what string, done func() bool) {
 	term.t.Helper()
-	for deadline := time.Now().Add(30 * time.Second); !done(); time.Sleep(5 * time.Millisecond) {
+	for deadline := time.Now().Add(30 * time.Second); !done(); time.Sleep(time.Millisecond) {
 		if time.Now().After(deadline) {
 			term.t.Fatalf("gave up waiting for %s:\n%s", what, term.emulator.String())
 		}
