@@ -12,8 +12,8 @@ func (h *Heap) Prefetch(addrs []int) {
 		return
 	}
 	var blockKeys [batch]uint64
-	var holeKeys [2 * batch]uint64
-	blocks, holes := blockKeys[:0], holeKeys[:0]
+	var holeKeys, sizeKeys [2 * batch]uint64
+	blocks, holes, sizes := blockKeys[:0], holeKeys[:0], sizeKeys[:0]
 	for _, addr := range addrs[:min(len(addrs), batch)] {
 		blocks = append(blocks, uint64(addr-h.header))
 	}
@@ -21,11 +21,16 @@ func (h *Heap) Prefetch(addrs []int) {
 	lines := touched[:0]
 	h.ledger.prefetch(blocks, func(r *record) {
 		lines = append(lines, int(r.addr))
-		if r.call == 0 && h.search != everyBlock && len(holes) < cap(holes) {
-			holes = append(holes, r.note)
+		if r.call == 0 && len(holes) < cap(holes) {
+			holes, sizes = append(holes, r.note), append(sizes, h.sizeKey(r.block()))
 		}
 	})
-	h.list.prefetch(holes, func(r *record) { lines = append(lines, int(r.addr)) })
+	if h.search != everyBlock {
+		h.list.prefetch(holes, func(r *record) { lines = append(lines, int(r.addr)) })
+	}
+	if h.keepsSizeIndex() {
+		h.bySize.prefetch(sizes, func(*record) {})
+	}
 	h.memory.prefetch(lines)
 }
 
@@ -34,14 +39,9 @@ func (h *Heap) Prefetch(addrs []int) {
 func (t *tree) prefetch(keys []uint64, visit func(*record)) {
 	var leaves [64]*node
 	var found [64]int
-	if len(keys) == 0 {
-		return
-	}
-	t.locate(keys[0]) // to learn the height without touching each leaf
-	height := len(t.path) - 1
 	for k, key := range keys {
 		leaves[k] = t.root.node
-		for range height {
+		for range t.height {
 			leaves[k] = leaves[k].children[max(leaves[k].find(key), 0)].node
 		}
 	}

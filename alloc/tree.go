@@ -14,14 +14,16 @@ import (
 // on the last leaf used, and tells the branches above about its changes only when
 // the finger moves or a summary is needed.
 type tree struct {
-	root child
+	root   child
+	height int // levels of branches
+	spare  leafStock
 
 	leaf         *node
-	low, high    uint64   // the keys that belong in the leaf
-	path         []*child // from the root down to the leaf
-	gained, lost summary  // not yet added to the path's summaries
-	before       summary  // of the leaves before this one, once below has needed it
-	touched      uint32   // keeps prefetch's loads from being optimised away
+	low, high    uint64     // the keys that belong in the leaf
+	path         [16]*child // from the root down to the leaf
+	gained, lost summary    // not yet added to the path's summaries
+	before       summary    // of the leaves before this one, once below has needed it
+	touched      uint32     // keeps prefetch's loads from being optimised away
 }
 
 const (
@@ -62,9 +64,9 @@ func newBranch() *node {
 	return n
 }
 
-func (n *node) newSibling() *node {
+func (n *node) newSibling(spare *leafStock) *node {
 	if n.isLeaf() {
-		return newLeaf()
+		return spare.take()
 	}
 	return newBranch()
 }
@@ -99,15 +101,15 @@ func (t *tree) descend(key uint64) {
 	if t.root.node == nil {
 		t.root.node = newLeaf()
 	}
-	c, path, low, high := &t.root, t.path[:0], uint64(0), uint64(noKey)
-	for path = append(path, c); !c.isLeaf(); path = append(path, c) {
+	c, low, high := &t.root, uint64(0), uint64(noKey)
+	t.path[0] = c
+	for level := range t.height {
 		i := max(c.find(key), 0)
-		if i > 0 {
-			low = c.keys[i]
-		}
-		high, c = min(high, c.keys[i+1]), &c.children[i]
+		low, high = max(low, c.keys[i]&-uint64(min(i, 1))), min(high, c.keys[i+1]) // a first child has no lower bound of its own
+		c = &c.children[i]
+		t.path[level+1] = c
 	}
-	t.leaf, t.path, t.low, t.high, t.before = c.node, path, low, high, summary{}
+	t.leaf, t.low, t.high, t.before = c.node, low, high, summary{}
 }
 
 // flush brings the summaries up to date.
@@ -115,7 +117,7 @@ func (t *tree) flush() {
 	if t.gained.blocks == 0 && t.lost.blocks == 0 {
 		return
 	}
-	for i := len(t.path) - 1; i >= 0; i-- {
+	for i := t.height; i >= 0; i-- {
 		t.path[i].exchange(&t.lost, &t.gained)
 	}
 	t.gained, t.lost = summary{}, summary{}
@@ -170,27 +172,29 @@ const thin = fanout / 4
 // rebalance mends the nodes on the way to a key, and lifts the finger.
 func (t *tree) rebalance(key uint64) {
 	t.flush()
-	for _, parent := range slices.Backward(t.path[:len(t.path)-1]) {
-		parent.mend(max(parent.find(key), 0))
+	for _, parent := range slices.Backward(t.path[:t.height]) {
+		parent.mend(max(parent.find(key), 0), &t.spare)
 	}
 	if t.root.len() == fanout {
 		old := t.root
 		t.root.node = newBranch()
 		t.root.keys[0], t.root.children = 0, append(t.root.children, old)
-		t.root.mend(0)
+		t.root.mend(0, &t.spare)
+		t.height++
 	}
 	for len(t.root.children) == 1 {
 		t.root = t.root.children[0]
+		t.height--
 	}
 	t.low, t.high = 0, 0
 }
 
 // mend splits child i if it is full, and drops it if it is empty or thin.
-func (n *node) mend(i int) {
+func (n *node) mend(i int, spare *leafStock) {
 	c := &n.children[i]
 	switch size := c.len(); {
 	case size == fanout:
-		upper := c.newSibling()
+		upper := c.newSibling(spare)
 		upper.takeFrom(c.node, fanout/2)
 		*c = c.asChild()
 		n.insertKey(i+1, upper.keys[0])
@@ -203,6 +207,7 @@ func (n *node) mend(i int) {
 			n.children[i-1].takeFrom(c.node, 0)
 			n.children[i-1].add(&c.summary)
 		}
+		spare.strip(c.node)
 		n.deleteKey(i)
 		// A first child takes every key that comes its way, so that keys stay in order.
 		if n.children = slices.Delete(n.children, i, i+1); len(n.children) > 0 {

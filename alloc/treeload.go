@@ -25,6 +25,7 @@ func (t *tree) load(records []record, key func(Block) uint64, spare *leafStock) 
 			above = append(above, branch.asChild())
 		}
 		level = above
+		t.height++
 	}
 	if len(level) == 1 {
 		t.root = level[0]
@@ -32,8 +33,8 @@ func (t *tree) load(records []record, key func(Block) uint64, spare *leafStock) 
 	}
 }
 
-// A leafStock holds the leaves of trees that are no longer wanted. Using them
-// again keeps the garbage collector out of a seek.
+// A leafStock holds leaves that are no longer wanted. Using them again keeps the
+// garbage collector out of a run or a seek.
 type leafStock []*node
 
 func (s *leafStock) strip(n *node) {

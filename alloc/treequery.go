@@ -96,7 +96,7 @@ func (t *tree) rank(key uint64) int {
 		return 0
 	}
 	count := t.locate(key-1) + 1
-	for level, parent := range t.path[:len(t.path)-1] {
+	for level, parent := range t.path[:t.height] {
 		for i, children, next := 0, parent.children, t.path[level+1]; &children[i] != next; i++ {
 			count += int(children[i].blocks)
 		}
@@ -111,7 +111,7 @@ func (t *tree) below(key uint64) summary {
 	}
 	count := t.locate(key-1) + 1
 	if t.before.blocks == 0 {
-		for level, parent := range t.path[:len(t.path)-1] {
+		for level, parent := range t.path[:t.height] {
 			for i := 0; &parent.children[i] != t.path[level+1]; i++ {
 				t.before.add(&parent.children[i].summary)
 			}
