@@ -94,7 +94,7 @@ func addSourceFlags(cmd *cobra.Command) *sourceFlags {
 			return err
 		}}, choices...)
 	}
-	cmd.Flags().Uint64Var(&f.params.Seed, "seed", f.params.Seed, "the seed `N` of a random workload")
+	cmd.Flags().Uint64Var(&f.params.Seed, "seed", f.params.Seed, "seed the random workloads with `N`")
 	numberFlag(cmd, &f.params.Calls, "calls", "the length of ramp, peak and plateau", 2, workloads.MaxCalls)
 	cmd.ValidArgsFunction = completeSource
 	return f

@@ -1,0 +1,57 @@
+//go:build unix
+
+package cli
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+)
+
+var (
+	savedExample = regexp.MustCompile("(?s)```c\n(// (\\S+)\n.*?)```")
+	shellSession = regexp.MustCompile("(?s)```console\n\\$ (.*?)```")
+	lineEndSpace = regexp.MustCompile(` +\n`)
+	docLink      = regexp.MustCompile(`\]\(([^)#]+)`)
+)
+
+// In the manual, a C block that starts with a file's name is saved as that file,
+// and each console block is run. A line of "..." stands for any output.
+func TestTheManualsExamples(t *testing.T) {
+	pages, _ := filepath.Glob("../../docs/*.md")
+	dir := t.TempDir()
+	for _, page := range append(pages, "../../README.md") {
+		content, _ := os.ReadFile(page)
+		for _, example := range savedExample.FindAllSubmatch(content, -1) {
+			os.WriteFile(filepath.Join(dir, string(example[2])), example[1], 0o644)
+		}
+		for _, session := range shellSession.FindAllSubmatch(content, -1) {
+			for step := range strings.SplitSeq(strings.ReplaceAll(string(session[1]), "\n$ ", "\n\x00"), "\x00") {
+				checkExample(t, dir, step)
+			}
+		}
+		for _, link := range docLink.FindAllSubmatch(content, -1) {
+			if _, err := os.Stat(filepath.Join(filepath.Dir(page), string(link[1]))); err != nil {
+				t.Errorf("%s: %v", page, err)
+			}
+		}
+	}
+	shown, _ := os.ReadFile("../../docs/screen.svg")
+	if made, err := os.ReadFile(filepath.Join(dir, "screen.svg")); err != nil || string(made) != string(shown) {
+		t.Errorf("docs/screen.svg is out of date; docs/cli.md has the command that makes it (%v)", err)
+	}
+}
+
+func checkExample(t *testing.T, dir, step string) {
+	command, want, _ := strings.Cut(step, "\n")
+	shell := exec.Command("sh", "-c", command)
+	shell.Dir, shell.Env = dir, []string{"PATH=" + filepath.Dir(binary) + ":" + os.Getenv("PATH")}
+	got, _ := shell.CombinedOutput()
+	pattern := strings.ReplaceAll(regexp.QuoteMeta(want), `\.\.\.`+"\n", `(.*\n)*`)
+	if !regexp.MustCompile(`^` + pattern + `$`).Match(lineEndSpace.ReplaceAll(got, []byte("\n"))) {
+		t.Errorf("$ %s\n%s\nbut the manual has:\n%s", command, got, want)
+	}
+}
