@@ -93,17 +93,17 @@ func TestAFarSeekWaitsForPreparation(t *testing.T) {
 
 func TestSandboxStory(t *testing.T) {
 	t.Chdir(t.TempDir())
-	u := start(t, workloads.Sandbox, Options{})
+	u := start(t, "sandbox", Options{})
 	u.say("a = malloc(16)", "b = malloc(16)", "c = maloc(16)")
 	u.sees(`unknown function "maloc"`, ": c = maloc(16)")
 	u.hit("ctrl+u")
 	u.say("c = malloc(16)", "memset(a, 'A', 18)")
-	u.sees("overflow, line 4", "damaged")
+	u.sees("overflow, line 5", "damaged")
 	u.hit("esc", "i")
-	u.sees("b · line 2", "41 41 16705", "expected 10 00 16")
+	u.sees("b · line 3", "41 41 16705", "expected 10 00 16")
 	u.hit("x")
 	u.playOut()
-	u.sees("corrupt-header, line 5", "memset on line 4")
+	u.sees("corrupt-header, line 6", "memset on line 5")
 	u.hit(":")
 	u.say("save nowhere/x.trace")
 	u.sees("no such file or directory", "Nothing is lost")
@@ -122,7 +122,7 @@ func TestSandboxStory(t *testing.T) {
 }
 
 func TestUnsavedWorkIsGuarded(t *testing.T) {
-	u := start(t, workloads.Sandbox, Options{})
+	u := start(t, "sandbox", Options{})
 	u.say("a = malloc(1)")
 	if quits(u.hit("esc", "q")) || quits(u.hit("n", "w", "split", "enter")) || !u.shows("unsaved") {
 		t.Fatal("the typed call was dropped without a question")
@@ -179,6 +179,13 @@ func TestFaultKeys(t *testing.T) {
 	u.sees("free-null, line 6")
 	u.hit("f", "down", "down")
 	u.sees("Faults · 3 of 5", "bad-frees:13 double-free", "not-a-block, line 10")
+}
+
+func TestUndoingTheLastFaultUnderTheFaultList(t *testing.T) {
+	u := start(t, "sandbox", Options{})
+	u.say("free(NULL)")
+	u.hit("esc", "f", "u", "down")
+	u.sees("Faults · 0 of 0", "none")
 }
 
 func TestQuizKeepsScore(t *testing.T) {

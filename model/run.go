@@ -26,7 +26,8 @@ func Run(o Options) error {
 		return err
 	}
 	// Nothing is painted before the renderer's next beat, the first frame included.
-	_, err = tea.NewProgram(m, tea.WithAltScreen(), tea.WithMouseCellMotion(), tea.WithFPS(120)).Run()
+	// But it beats while paused too, so a faster one would cost idle time.
+	_, err = tea.NewProgram(m, tea.WithAltScreen(), tea.WithMouseCellMotion(), tea.WithFPS(90)).Run()
 	if errors.Is(err, tea.ErrInterrupted) {
 		return nil
 	}

@@ -62,7 +62,7 @@ func TestAnyInputKeepsTheScreenInItsTerminal(t *testing.T) {
 		o := Options{Params: workloads.Params{Seed: 1, Calls: 300}, Theme: view.Theme{
 			Colours: view.Colours(rapid.IntRange(0, 3).Draw(t, "colours")), ASCII: rapid.Bool().Draw(t, "ascii"),
 		}}
-		source := rapid.SampledFrom([]string{hostile, workloads.Sandbox, "peak", "d", "arenas", "bad-frees", "overflow", "buddy", "full-table"}).Draw(t, "source")
+		source := rapid.SampledFrom([]string{hostile, "sandbox", "peak", "d", "arenas", "bad-frees", "overflow", "buddy", "full-table"}).Draw(t, "source")
 		o.Flags = workloads.Settings{workloads.KeyDesign: string(rapid.SampledFrom(alloc.Designs()).Draw(t, "design"))}
 		if o.Flags[workloads.KeyDesign] == string(alloc.Magic) {
 			o.Flags = nil

@@ -96,7 +96,7 @@ func (p *painter) panel(width int) (draw func(box), rows int) {
 	case p.Inspector != nil:
 		return p.inspector, p.inspectorRows(width)
 	case p.FaultList != nil:
-		return p.faultList, min(p.Height/4+3, len(p.lane.Faults())+2)
+		return p.faultList, min(p.Height/4+3, max(1, len(p.lane.Faults()))+2)
 	case p.asking():
 		return p.quiz, 5
 	case p.fragmented():

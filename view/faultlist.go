@@ -13,9 +13,13 @@ type FaultList struct{ Selected int }
 func (p *painter) faultList(b box) {
 	faults, trace := p.lane.Faults(), p.Player.Trace
 	inside := b.frame(accent, boldIn(strong, "Faults"), in(dim, fmt.Sprintf(" · %s of %s", text.Int(min(p.FaultList.Selected+1, len(faults))), text.Int(len(faults)))))
+	if len(faults) == 0 { // an undo, or another heap, has done away with them
+		inside.padded().print(0, 0, boldIn(good, "✓ none"))
+		return
+	}
 	first := max(0, min(p.FaultList.Selected-inside.h/2, len(faults)-inside.h))
 	file := text.Clip(trace.Name[strings.LastIndexAny(trace.Name, `/\`)+1:], inside.w/4)
-	placeWidth := max(widthOf(in(plain, file)), len("typed")) + 1 + digits(trace.Call(max(1, trace.Len())).Line)
+	placeWidth := max(widthOf(in(plain, file)), len("typed")) + 1 + digits(trace.Call(trace.Len()).Line)
 	for y, fault := range faults[first:min(len(faults), first+inside.h)] {
 		mark, look, place := " ", fg(plain), file
 		if first+y == p.FaultList.Selected {

@@ -8,11 +8,8 @@ import (
 	"heapscope/alloc"
 )
 
-// The workloads that the program treats specially.
-const (
-	Default = "checkerboard" // plays when none is named
-	Sandbox = "sandbox"      // is empty, and opens with the prompt
-)
+// Default is the workload that plays when none is named.
+const Default = "checkerboard"
 
 // A Group is a shelf of built-in workloads.
 type Group string
@@ -47,7 +44,7 @@ func DefaultParams() Params { return Params{Seed: 1, Calls: 2000} }
 
 var builtins = []Builtin{
 	{Default, Start, "half the heap is free, yet a small request fails", nil},
-	{Sandbox, Start, "an empty heap and a prompt: type your own calls", nil},
+	{"sandbox", Start, "an empty heap and a prompt: type your own calls", nil},
 	{"split", Lesson, "a hole is cut in two, unless the rest is too small", nil},
 	{"merge", Lesson, "the four cases of merging with boundary tags", nil},
 	{"no-merge", Lesson, "without merging, even an empty heap can fail", nil},

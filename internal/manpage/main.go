@@ -3,12 +3,14 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"log"
 	"os"
 	"path/filepath"
 
 	"github.com/spf13/cobra/doc"
+	"github.com/spf13/pflag"
 
 	"heapscope/internal/cli"
 )
@@ -19,6 +21,10 @@ func main() {
 	}
 	man, completions := filepath.Join(os.Args[1], "man"), filepath.Join(os.Args[1], "completions")
 	root := cli.Command()
+	for _, cmd := range append(root.Commands(), root) {
+		// The page shows each flag as --name=DEFAULT, which needs something after the sign.
+		cmd.Flags().VisitAll(func(f *pflag.Flag) { f.DefValue = cmp.Or(f.DefValue, f.Value.Type()) })
+	}
 	err := errors.Join(
 		os.MkdirAll(man, 0o755),
 		os.MkdirAll(completions, 0o755),

@@ -52,6 +52,9 @@ func isHeapLine(line string) bool {
 }
 
 func signature(line string) format {
+	for _, comment := range []string{" //", " /*", " # "} {
+		line, _, _ = strings.Cut(line, comment)
+	}
 	_, _, isValgrind := cutValgrindPrefix(line, "==")
 	_, _, isValgrindCall := cutValgrindPrefix(line, "--")
 	_, call := cutLtracePrefix(line)

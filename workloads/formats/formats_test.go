@@ -55,7 +55,7 @@ var readings = map[string][]reading{
 		{"a = (int *) malloc(8)\nfree(a + 8)\na = NULL\nfree(a)\nfree(0x10)", "malloc(8) free(@1+8) free(cleared) free(addr+16)", ""},
 		{"short **rows = malloc(sizeof(short *))\nrows[1+1] = malloc(sizeof(long double))\nfree(rows[2] + 3)", "malloc(8) malloc(16) free(@2+6)", ""},
 		{"#include <stdlib.h>\nint main(void) {\n size_t n = 1 << 4;\n char buf[8];\n Node *x = (Node *) malloc((n + 2) / 3 % 4);\n (void) free(buf);\n return 0;\n}", "malloc(2) free(foreign)", ""},
-		{"/* ==1== a\nmalloc(1) = 0x1 */ a = /* b */ malloc(-1) # c\nsay --12-- malloc(1) = 0x5", "malloc(18446744073709551615)", ""},
+		{"/* ==1== a\nmalloc(1) = 0x1 */ a = /* b */ malloc(-1) # --1-- c\nsay --12-- malloc(1) = 0x5", "malloc(18446744073709551615)", ""},
 		{"heap = malloc(1)\nsay = malloc(2)\nmemset(heap, 'x', 1)\nstrcpy(say, \"a#//\\x41\\n\" \"\\101\\0z\")", `malloc(1) malloc(2) memset(@1,120,1) strcpy(@2,"a#//A\nA\x00")`, ""},
 		{"p1 = malloc(1)\np01 = malloc(2)\np[1] = malloc(3)\nP1 = malloc(4)\nfree(p1);free(p01);free(p[1]);free(P1)", "malloc(1) malloc(2) malloc(3) malloc(4) free(@1) free(@2) free(@3) free(@4)", ""},
 		{"Buf = Malloc(2 × 3)\nstrcpy(buf, “it’s”)\nFree(buf – 1)", `malloc(6) strcpy(@1,"it's\x00") free(@1-1)`, ""},

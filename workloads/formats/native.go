@@ -153,8 +153,9 @@ func Extend(t *workloads.Trace, n int, heap alloc.Config, line string) (*workloa
 	branch.Heap = workloads.SettingsOf(heap)
 	r := &nativeReader{builder: &builder{trace: branch}, scope: newScope(), typed: true}
 	r.recall()
-	if r.line = 1; n > 0 {
-		r.line = branch.Call(n).Line + 1
+	// Where it can, the line gets the number that it will have once saved.
+	if r.line = 2 + len(branch.Versus) + len(branch.Captions) + len(branch.Declarations) + n; n > 0 {
+		r.line = max(r.line, branch.Call(n).Line+1)
 	}
 	if err := r.read(tidy([]byte(line))); err != nil {
 		return nil, err
