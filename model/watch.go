@@ -75,11 +75,11 @@ func (watch) dress(m *model, s *view.State) {
 	case m.comparing && m.quiz == nil:
 		s.Scene, first = view.CompareScene, hints("←→", "step", "↑↓", "call", "D", "first difference", "c", "one heap")
 	case len(m.edits) > 0:
-		first = hints("←→", "step", ":", "type", "u", "undo", "i", "inspect", "↑↓", "call", "w", "workloads")
+		first = hints("←→", "step", ":", "type", "u", "undo", "i", "inspect", "↑↓", "call", "zZ", "zoom", "w", "workloads")
 	default:
-		first = hints("←→", "step", "w", "workloads", "d", "design", "i", "inspect", ":", "type", "↑↓", "call", "c", "compare", "t", "history")
+		first = hints("←→", "step", "w", "workloads", "d", "design", "i", "inspect", ":", "type", "↑↓", "call", "c", "compare", "t", "history", "zZ", "zoom")
 	}
-	s.Keys = slices.Concat(hints("space", play), first, hints("+-", "speed", "p", "policy", "n", "next fault", "a", "quiz", "zZ", "zoom", "?", "help", "q", "quit"))
+	s.Keys = slices.Concat(hints("space", play), first, hints("+-", "speed", "p", "policy", "n", "next fault", "a", "quiz", "?", "help", "q", "quit"))
 }
 
 // back leaves one thing at a time.

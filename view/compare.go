@@ -18,6 +18,7 @@ func (p *painter) compare(b box) {
 	}
 	b = b.padded()
 	heading, rest := b.cutTop(1)
+	heading = columns(heading, fg(dim), "frag.", "footprint", "searched", "failed")
 	height := rest.h / len(lanes)
 	for i, lane := range lanes {
 		q := p.of(lane)
@@ -33,13 +34,13 @@ func (p *painter) compare(b box) {
 			continue
 		}
 		s := q.sharedScale(span, area)
-		q.heapMap(area, s)
+		m := q.heapMap(area, s)
 		q.addresses(gutter, s)
 		if i == 0 {
-			heading.print(0, 0, in(dim, s.String()))
+			x := heading.print(0, 0, in(dim, s.String()+"   "))
+			heading.print(x, 0, m.legend(heading.w-x-2)...)
 		}
 	}
-	columns(heading, fg(dim), "frag.", "footprint", "searched", "failed")
 }
 
 // sharedScale lays the lane's heap out as if it were span bytes long.

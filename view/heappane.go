@@ -27,7 +27,7 @@ func (p *painter) heapPane(b box) {
 	b.inscribe(0, boldIn(strong, "Heap"), in(dim, " · "+title+" · "+s.String()))
 	m := p.heapMap(area, s)
 	p.addresses(gutter, s)
-	m.legend(b)
+	b.inscribe(b.h-1, m.legend(b.w-4)...)
 	gutter.leadsTo(Addresses, 0)
 	area.clickable(MapCell, func(x, y int) int {
 		if y >= len(s.rows) || s.rows[y].heading != "" {
@@ -54,8 +54,8 @@ func (p *painter) addresses(b box, s scale) {
 	}
 }
 
-// legend explains the glyphs on the map, on the pane's lower border.
-func (m *heapMap) legend(pane box) {
+// legend explains as many of the map's glyphs as fit in a width.
+func (m *heapMap) legend(width int) []span {
 	key := func(glyphs string, s style, meaning string) []span { return []span{{glyphs, s}, in(dim, " "+meaning)} }
 	start := key(string(headerGlyph), style{fg: strong}, "header")
 	if m.heap.Config().HeaderSize() == 0 {
@@ -83,11 +83,11 @@ func (m *heapMap) legend(pane box) {
 	}
 	var spans []span
 	for _, group := range groups {
-		if widthOf(spans...)+widthOf(group...) <= pane.w-4 {
+		if widthOf(spans...)+widthOf(group...) <= width {
 			spans = append(append(spans, group...), span{text: "  "})
 		}
 	}
-	pane.inscribe(pane.h-1, spans[:max(0, len(spans)-1)]...)
+	return spans[:max(0, len(spans)-1)]
 }
 
 func digits(n int) int { return len(strconv.Itoa(n)) }

@@ -31,8 +31,14 @@ func (p *painter) historyPicture(axis timeAxis, series []replay.Sample, rows int
 			bytes := h.overlap(life.Block, y)
 			changes[born*rows+y] += bytes
 			changes[died*rows+y] -= bytes
-			for x := born; 2*bytes >= h.size(y) && x < died; x++ {
-				h.pixels[x*rows+y] = p.hueOf(life.Block)
+			// A block owns the pixels that it half fills. In a lesson, where every
+			// block can be followed, it also gets those that no other owns.
+			const lesson = 200 // calls
+			owns := 2*bytes >= h.size(y)
+			for x := born; (owns || axis.calls <= lesson) && x < died; x++ {
+				if pixel := &h.pixels[x*rows+y]; owns || *pixel == plain {
+					*pixel = p.hueOf(life.Block)
+				}
 			}
 		}
 	}

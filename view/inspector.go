@@ -17,7 +17,7 @@ type Inspector struct {
 }
 
 func (p *painter) inspectorRows(width int) int {
-	return max(p.Height/3, 2+len(p.fieldRows(fieldsWidth(width))))
+	return max(min(p.Height/3, 12), 2+len(p.fieldRows(fieldsWidth(width))))
 }
 
 func fieldsWidth(pane int) int {
@@ -80,7 +80,7 @@ func (p *painter) fieldRows(width int) (rows [][]span) {
 				rows = append(rows, row(f.Addr, name, fieldInk(first+i), in(plain, value(f.Found))))
 				continue
 			}
-			found := row(f.Addr, "× "+name, bad, boldIn(bad, value(f.Found)))
+			found := row(f.Addr, "× "+name, bad, boldIn(bad, fmt.Sprintf("%-*s", hexWidth+7, value(f.Found))))
 			if expected := in(good, "  expected "+value(f.Want)); widthOf(found...)+widthOf(expected) < width {
 				rows = append(rows, append(found, expected))
 			} else {

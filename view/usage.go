@@ -18,13 +18,17 @@ type share struct {
 func (p *painter) shares() []share {
 	s := p.heap.Stats()
 	metadata := s.Live * p.heap.Config().Overhead()
+	reserved := "unusable"
+	if p.heap.Entries() > 0 {
+		reserved = "table"
+	}
 	return slices.DeleteFunc([]share{
 		{"in use", s.Requested, cell{usedGlyph, fg(hue)}},
 		{"free", s.FreeBytes, cell{freeGlyph, style{fg: dim, bg: ground}}},
 		{"slack", s.Allocated - s.Requested - metadata, cell{slackGlyph, fg(hue)}},
 		{"metadata", metadata, cell{headerGlyph, fg(strong)}},
 		{"untouched", s.Untouched, cell{untouchedGlyph, fg(dim)}},
-		{"reserved", s.Footprint - s.Allocated - s.FreeBytes - s.Untouched, cell{reservedGlyph, fg(dim)}},
+		{reserved, s.Footprint - s.Allocated - s.FreeBytes - s.Untouched, cell{reservedGlyph, fg(dim)}},
 	}, func(s share) bool { return s.bytes == 0 })
 }
 

@@ -50,6 +50,8 @@ func (r *Runner) explainNoRoom(o Outcome) string {
 	case f.Kind == alloc.Fragmented:
 		return fmt.Sprintf("No hole fits %s. %s are free, but the largest piece is %s and holds %s%s.",
 			request, text.Bytes(f.FreeBytes), text.Bytes(f.LargestHole), text.Int(r.Heap.Capacity(alloc.Block{Size: f.LargestHole})), capped)
+	case f.Kind == alloc.OutOfMemory && f.FreeBytes == 0:
+		return fmt.Sprintf("No room for %s: 0 B are free%s.", request, capped)
 	case f.Kind == alloc.OutOfMemory:
 		return fmt.Sprintf("No room for %s: only %s are free in all%s.", request, text.Bytes(f.FreeBytes), capped)
 	case f.Kind == alloc.TableFull:
