@@ -29,7 +29,7 @@ func (d Design) Summary() string { return designs[d].summary }
 // over every block.
 func (d Design) Listed() bool { return designs[d].search != everyBlock }
 
-// Classed reports whether there is one free list for each power-of-two size.
+// Classed reports whether holes are listed separately by size class.
 func (d Design) Classed() bool { return designs[d].search == sizeClasses }
 
 // Grows reports whether the heap takes more memory when nothing fits. For such
@@ -115,7 +115,7 @@ var designs = map[Design]design{
 		layout:  linkedTagLayout, search: oneList, merge: byTags, growth: moveBreak, size: gibibyte, align: 8, order: LIFO,
 	},
 	Segregated: {
-		summary: "a free list for each power-of-two size class; grows",
+		summary: "holes sorted into lists by size: 16+, 32+, 64+; grows",
 		layout:  linkedTagLayout, search: sizeClasses, merge: byTags, growth: moveBreak, size: gibibyte, align: 8, order: LIFO,
 	},
 	Buddy: {

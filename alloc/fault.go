@@ -2,31 +2,31 @@ package alloc
 
 import "fmt"
 
-// A FaultKind names a traced program's mistake or bad luck.
+// A FaultKind says what went wrong in a call.
 type FaultKind string
 
 // The kinds of fault.
 const (
-	OutOfMemory   FaultKind = "out-of-memory"  // no fit, and the free bytes together would not do
-	Fragmented    FaultKind = "fragmented"     // no fit, though the free bytes together would do
-	TooLarge      FaultKind = "too-large"      // even an empty heap could not serve it
-	TableFull     FaultKind = "table-full"     // room for the data, but not for its entry
+	OutOfMemory   FaultKind = "out-of-memory"  // too few free bytes, however they were arranged
+	Fragmented    FaultKind = "fragmented"     // enough free bytes, but in pieces
+	TooLarge      FaultKind = "too-large"      // beyond Config.LargestRequest
+	TableFull     FaultKind = "table-full"     // bytes to spare, and no entry to describe them
 	ZeroSize      FaultKind = "zero-size"      // a request for nothing
 	FreeNull      FaultKind = "free-null"      // free(NULL)
-	OutsideHeap   FaultKind = "outside-heap"   // the pointer is not into the heap
-	NotABlock     FaultKind = "not-a-block"    // into the heap, but not at a payload
-	DoubleFree    FaultKind = "double-free"    // the block was already freed
-	ForgedHeader  FaultKind = "forged-header"  // payload bytes pass the magic check
-	Overflow      FaultKind = "overflow"       // a write leaves the bytes requested
-	UseAfterFree  FaultKind = "use-after-free" // a write through a freed pointer
-	CorruptHeader FaultKind = "corrupt-header" // the allocator has to read damaged metadata
+	OutsideHeap   FaultKind = "outside-heap"   // an address that the heap doesn't own
+	NotABlock     FaultKind = "not-a-block"    // an address that it owns, but no payload's
+	DoubleFree    FaultKind = "double-free"    // a second free of one block
+	ForgedHeader  FaultKind = "forged-header"  // data was mistaken for a header
+	Overflow      FaultKind = "overflow"       // a write outside its block's request
+	UseAfterFree  FaultKind = "use-after-free" // a write to a block that is gone
+	CorruptHeader FaultKind = "corrupt-header" // the call depends on trampled metadata
 )
 
 // A Fault is the error that a heap's calls return. It holds the facts that apply
 // to its kind, and leaves the telling to the caller.
 //
-// A faulting call leaves the heap as it was, with two exceptions: a bad write
-// does write, and what a deferred sweep has merged stays merged.
+// After a fault the heap is unchanged, apart from the bytes of a stray write and
+// the merges of a deferred sweep.
 type Fault struct {
 	Kind        FaultKind
 	Addr        int    // the bad pointer, or the damaged field

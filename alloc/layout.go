@@ -7,7 +7,7 @@ type FieldKind uint8
 const (
 	PayloadSize FieldKind = iota + 1 // the block's size less its header
 	BlockSize                        // the whole block's size
-	Tag                              // the block's size, with bit 0 set when used
+	Tag                              // the block's size, plus 1 if it is used
 	Log2Size                         // a buddy block's order
 	LetterFlag                       // 'y' when used, 'n' when free
 	FreeFlag                         // 1 when free

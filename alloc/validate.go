@@ -1,8 +1,8 @@
 package alloc
 
-// validate finds the live block that p points to. It checks what the design
-// would: the bounds, then the magic bytes or the table, then the flag. Where
-// the bytes would mislead a real allocator, the ledger has the last word.
+// validate finds the live block that p points to. Like a real allocator it asks
+// whether the address is the heap's, and whether a used block's metadata is there.
+// Where the bytes would mislead, the ledger has the last word.
 func (h *Heap) validate(p Pointer) (Block, *Fault) {
 	addr := p.Addr()
 	switch {

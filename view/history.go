@@ -10,7 +10,7 @@ import (
 
 func (p *painter) history(b box) {
 	s := p.heap.Stats()
-	inside := b.frame(faint, boldIn(strong, "History"), in(dim, " · address against time: a long-lived block is a streak"))
+	inside := b.frame(faint, boldIn(strong, "History"), in(dim, " · addresses down, calls across: streaks are blocks that last"))
 	b.inscribe(b.h-1, slices.Concat(figure("live", text.Size(s.Requested)), figure("  footprint", text.Size(s.Footprint)), figure("  largest free", text.Size(s.LargestFree)))...)
 	labels, plot := inside.sub(0, 0, inside.w-1, inside.h).cutLeft(16)
 	chartRows := max(1, min(plot.h/7, 5))

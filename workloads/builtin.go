@@ -63,10 +63,10 @@ var builtins = []Builtin{
 	{"ramp", Program, "builds up data, and frees it only at the end", ramp},
 	{"peak", Program, "phases that build up and tear down, with survivors", peak},
 	{"plateau", Program, "builds up quickly, then churns at a steady level", plateau},
-	{"a", Memgrind, "malloc 1 byte and free it at once, 150 times", grindA},
+	{"a", Memgrind, "150 single bytes, each freed before the next", grindA},
 	{"b", Memgrind, "malloc 1 byte 50 times, free them all; three rounds", grindB},
 	{"c", Memgrind, "malloc 1 byte or free at random, until 50 mallocs", grindC},
-	{"d", Memgrind, "as c, with sizes from 1 to 64", grindD},
+	{"d", Memgrind, "like c, but each request is for up to 64 B", grindD},
 	{"e", Memgrind, "100 B blocks at random, until 10,000 B in all", grindE},
 	{"f", Memgrind, "every size up to the largest, then one byte more", grindF},
 }

@@ -17,8 +17,8 @@ func playCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "heapscope [SOURCE]",
 		Short: "See how malloc and free work",
-		Long: `heapscope runs a trace of malloc and free calls on a simulated heap, and
-animates every search, split and merge. Press ? inside for the keys.
+		Long: `heapscope plays a program's calls to malloc and free on a simulated heap, one
+step at a time. Press ? inside for the keys.
 
 SOURCE is a built-in workload, a file, or - for standard input. A file may be
 a native trace, a malloc-lab .rep trace, an OSTEP exercise, or the log of

@@ -1,6 +1,6 @@
 // Package formats reads traces: the native format, malloc-lab .rep files, OSTEP
-// exercises, and the logs of valgrind, mtrace and ltrace. The format is told
-// from the content. It also writes the native format.
+// exercises, and the logs of valgrind, mtrace and ltrace. Only the content
+// decides which. It also writes the native format.
 //
 // Every reader works on the same decoded lines (lines.go), so that gzip, UTF-16
 // and stray characters are dealt with once.

@@ -49,8 +49,8 @@ type reading struct{ file, calls, warning string }
 
 var readings = map[string][]reading{
 	"native": {
-		{"a = malloc(100)\nint *b = (int *) calloc(25, sizeof(int));\np[0] = malloc(4 * 0x10);\na = realloc(a, 200)\nstrcpy(a, \"hi\")\nmemset(b, 0xAB, 120)\nfree(b + 8)\nfree(&x) // no\nfree(NULL)",
-			`malloc(100) calloc(25*4) malloc(64) realloc(@1,200) strcpy(@4,"hi\x00") memset(@2,171,120) free(@2+32) free(foreign) free(NULL)`, ""},
+		{"s = malloc(24)\nint *n = (int *) calloc(12, sizeof(int));\nrow[3] = malloc(2 * 0x18);\ns = realloc(s, 90)\nstrcpy(s, \"hi\")\nmemset(n, 0xCD, 60)\nfree(n + 5)\nfree(&local) // no\nfree(NULL)",
+			`malloc(24) calloc(12*4) malloc(48) realloc(@1,90) strcpy(@4,"hi\x00") memset(@2,205,60) free(@2+20) free(foreign) free(NULL)`, ""},
 		{"long *p = malloc(2 * sizeof *p), *q = p + 1;\nfree(q); free((char *)p + 1); free(&p[3]); free(1 + p - 2)", "malloc(16) free(@1+8) free(@1+1) free(@1+24) free(@1-8)", ""},
 		{"a = (int *) malloc(8)\nfree(a + 8)\na = NULL\nfree(a)\nfree(0x10)", "malloc(8) free(@1+8) free(cleared) free(addr+16)", ""},
 		{"short **rows = malloc(sizeof(short *))\nrows[1+1] = malloc(sizeof(long double))\nfree(rows[2] + 3)", "malloc(8) malloc(16) free(@2+6)", ""},

@@ -10,7 +10,7 @@ import (
 	"heapscope/workloads"
 )
 
-// A nativeReader reads the C that an instructor would write on a slide. This
+// A nativeReader reads our own format, a loop-free subset of C. This
 // file has its lines and directives; statement.go and expression.go have the C.
 type nativeReader struct {
 	*builder

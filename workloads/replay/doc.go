@@ -1,5 +1,5 @@
-// Package replay runs a trace on a heap and tells what happens. It knows no
-// terminal.
+// Package replay turns a trace and a heap into frames that can be played,
+// stepped and sought, with a sentence for each. Drawing is left to view.
 //
 // There are three layers:
 //
