@@ -41,8 +41,10 @@ func (h *Heap) emit(kind EventKind, b, other Block) {
 }
 
 // emitLoose puts a loose hole in the list and the bytes while the listener looks.
+// Its links overwrite whatever the program left there, so once the program has
+// written this is done with no listener too: listening must change nothing.
 func (h *Heap) emitLoose(kind EventKind, hole, other Block) {
-	if h.listener != nil {
+	if h.listener != nil || h.written {
 		h.install(hole)
 		h.emit(kind, hole, other)
 		h.withdraw(hole)

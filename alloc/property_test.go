@@ -197,13 +197,14 @@ func (p picture) equal(o picture) bool {
 	return slices.Equal(p.blocks, o.blocks) && slices.Equal(p.holes, o.holes) && bytes.Equal(p.bytes, o.bytes) && p.rover == o.rover
 }
 
-// The twin searches by the plain walk, and is now and then rebuilt from a
-// snapshot, so this holds both the index and the snapshots to the real thing.
+// The twin searches by the plain walk, is listened to, and is now and then rebuilt
+// from a snapshot. None of the three may change a result or a byte.
 func TestWrongProgramsAreSurvivedAlikeByIndexAndWalk(t *testing.T) {
 	eachDesignAndPolicy(t, func(t *rapid.T, c Config) {
 		c = drawSettings(t, c)
 		h, twin := mustNew(t, c), mustNew(t, c)
 		twin.walking = true
+		twin.Listen(func(Event) {})
 		seen := []Pointer{At(c.Base + 8), {}}
 		calls := rapid.IntRange(1, 100).Draw(t, "calls")
 		for i := range calls {

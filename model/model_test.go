@@ -156,6 +156,16 @@ func TestTheSourceIsNeverOverwritten(t *testing.T) {
 	u.sees("mine.trace · magic", "never changed")
 }
 
+func TestSaveKeepsAReallocThatFailsOnAnyHeap(t *testing.T) {
+	t.Chdir(t.TempDir())
+	u := start(t, "a 0 100\nr 0 9000\nf 0\n", Options{Paused: true, Rivals: []workloads.Settings{{workloads.KeyDesign: "magic"}}})
+	u.hit(":")
+	u.say("save x.trace")
+	if got, _ := os.ReadFile("x.trace"); !strings.Contains(string(got), "p0 = realloc(p0, 9000) ?: p0") {
+		t.Errorf("the second heap would leak on replay:\n%s", got)
+	}
+}
+
 func TestFreeingABlockWhoseNameWasReused(t *testing.T) {
 	u := start(t, "heap list\na = malloc(8)\na = malloc(9)\n", pausedAt(2))
 	u.hit("i", "left", "x")

@@ -32,7 +32,7 @@ func (m *model) save(path string) error {
 func (m *model) writeTrace(path string) error {
 	m.player.Prepare(m.trace.Len())
 	err := atomicfile.Write(path, func(w io.Writer) error {
-		return formats.Write(w, m.trace, m.player.Heaps(), m.lane().Faulted)
+		return formats.Write(w, m.trace, m.player.Heaps(), m.player.Faulted)
 	})
 	if err != nil {
 		return fmt.Errorf("%w. Nothing is lost: try another name", err)

@@ -58,5 +58,7 @@ func (s *survey) FaultAt(call int) alloc.FaultKind {
 	return ""
 }
 
-// Faulted reports whether a prepared call went wrong.
-func (s *survey) Faulted(call int) bool { return s.FaultAt(call) != "" }
+// Faulted reports whether a prepared call went wrong on any lane.
+func (p *Player) Faulted(call int) bool {
+	return slices.ContainsFunc(p.Lanes, func(l *Lane) bool { return l.FaultAt(call) != "" })
+}
