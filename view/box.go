@@ -153,3 +153,11 @@ func (b box) inscribe(y int, spans ...span) {
 	border.set(0, 0, ' ', style{})
 	border.set(border.sub(0, 0, border.w-1, 1).print(1, 0, spans...), 0, ' ', style{})
 }
+
+// rule draws a heading on a row, with a dotted line after it.
+func (b box) rule(y int, heading string) {
+	b.repeat(b.print(0, y, in(dim, heading+" ")), y, b.w, '┄', fg(faint))
+}
+
+// firstShown scrolls a list so that one item is as near the middle as it can be.
+func firstShown(item, items, rows int) int { return max(0, min(item-rows/2, items-rows)) }

@@ -48,7 +48,7 @@ func (p *painter) classesToShow(counts [32]int, rows int) (shown []int) {
 		}
 	}
 	at, _ := slices.BinarySearch(shown, p.focus().Class())
-	first := max(0, min(at-rows/2, len(shown)-rows))
+	first := firstShown(at, len(shown), rows)
 	return shown[first:min(len(shown), first+rows)]
 }
 

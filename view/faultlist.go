@@ -2,7 +2,6 @@ package view
 
 import (
 	"fmt"
-	"strings"
 
 	"heapscope/internal/text"
 )
@@ -17,8 +16,8 @@ func (p *painter) faultList(b box) {
 		inside.padded().print(0, 0, boldIn(good, "✓ none"))
 		return
 	}
-	first := max(0, min(p.FaultList.Selected-inside.h/2, len(faults)-inside.h))
-	file := text.Clip(trace.Name[strings.LastIndexAny(trace.Name, `/\`)+1:], inside.w/4)
+	first := firstShown(p.FaultList.Selected, len(faults), inside.h)
+	file := p.fileName(inside.w / 4)
 	placeWidth := max(widthOf(in(plain, file)), len("typed")) + 1 + digits(trace.Call(trace.Len()).Line)
 	for y, fault := range faults[first:min(len(faults), first+inside.h)] {
 		mark, look, place := " ", fg(plain), file

@@ -63,18 +63,22 @@ func (p *painter) holeRows(b box) {
 	_, rows := b.cutTop(1)
 	first := 0
 	if addr, ok := p.action(); ok && p.heap.BlockAt(addr).Exists() {
-		first = max(0, min(p.heap.Position(p.heap.BlockAt(addr))-rows.h/2, stats.Holes-rows.h))
+		first = firstShown(p.heap.Position(p.heap.BlockAt(addr)), stats.Holes, rows.h)
 	}
-	if stats.Holes > rows.h {
-		more := []span{in(dim, map[bool]string{true: "↑"}[first > 0]+map[bool]string{true: "↓"}[first+rows.h < stats.Holes])}
-		b.printRight(0, more...)
+	more := ""
+	if first > 0 {
+		more = "↑"
 	}
+	if first+rows.h < stats.Holes {
+		more += "↓"
+	}
+	b.printRight(0, in(dim, more))
 	for y := range min(rows.h, stats.Holes-first) {
 		hole, line := p.heap.Hole(first+y), rows.line(y)
 		mark, look := p.holeMark(hole)
 		entry := fmt.Sprintf("%*d %*s", addrWidth, hole.Addr, sizeWidth+1, text.Int(p.heap.Capacity(hole)))
 		if linked {
-			entry += fmt.Sprintf(" →%-*s", addrWidth, linkLabel(p.heap.Hole(first+y+1)))
+			entry += fmt.Sprintf(" →%-*s", addrWidth, linkLabel(p.heap.Hole(first+y+1), "end"))
 		}
 		x := line.print(0, 0, span{mark, look}, p.roverMark(hole), span{entry, look}) + 1
 		line.repeat(x, 0, ceilDiv(hole.Size*max(0, line.w-x-1), stats.LargestHole), '▇', fg(barInk(look)))
@@ -82,11 +86,11 @@ func (p *painter) holeRows(b box) {
 	}
 }
 
-func linkLabel(next alloc.Block) string {
-	if !next.Exists() {
-		return "end"
+func linkLabel(to alloc.Block, none string) string {
+	if !to.Exists() {
+		return none
 	}
-	return fmt.Sprint(next.Addr)
+	return fmt.Sprint(to.Addr)
 }
 
 func barInk(look style) ink {

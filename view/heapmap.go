@@ -37,8 +37,7 @@ func (p *painter) heapMap(area box, s scale) *heapMap {
 		if row.heading == "" {
 			m.row(y, row)
 		} else {
-			x := area.print(0, y, in(dim, row.heading+" "))
-			area.repeat(x, y, area.w, '┄', fg(faint))
+			area.rule(y, row.heading)
 		}
 	}
 	return m

@@ -62,11 +62,11 @@ func (m *heapMap) legend(width int) []span {
 		start = key(string(edgeGlyph), style{fg: strong}, "start")
 	}
 	used := key(string(usedGlyph), fg(hue), "in use")
-	free := key(string(freeGlyph), style{fg: dim, bg: ground}, "free")
-	groups := [][]span{start, used, key(string(slackGlyph), fg(hue), "slack"), free}
 	if m.dense {
 		used = key(string(usedGlyph), fg(shade+shades-1), "in use")
 	}
+	free := key(string(freeGlyph), style{fg: dim, bg: ground}, "free")
+	groups := [][]span{start, used, key(string(slackGlyph), fg(hue), "slack"), free}
 	if m.drew[halfFullGlyph] || m.drew[mostlyGlyph] {
 		groups = [][]span{used, key(string([]rune{mostlyGlyph, halfFullGlyph}), fg(shade+2), "part full"), free, start, groups[2]}
 	}

@@ -17,8 +17,7 @@ func (p *painter) histogram(b box) {
 		}
 	}
 	heading, rest := b.cutTop(1)
-	x := heading.print(0, 0, in(dim, "sizes · top bar "+text.Int(most)+" "))
-	heading.repeat(x, 0, b.w, '┄', fg(faint))
+	heading.rule(0, "sizes · top bar "+text.Int(most))
 	bars, axis := rest.cutBottom(1)
 	width := max(1, min(b.w/(high-low+1), 5))
 	labelEnd := 0

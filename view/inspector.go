@@ -115,17 +115,11 @@ func (p *painter) nodeRows(block alloc.Block) [][]span {
 	pair := func(a, aValue, b, bValue string) []span {
 		return slices.Concat([]span{{text: "  "}}, figure(a, aValue), []span{{text: "  "}}, figure(b, bValue))
 	}
-	link := func(b alloc.Block) string {
-		if !b.Exists() {
-			return "NULL"
-		}
-		return fmt.Sprint(b.Addr)
-	}
 	return [][]span{
 		{in(dim, "its node, beside the heap:")},
 		pair("start", fmt.Sprint(block.Addr), "end", fmt.Sprint(block.End())),
 		pair("requested", fmt.Sprint(block.Requested()), "allocated", fmt.Sprint(block.Size)),
-		pair("prev", link(before), "next", link(after)),
+		pair("prev", linkLabel(before, "NULL"), "next", linkLabel(after, "NULL")),
 	}
 }
 

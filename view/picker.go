@@ -32,7 +32,7 @@ func (p *painter) picker(b box) {
 	for _, choice := range picker.Choices {
 		nameWidth, groupWidth = max(nameWidth, widthOf(in(plain, choice.Name))), max(groupWidth, len(choice.Group))
 	}
-	first := max(0, min(picker.Selected-rows.h/2, len(picker.Choices)-rows.h))
+	first := firstShown(picker.Selected, len(picker.Choices), rows.h)
 	for y, choice := range picker.Choices[first:min(len(picker.Choices), first+rows.h)] {
 		line, mark, name, summary := rows.line(y), in(good, " "), boldIn(plain, choice.Name), in(dim, choice.Summary)
 		if choice.Current {

@@ -16,8 +16,7 @@ func (p *painter) titleBar(b box) {
 	b.printRight(0, status...)
 	left, _ := b.cutRight(widthOf(status...) + 2)
 
-	name := p.Player.Trace.Name
-	name = text.Clip(name[strings.LastIndexAny(name, `/\`)+1:], max(12, left.w/3))
+	name := p.fileName(max(12, left.w/3))
 	if p.Unsaved {
 		name += "*"
 	}
@@ -32,6 +31,12 @@ func (p *painter) titleBar(b box) {
 		parts = append([]span{brand, {text: " "}}, parts...)
 	}
 	left.print(0, 0, parts...)
+}
+
+// fileName is the trace's name without its folders, clipped to a length.
+func (p *painter) fileName(length int) string {
+	name := p.Player.Trace.Name
+	return text.Clip(name[strings.LastIndexAny(name, `/\`)+1:], length)
 }
 
 // describeHeap names the design and the policy, and whatever else was changed.

@@ -14,7 +14,7 @@ func (p *painter) tracePane(b box) {
 		inside.padded().print(0, 0, in(dim, "no calls yet"))
 		return
 	}
-	first := max(1, min(now-inside.h/2, trace.Len()-inside.h+1))
+	first := 1 + firstShown(now-1, trace.Len(), inside.h)
 	lineWidth := digits(trace.Call(trace.Len()).Line)
 	for y := range min(inside.h, trace.Len()-first+1) {
 		call, line := first+y, inside.line(y)

@@ -63,7 +63,9 @@ func (p *painter) whyItFailed(b box) {
 	for _, hole := range p.Cache.largest {
 		bar(bars.sub(x, height, cells(hole.Size), height), cell{freeGlyph, style{fg: accent, bg: litHole}},
 			style{fg: accent, bg: litHole, bold: true}, text.Size(p.heap.Capacity(hole)))
-		bars.sub(x, height, 1, height).repeat(0, 0, 1, edgeGlyph, style{fg: accent, bg: litHole})
+		for y := range height {
+			bars.set(x, height+y, edgeGlyph, style{fg: accent, bg: litHole})
+		}
 		x += cells(hole.Size)
 	}
 	inside.sub(0, 2*height+gap, inside.w, inside.h).paragraph(advice)
