@@ -153,6 +153,19 @@ func TestRepairedHeaderIsNoLongerDamage(t *testing.T) {
 	must(t, h.Free(p[1]))
 }
 
+// b merges into the hole before it, so only in passing does it have links.
+func TestListeningChangesNoBytes(t *testing.T) {
+	silent, heard := mustNew(t, Explicit.Config()), mustNew(t, Explicit.Config())
+	heard.Listen(func(Event) {})
+	for _, h := range []*Heap{silent, heard} {
+		p := mallocs(t, h, 24, 24, 24)
+		must(t, errors.Join(h.Memset(p[1], 'b', 24), h.Free(p[0]), h.Free(p[1])))
+	}
+	if !pictureOf(silent).equal(pictureOf(heard)) {
+		t.Errorf("silent %q, heard %q", silent.Bytes(48, 24), heard.Bytes(48, 24))
+	}
+}
+
 func TestReallocInPlace(t *testing.T) {
 	h := mustNew(t, with(Magic, func(c *Config) { c.Realloc = InPlace }))
 	p := mallocs(t, h, 100, 100, 100)
