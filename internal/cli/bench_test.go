@@ -45,8 +45,8 @@ func writeRep(b *testing.B, workload string, calls int) string {
 	return path
 }
 
-func timed(b *testing.B, program string, args ...string) (time.Duration, *os.ProcessState) {
-	cmd, start := exec.Command(program, args...), time.Now()
+func timed(b *testing.B, binary string, args ...string) (time.Duration, *os.ProcessState) {
+	cmd, start := exec.Command(binary, args...), time.Now()
 	if err := cmd.Run(); err != nil {
 		b.Fatal(cmd, ": ", err)
 	}
@@ -59,6 +59,7 @@ func BenchmarkAgainstC(b *testing.B) {
 	if trace == "" {
 		trace = writeRep(b, "ramp", 200_000)
 	}
+	binary := program(b)
 	var c, ours time.Duration
 	for b.Loop() {
 		took, _ := timed(b, baseline, trace)
@@ -73,6 +74,7 @@ func BenchmarkAgainstC(b *testing.B) {
 
 func benchmarkCommand(b *testing.B, name string, args ...string) {
 	b.Run(name, func(b *testing.B) {
+		binary := program(b)
 		var took time.Duration
 		var state *os.ProcessState
 		for b.Loop() {
@@ -102,6 +104,7 @@ func BenchmarkScaling(b *testing.B) {
 
 // BenchmarkPlayer launches in a pty, waits for the first frame, and seeks about.
 func BenchmarkPlayer(b *testing.B) {
+	program(b)
 	million := writeRep(b, "plateau", 1_000_000)
 	for _, c := range [][2]string{{"built-in", ""}, {"million", million}, {"million-by-four", million + " --vs next --vs best --vs worst"}} {
 		b.Run(c[0], func(b *testing.B) {

@@ -9,46 +9,30 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"strings"
 	"testing"
 
 	"github.com/rogpeppe/go-internal/testscript"
 )
 
-// binary is the real program, built once: these tests are about what users run.
-var binary string
-
-func TestMain(m *testing.M) {
-	dir, err := os.MkdirTemp("", "heapscope")
-	if err != nil {
-		panic(err)
-	}
-	defer os.RemoveAll(dir)
-	if binary = filepath.Join(dir, "heapscope"); runtime.GOOS == "windows" {
-		binary += ".exe"
-	}
-	if out, err := exec.Command("go", "build", "-o", binary, "heapscope").CombinedOutput(); err != nil {
-		panic(string(out))
-	}
-	m.Run()
-}
-
 func TestScripts(t *testing.T) {
+	binary := program(t)
 	testscript.Run(t, testscript.Params{
 		Dir: "testdata",
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("PATH", filepath.Dir(binary)+string(os.PathListSeparator)+env.Getenv("PATH"))
 			return nil
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "wellformed": wellFormed, "same-totals": sameTotals},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			"exits": exits, "wellformed": wellFormed, "same-totals": sameTotals,
+		},
 	})
 }
 
 // exits STATUS ARGS... runs heapscope and checks its status.
 func exits(ts *testscript.TestScript, _ bool, args []string) {
 	status := 0
-	if failure := new(exec.ExitError); errors.As(ts.Exec(binary, args[1:]...), &failure) {
+	if failure := new(exec.ExitError); errors.As(ts.Exec("heapscope", args[1:]...), &failure) {
 		status = failure.ExitCode()
 	}
 	if fmt.Sprint(status) != args[0] {

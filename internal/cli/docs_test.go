@@ -48,7 +48,7 @@ func TestTheManualsExamples(t *testing.T) {
 func checkExample(t *testing.T, dir, step string) {
 	command, want, _ := strings.Cut(step, "\n")
 	shell := exec.Command("sh", "-c", command)
-	shell.Dir, shell.Env = dir, []string{"PATH=" + filepath.Dir(binary) + ":" + os.Getenv("PATH")}
+	shell.Dir, shell.Env = dir, []string{"PATH=" + filepath.Dir(program(t)) + ":" + os.Getenv("PATH")}
 	got, _ := shell.CombinedOutput()
 	pattern := strings.ReplaceAll(regexp.QuoteMeta(want), `\.\.\.`+"\n", `(.*\n)*`)
 	if !regexp.MustCompile(`^` + pattern + `$`).Match(lineEndSpace.ReplaceAll(got, []byte("\n"))) {

@@ -31,7 +31,7 @@ type terminal struct {
 func openTerminal(t testing.TB, command string, env ...string) *terminal {
 	term := &terminal{t: t, cmd: exec.Command("sh", "-c", command), emulator: vt10x.New(vt10x.WithSize(80, 24))}
 	term.cmd.Dir = t.TempDir()
-	term.cmd.Env = append([]string{"H=" + binary, "TERM=xterm-256color", "PATH=" + os.Getenv("PATH")}, env...)
+	term.cmd.Env = append([]string{"H=" + program(t), "TERM=xterm-256color", "PATH=" + os.Getenv("PATH")}, env...)
 	var err error
 	if term.pty, err = pty.StartWithSize(term.cmd, &pty.Winsize{Cols: 80, Rows: 24}); err != nil {
 		t.Fatal(err)
