@@ -10,9 +10,16 @@ type Block struct {
 	Call int // the call that allocated it, counted from 1; 0 in a hole
 
 	// A used block's requested size, or a hole's place in the free list. They
-	// share a field because a struct of four stays in registers.
+	// share a field because a struct of four stays in registers. Only this file
+	// and the ledger know that.
 	note uint64
 }
+
+// usedBy returns the block's bytes as a used block.
+func (b Block) usedBy(call, request int) Block { return Block{b.Addr, b.Size, call, uint64(request)} }
+
+// holeAt returns the block's bytes as a hole with a place in the free list.
+func (b Block) holeAt(place key) Block { return Block{b.Addr, b.Size, 0, uint64(place)} }
 
 // Requested is what the program asked for, and 0 for a hole.
 func (b Block) Requested() int {
@@ -23,7 +30,7 @@ func (b Block) Requested() int {
 }
 
 // place is a hole's key in the free list.
-func (b Block) place() uint64 { return b.note }
+func (b Block) place() key { return key(b.note) }
 
 // End is the first address after the block.
 func (b Block) End() int { return b.Addr + b.Size }
@@ -36,6 +43,8 @@ func (b Block) Used() bool { return b.Call > 0 }
 
 // Free reports whether the block is a hole.
 func (b Block) Free() bool { return b.Call == 0 && b.Size > 0 }
+
+func (b Block) overlaps(addr, size int) bool { return b.Addr < addr+size && addr < b.End() }
 
 // Class is the block's size class k, where 2^k <= Size < 2^(k+1).
 func (b Block) Class() int { return sizeClass(b.Size) }

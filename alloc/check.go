@@ -1,12 +1,15 @@
 package alloc
 
-import "fmt"
+import (
+	"fmt"
+	"math"
+)
 
 // Check walks the raw bytes from block to block, as a real allocator would, and
 // returns the first place where they disagree with the ledger. It returns nil
 // unless the program has damaged metadata.
 func (h *Heap) Check() error {
-	addr := h.config.Base + h.lead
+	addr := h.nextBlockAddr(0)
 	for b := range h.Blocks(0) {
 		if b.Addr != addr {
 			return fmt.Errorf("the bytes lead to a block at %d, but the ledger has one at %d", addr, b.Addr)
@@ -15,15 +18,20 @@ func (h *Heap) Check() error {
 		if err := checkFields(fields); err != nil {
 			return err
 		}
-		addr += h.decodeSize(fields, b)
-		if h.growth == addArena && addr != h.end && h.RegionAt(addr).Kind != Blocks {
-			addr = roundUp(addr, arenaStride) + h.lead
-		}
+		addr = h.nextBlockAddr(addr + h.decodeSize(fields, b))
 	}
-	if addr != h.end {
-		return fmt.Errorf("the blocks end at %d, but the heap ends at %d", addr, h.end)
+	if addr != math.MaxInt {
+		return fmt.Errorf("the bytes lead to a block at %d, but the ledger has no more", addr)
 	}
-	return checkFields(h.sentinels())
+	return checkFields(h.Sentinels())
+}
+
+// nextBlockAddr skips the bytes that no block covers, to MaxInt if that is all of them.
+func (h *Heap) nextBlockAddr(addr int) int {
+	for addr < math.MaxInt && h.RegionAt(addr).Kind != Blocks {
+		addr = h.RegionAt(addr).End()
+	}
+	return addr
 }
 
 func checkFields(fields []Field) error {
@@ -35,18 +43,18 @@ func checkFields(fields []Field) error {
 	return nil
 }
 
-// decodeSize reads a block's size from its metadata. List and OSTEP heaps keep
-// their sizes beside the heap, so for them the ledger is all there is.
+// decodeSize reads a block's size from its metadata. Where the sizes are kept
+// beside the heap, the ledger is all there is.
 func (h *Heap) decodeSize(fields []Field, b Block) int {
 	for _, f := range fields {
 		switch {
-		case h.config.Design == OSTEP:
+		case h.bareHoles:
 		case f.Kind == PayloadSize:
 			return h.header + int(f.Found)
 		case f.Kind == BlockSize:
 			return int(f.Found)
 		case f.Kind == Tag:
-			return int(f.Found &^ 1)
+			return int(f.Found &^ usedBit)
 		case f.Kind == Log2Size:
 			return 1 << f.Found
 		}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 )
 
@@ -75,26 +74,50 @@ type Config struct {
 	Realloc  Resizing
 	Header   int // OSTEP only: the bytes before each used block
 	Base     int // OSTEP only: the heap's first address
+
+	Record *Record // Recorded only: see [Record.Config]
 }
 
 // Config returns the design's default settings.
 func (d Design) Config() Config {
-	parts := designs[d]
-	c := Config{
-		Design: d, Size: parts.size, Policy: FirstFit, Coalesce: Immediate, Order: parts.order,
-		Align: parts.align, MinSplit: parts.layout.smallestBlock(), Realloc: Move,
+	defaults := designs[d]
+	return Config{
+		Design:   d,
+		Size:     defaults.size,
+		Policy:   cmp.Or(defaults.policy, FirstFit),
+		Coalesce: cmp.Or(defaults.coalesce, Immediate),
+		Order:    cmp.Or(defaults.order, AddressOrder),
+		Align:    max(defaults.align, 1),
+		MinSplit: defaults.layout.smallestBlock(),
+		Realloc:  Move,
+		Base:     defaults.base,
 	}
-	if d == OSTEP {
-		c.Policy, c.Coalesce, c.Base = BestFit, Never, 1000
-	}
-	return c
 }
 
-// maxHeap keeps every address within the 32 bits that links and tags hold.
-const maxHeap = 2 * gibibyte
+// LargestRequest is the most that an empty heap with these settings can serve.
+// The settings must be valid.
+func (c Config) LargestRequest() int { return unbuilt(c).largestRequest }
+
+// HeaderSize is the bytes between a block's address and its payload's.
+func (c Config) HeaderSize() int { return unbuilt(c).header }
+
+// Overhead is the bytes of header and footer in a used block.
+func (c Config) Overhead() int {
+	h := unbuilt(c)
+	return h.header + h.footer
+}
+
+const (
+	gibibyte = 1 << 30
+	maxHeap  = 2 * gibibyte // keeps every size within the 32 bits that a tag holds
+	maxAlign = 4096
+)
 
 // Validate says why the design can't hold these settings, or returns nil.
 func (c Config) Validate() error {
+	if c.Record != nil {
+		return c.Record.checkConfig(c)
+	}
 	err := cmp.Or(
 		oneOf("design", c.Design, Designs()),
 		oneOf("policy", c.Policy, Policies()),
@@ -108,7 +131,8 @@ func (c Config) Validate() error {
 	if err != nil {
 		return err
 	}
-	return c.checkSize()
+	h := unbuilt(c)
+	return cmp.Or(h.rules.checkSettings(), c.checkSize(h.smallestHeap))
 }
 
 func oneOf[T ~string](setting string, value T, choices []T) error {
@@ -119,14 +143,15 @@ func oneOf[T ~string](setting string, value T, choices []T) error {
 }
 
 func (c Config) checkParts() error {
-	smallest := designs[c.Design].layout.smallestBlock()
-	switch {
-	case c.Design != OSTEP && (c.Header != 0 || c.Base != 0):
+	d := designs[c.Design]
+	switch smallest := d.layout.smallestBlock(); {
+	case !d.freeForm && (c.Header != 0 || c.Base != 0):
 		return fmt.Errorf("header and base are settings of ostep; the layout of %s is fixed", c.Design)
 	case c.Header < 0 || c.Header >= maxHeap || c.Base < 0 || c.Base >= maxHeap:
 		return errors.New("header and base must be at least 0 and under 2 GiB")
 	case c.Order != AddressOrder && !c.Design.Listed():
-		return fmt.Errorf("order %s needs a free list, and %s walks every block by address: use explicit, segregated, buddy or ostep", c.Order, c.Design)
+		return fmt.Errorf("order %s needs a free list, and %s walks every block by address: "+
+			"use explicit, segregated, buddy or ostep", c.Order, c.Design)
 	case c.MinSplit < smallest:
 		return fmt.Errorf("min-split %d is too small: the smallest block of %s is %d B", c.MinSplit, c.Design, smallest)
 	}
@@ -135,27 +160,24 @@ func (c Config) checkParts() error {
 
 func (c Config) checkAlign() error {
 	switch {
-	case c.Align < 1 || c.Align > chunkSize:
-		return fmt.Errorf("align %d is out of range: use 1 to %d", c.Align, chunkSize)
-	case c.Design != OSTEP && !isPowerOfTwo(c.Align):
+	case c.Align < 1 || c.Align > maxAlign:
+		return fmt.Errorf("align %d is out of range: use 1 to %d", c.Align, maxAlign)
+	case !designs[c.Design].freeForm && !isPowerOfTwo(c.Align):
 		return fmt.Errorf("align %d is not a power of two", c.Align)
-	case c.Align == 1 && designs[c.Design].merge == byTags:
-		return fmt.Errorf("align 1 is too small: %s keeps the used flag in bit 0 of the size, so sizes must be even", c.Design)
 	}
 	return nil
 }
 
-func (c Config) checkSize() error {
-	s := newShape(c)
+func (c Config) checkSize(smallest int) error {
 	switch {
-	case c.Design == Magic && c.Size-s.header > math.MaxInt16:
-		return fmt.Errorf("size %d is too large: magic keeps sizes in an int16, so its heap is at most %d B", c.Size, math.MaxInt16+s.header)
 	case c.Size > maxHeap:
 		return fmt.Errorf("size %d is too large: a heap is at most 2 GiB", c.Size)
-	case c.Size < s.smallestHeap():
-		return fmt.Errorf("size %d is too small: %s needs at least %d B", c.Size, c.Design, s.smallestHeap())
-	case c.Design == Buddy && !isPowerOfTwo(c.Size):
-		return fmt.Errorf("size %d is not a power of two, which buddy needs in order to halve it", c.Size)
+	case c.Size < smallest:
+		return fmt.Errorf("size %d is too small: %s needs at least %d B", c.Size, c.Design, smallest)
 	}
 	return nil
 }
+
+func roundUp(n, unit int) int   { return (n + unit - 1) / unit * unit }
+func roundDown(n, unit int) int { return n / unit * unit }
+func isPowerOfTwo(n int) bool   { return n > 0 && n&(n-1) == 0 }

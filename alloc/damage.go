@@ -9,7 +9,9 @@ import (
 type Damage struct {
 	Field
 	Block int // the address of the block that the field describes
-	Write int // the call that changed it
+	Write int // the latest call that made one of its bytes wrong
+
+	writers [8]int32 // for each byte that is wrong, the call that made it so
 }
 
 // Damage lists the damaged fields by address. The slice belongs to the heap and
@@ -18,7 +20,7 @@ func (h *Heap) Damage() []Damage { return h.damage.fields }
 
 type damageLog struct {
 	fields     []Damage
-	candidates []uint64 // the searchKeys that a search stops at; nil when stale
+	candidates []key // the searchKeys that a search stops at; nil when stale
 }
 
 // index is where the first damage at or after addr is listed.
@@ -27,39 +29,71 @@ func (d *damageLog) index(addr int) int {
 	return i
 }
 
+// at returns the damage to the field at addr, if there is any.
+func (d *damageLog) at(addr int) (Damage, bool) {
+	if i := d.index(addr); i < len(d.fields) && d.fields[i].Addr == addr {
+		return d.fields[i], true
+	}
+	return Damage{}, false
+}
+
+// replace sets the damage to the fields that begin in a range of addresses.
+func (d *damageLog) replace(from, to int, found ...Damage) {
+	d.fields = slices.Replace(d.fields, d.index(from), d.index(to), found...)
+	d.candidates = nil
+}
+
 // mend forgets a field that the allocator has written afresh.
 func (d *damageLog) mend(addr int) {
-	if i := d.index(addr); i < len(d.fields) && d.fields[i].Addr == addr {
-		d.fields, d.candidates = slices.Delete(d.fields, i, i+1), nil
+	if _, damaged := d.at(addr); damaged {
+		d.replace(addr, addr+1)
 	}
+}
+
+// blame goes byte by byte. A write that leaves a byte as it found it, or that puts
+// it right, is not to blame for the field.
+func (d *damageLog) blame(f Field, block, call int) Damage {
+	old, wasDamaged := d.at(f.Addr)
+	damage := Damage{Field: f, Block: block}
+	for i := range f.Size {
+		switch found := byte(f.Found >> (8 * i)); {
+		case found == byte(f.Want>>(8*i)):
+		case wasDamaged && found == byte(old.Found>>(8*i)):
+			damage.writers[i] = old.writers[i]
+		default:
+			damage.writers[i] = int32(call)
+		}
+	}
+	damage.Write = int(slices.Max(damage.writers[:]))
+	return damage
 }
 
 // assess compares the metadata that a write has reached with the ledger.
 func (h *Heap) assess(from, to int) {
 	var found []Damage
 	first := from
-	note := func(fields []Field, block int) {
+	examine := func(fields []Field, block int) {
 		for _, f := range fields {
-			if f.Addr < to && f.Addr+f.Size > from {
-				first = min(first, f.Addr)
-				if f.Damaged() {
-					found = append(found, Damage{f, block, h.counts.Calls})
-				}
+			if f.Addr >= to || f.Addr+f.Size <= from {
+				continue
+			}
+			first = min(first, f.Addr)
+			if f.Damaged() {
+				found = append(found, h.damage.blame(f, block, h.counts.Calls))
 			}
 		}
 	}
 	low, high := from, to
-	if h.growth == highWater && to > h.tableStart() {
+	if h.entries > 0 && to > h.tableStart {
 		low, high = 0, h.end // any block's entry may be hit
 	}
 	for b := range h.Blocks(low) {
 		if b.Addr >= high {
 			break
 		}
-		note(h.Fields(b), b.Addr)
+		examine(h.Fields(b), b.Addr)
 	}
-	note(h.sentinels(), -1)
+	examine(h.Sentinels(), -1)
 	slices.SortFunc(found, func(a, b Damage) int { return cmp.Compare(a.Addr, b.Addr) })
-	d := &h.damage
-	d.fields, d.candidates = slices.Replace(d.fields, d.index(first), d.index(to), found...), nil
+	h.damage.replace(first, to, found...)
 }

@@ -1,9 +1,9 @@
 package alloc
 
-// An EventKind is one step of a call.
+// An EventKind is what has just happened in a call.
 type EventKind uint8
 
-// The steps. Each comment says what the event's Block and Other are.
+// The kinds of event. Each comment says what the event's Block and Other are.
 const (
 	Searched   EventKind = iota + 1 // the hole found, if any; see Search
 	Swept                           // a deferred sweep begins
@@ -18,6 +18,53 @@ const (
 	Released                        // the new hole, and the used block that it was
 	Merged                          // the merged hole, and its absorbed upper part
 	Wrote                           // the bytes written, as a Block
+	Sized                           // no block yet; Search.Need is the size of the one wanted
+	Peeked                          // the new hole, and the block that it might merge with, if any
+	Unlinked                        // the hole taken off the list, and any that is to absorb it
+	Linked                          // the hole put on the list
+	Shrank                          // the bytes that a record gave back, as a Block
+	Stored                          // the bytes that a record wrote, as a Block
+)
+
+// A Stage is a step of the algorithm: a line of malloc or free as a textbook would
+// write them. One kind of event can belong to several. A merge may be with the block
+// before, with the one after, or part of a sweep.
+type Stage uint8
+
+// The stages. A design goes through only some of them.
+const (
+	NoStage Stage = iota
+
+	StageSize   // work out the block that the request needs
+	StageClass  // go to the list for that size
+	StageSearch // look at a block
+	StageChoose // settle on a hole
+	StageSweep  // do the merging that was put off
+	StageGrow
+	StageUnlink // take the hole off the list
+	StageSplit
+	StageMark // mark the block used
+	StageZero
+	StageResize // keep realloc's block where it is
+	StageCopy
+
+	StageBounds // check that the pointer is in the heap
+	StageHeader // check that it is a used block's
+	StageRelease
+	StageLookBefore
+	StageMergeBefore
+	StageLookAfter
+	StageMergeAfter
+	StageLookAtBuddy
+	StageMergeBuddy
+	StageMergeListed // join the entries of the list that touch
+	StageLink        // put the hole on the list
+
+	StageShift  // open or close a row of the table
+	StageWrite  // the program, or a recorded allocator, writes
+	StageShrink // give memory back
+	StageReturn
+	StageFail
 )
 
 // An Event reports a step of a call.
@@ -27,32 +74,29 @@ type Event struct {
 	Other  Block
 	Addr   int
 	Search Search
+	Stage  Stage
 }
 
 // Listen has each step reported to listener, or to nobody if it is nil. While
 // the listener runs the call is paused: it may look at the half-changed heap,
-// but must not change it.
+// but must not change it. The bytes agree with the blocks at every event, though a
+// hole may be off the list for the moment: see [Heap.Unlisted].
 func (h *Heap) Listen(listener func(Event)) { h.listener = listener }
 
-func (h *Heap) emit(kind EventKind, b, other Block) {
+func (h *Heap) report(kind EventKind, stage Stage, b, other Block) {
 	if h.listener != nil {
-		h.listener(Event{Kind: kind, Block: b, Other: other})
+		h.tell(Event{Kind: kind, Stage: stage, Block: b, Other: other})
 	}
 }
 
-// emitLoose puts a loose hole in the list and the bytes while the listener looks.
-// Its links overwrite whatever the program left there, so once the program has
-// written this is done with no listener too: listening must change nothing.
-func (h *Heap) emitLoose(kind EventKind, hole, other Block) {
-	if h.listener != nil || h.written {
-		h.install(hole)
-		h.emit(kind, hole, other)
-		h.withdraw(hole)
+func (h *Heap) reportAt(kind EventKind, stage Stage, b Block, addr int) {
+	if h.listener != nil {
+		h.tell(Event{Kind: kind, Stage: stage, Block: b, Addr: addr})
 	}
 }
 
-func (h *Heap) emitAt(kind EventKind, b Block, addr int) {
-	if h.listener != nil {
-		h.listener(Event{Kind: kind, Block: b, Addr: addr})
-	}
+func (h *Heap) tell(e Event) {
+	h.subjects = [...]Block{e.Block, e.Other}
+	h.listener(e)
+	h.subjects = [2]Block{}
 }

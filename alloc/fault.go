@@ -20,13 +20,17 @@ const (
 	Overflow      FaultKind = "overflow"       // a write outside its block's request
 	UseAfterFree  FaultKind = "use-after-free" // a write to a block that is gone
 	CorruptHeader FaultKind = "corrupt-header" // the call depends on trampled metadata
+
+	// Only a [Record] can go wrong in these ways.
+	Overlap     FaultKind = "overlap"       // a new block overlaps a live one
+	OutOfBounds FaultKind = "out-of-bounds" // a block lies outside what the allocator holds
 )
 
 // A Fault is the error that a heap's calls return. It holds the facts that apply
 // to its kind, and leaves the telling to the caller.
 //
-// After a fault the heap is unchanged, apart from the bytes of a stray write and
-// the merges of a deferred sweep.
+// After a fault the heap is unchanged, apart from the bytes of a stray write, the
+// merges of a deferred sweep, and whatever else a [Record] says was done.
 type Fault struct {
 	Kind        FaultKind
 	Addr        int    // the bad pointer, or the damaged field

@@ -10,118 +10,105 @@ func (h *Heap) Free(p Pointer) error {
 	h.counts.Calls++
 	b, fault := h.validate(p)
 	if fault == nil {
-		fault = h.damageToFree(b)
+		fault = h.author.free(b)
 	}
 	if fault != nil {
 		return fault
 	}
-	h.release(b)
 	return nil
 }
 
-// release turns a used block into a hole.
-func (h *Heap) release(b Block) {
-	h.counts.Frees++
-	h.resort()
-	h.wipe(b)
-	hole := Block{Addr: b.Addr, Size: b.Size}
-	hole.note = h.newPlace(hole)
-	h.record(hole)
-	h.emitLoose(Released, hole, b)
-	h.settle(hole)
+func (h designer) free(b Block) *Fault {
+	if fault := h.damageToFree(b); fault != nil {
+		return fault
+	}
+	h.rules.release(b)
+	return nil
 }
 
-// settle finishes a loose hole: one that is in the ledger, but not yet in the
-// list or the bytes. Merging first saves listing a hole only to unlist it.
-func (h *Heap) settle(hole Block) {
-	switch {
-	case h.config.Coalesce != Immediate:
-		h.install(hole)
-		h.noteUnmerged(hole)
-	case h.merge == byListOrder:
-		h.install(hole)
-		h.sweep()
-	default:
-		// A sweep over the whole heap would find no other pair: every earlier
-		// free has left none behind.
-		h.install(h.coalesce(hole))
+// markFree turns a used block into a hole that is not on the list yet.
+func (h *Heap) markFree(b Block) Block {
+	h.counts.Frees++
+	hole := b.holeAt(h.newPlace(b))
+	h.rewrite(hole)
+	h.mergeLater(hole)
+	return hole
+}
+
+// absorb merges a hole that is not on the list with a neighbour that is.
+func (h *Heap) absorb(hole, neighbour Block, stage Stage) Block {
+	h.pull(neighbour, hole, stage)
+	left, right := neighbour, hole
+	if hole.Addr < neighbour.Addr {
+		left, right = hole, neighbour
+	}
+	merged := h.join(left, right)
+	h.report(Merged, stage, merged, right)
+	return merged
+}
+
+// join makes one hole of two that touch, neither of them on the list. It wipes the
+// metadata at the seam, so that no stale header can pass for a block.
+//
+//	│56|0│ … │56|0│72|0│ … │72|0│   becomes   │128|0│ …           │128|0│
+func (h *Heap) join(left, right Block) Block {
+	hadRover := h.holdsRover(left) || h.holdsRover(right)
+	h.wipe(left, Footer)
+	h.wipe(right, Header)
+	h.rules.remove(right)
+	hole := Block{Addr: left.Addr, Size: left.Size + right.Size}
+	hole = hole.holeAt(h.rules.mergedPlace(hole, left))
+	h.rewrite(hole)
+	if hadRover {
+		h.rover = h.searchKey(hole)
+	}
+	return hole
+}
+
+// mergeLater remembers a hole for the next sweep, if merging is put off.
+func (h *Heap) mergeLater(hole Block) {
+	if h.config.Coalesce == Deferred {
+		h.visitInSweep(hole)
 	}
 }
 
-// coalesce merges a loose hole with its neighbours for as long as the design allows.
-func (h *Heap) coalesce(hole Block) Block {
+// visitInSweep notes a hole that may have a partner. Visiting only these gives a
+// sweep the result of a pass over the whole heap, without the cost.
+func (h *Heap) visitInSweep(hole Block) {
+	if hole.Exists() && h.config.Coalesce != Never {
+		h.unmerged[hole.Addr] = struct{}{}
+	}
+}
+
+// sweep merges every pair that can be merged, from the low addresses up.
+func (h *Heap) sweep(stage Stage) {
+	for _, addr := range slices.Sorted(maps.Keys(h.unmerged)) {
+		if hole := h.ledger.at(addr); hole.Free() {
+			h.mergeAround(hole, stage)
+		}
+	}
+	h.unmerged = map[int]struct{}{}
+}
+
+// mergeAround merges a listed hole with its neighbours for as long as the rules allow.
+func (h *Heap) mergeAround(hole Block, stage Stage) Block {
 	for {
-		switch before, after := h.ledger.around(hole); {
-		case h.mergeable(before, hole):
-			h.withdraw(before)
-			hole = h.join(before, hole)
-		case h.mergeable(hole, after):
-			h.withdraw(after)
-			hole = h.join(hole, after)
+		switch before, after := h.touching(hole); {
+		case before.Free() && h.rules.mergeable(before, hole):
+			hole = h.mergeListed(before, hole, stage)
+		case after.Free() && h.rules.mergeable(hole, after):
+			hole = h.mergeListed(hole, after, stage)
 		default:
 			return hole
 		}
 	}
 }
 
-// coalesceListed is coalesce for a hole that is not loose.
-func (h *Heap) coalesceListed(hole Block) Block {
-	if before, after := h.ledger.around(hole); h.mergeable(before, hole) || h.mergeable(hole, after) {
-		h.withdraw(hole)
-		hole = h.coalesce(hole)
-		h.install(hole)
-	}
+func (h *Heap) mergeListed(left, right Block, stage Stage) Block {
+	h.rules.unlink(left)
+	h.rules.unlink(right)
+	hole := h.join(left, right)
+	h.rules.link(hole)
+	h.report(Merged, stage, hole, right)
 	return hole
-}
-
-func (h *Heap) mergeable(left, right Block) bool {
-	if !left.Free() || !right.Free() || left.End() != right.Addr {
-		return false
-	}
-	switch h.merge {
-	case byBuddy:
-		return areBuddies(left, right)
-	case byListOrder:
-		between := h.list.ceil(left.place() + 1)
-		return left.place() < right.place() && (!between.Exists() || between.place() >= right.place())
-	}
-	return true
-}
-
-// areBuddies reports whether two blocks are the halves of one parent.
-func areBuddies(left, right Block) bool {
-	return left.Size == right.Size && left.Addr^left.Size == right.Addr
-}
-
-// join makes one loose hole of two.
-func (h *Heap) join(left, right Block) Block {
-	hadRover := h.holdsRover(left) || h.holdsRover(right)
-	h.absorb(right)
-	hole := Block{Addr: left.Addr, Size: left.Size + right.Size}
-	hole.note = h.mergedPlace(hole, left)
-	h.record(hole)
-	if hadRover {
-		h.rover = h.searchKey(hole)
-	}
-	h.emitLoose(Merged, hole, right)
-	return hole
-}
-
-// noteUnmerged remembers a hole that may have a partner. Visiting only these
-// gives a sweep the result of a pass over the heap, without the cost.
-func (h *Heap) noteUnmerged(hole Block) {
-	if hole.Exists() && (h.config.Coalesce == Deferred || h.config.Coalesce == Immediate && h.merge == byListOrder) {
-		h.unmerged[hole.Addr] = struct{}{}
-	}
-}
-
-// sweep merges every pair that can be merged, from the low addresses up.
-func (h *Heap) sweep() {
-	addrs := slices.Sorted(maps.Keys(h.unmerged))
-	for _, addr := range addrs {
-		if hole := h.ledger.at(addr); hole.Free() {
-			h.coalesceListed(hole)
-		}
-	}
-	h.unmerged = map[int]struct{}{}
 }

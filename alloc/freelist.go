@@ -1,161 +1,111 @@
 package alloc
 
-import (
-	"math"
-	"slices"
-)
+// The free list is doubly linked, and its links are in the holes themselves:
+//
+//	head ─▶ 204 ⇄ 76 ⇄ 316
+//
+// To unlink 76, point 204's next at 316 and 316's prev at 204. To push a hole, do
+// the reverse at the place that the list's order gives it. Neither needs a search.
+//
+// Beside the bytes, the holes are shelved in the same order (keys.go). That is how
+// a hole's neighbours in the list are known even when a write has damaged its links.
 
-// The free list is a tree keyed by each hole's place. A place has two halves.
-// The high half sorts by size or size class, where the design does. The low half
-// breaks ties: it is the address, or a stamp that counts down from the middle to
-// join the front and up to join the back. All of a design's lists share the one
-// tree, smallest class first.
-
-const middleStamp = 1 << 31
-
-// newPlace is where a freed block joins the list.
-func (h *Heap) newPlace(hole Block) uint64 {
-	switch {
-	case h.search == everyBlock:
-		return 0
-	case h.config.Order == AddressOrder:
-		return h.sortRank(hole.Size) | uint64(hole.Addr)
+// push puts a freed hole on the list.
+func (h *Heap) push(hole Block) {
+	h.rules.link(hole)
+	if h.linksHoles() {
+		h.report(Linked, StageLink, hole, Block{})
 	}
-	return h.sortRank(hole.Size) | h.stamp(h.config.Order == LIFO)
 }
 
-func (h *Heap) stamp(front bool) uint64 {
-	h.stamps++
-	if front {
-		return uint64(middleStamp - h.stamps)
+// pull takes a hole off the list, to hand it out or to merge it into another.
+func (h *Heap) pull(hole, into Block, stage Stage) {
+	h.rules.unlink(hole)
+	if h.linksHoles() {
+		h.report(Unlinked, stage, hole, into)
 	}
-	return uint64(middleStamp + h.stamps)
 }
 
-// sortRank is the high half of a place.
-func (h *Heap) sortRank(size int) uint64 {
-	low, high := 0, math.MaxUint32
-	if h.search == sizeClasses {
-		low = 1 << sizeClass(size)
-		high = 2*low - 1
-	}
-	switch h.config.Order {
-	case SizeUp:
-		return uint64(size) << 32
-	case SizeDown:
-		return uint64(low+high-size) << 32
-	}
-	return uint64(low) << 32
-}
-
-// inheritPlace keeps the rest of a split where its hole was, unless it now
-// belongs to another class or would break a sorted list.
-func (h *Heap) inheritPlace(rest, hole Block) uint64 {
-	switch {
-	case h.search == everyBlock || h.config.Order == AddressOrder || !hole.Exists():
-		return h.newPlace(rest)
-	case h.sortsLate():
-		h.resized = append(h.resized, hole.place())
-	case h.sortRank(rest.Size) != h.sortRank(hole.Size):
-		return h.newPlace(rest)
-	}
-	return hole.place()
-}
-
-// mergedPlace treats a merged hole as newly freed, except in OSTEP's pass over
-// the list, which lengthens the first entry where it stands.
-func (h *Heap) mergedPlace(hole, left Block) uint64 {
-	if h.merge == byListOrder {
-		return h.inheritPlace(hole, left)
-	}
-	return h.newPlace(hole)
-}
-
-// link adds a hole to the list.
-func (h *Heap) link(hole Block) {
-	if h.keepsSizeIndex() {
+func (h *Heap) addToList(hole Block) {
+	if h.sizeIndexed {
 		h.bySize.put(h.sizeKey(hole), hole)
 	}
 	if h.search != everyBlock {
 		h.list.put(hole.place(), hole)
 	}
-	if h.merge == byListOrder {
-		h.noteUnmerged(hole)
+	if h.linksHoles() {
+		h.encodeLinks(hole)
 	}
 }
 
-// unlink takes a hole off the list and closes the gap.
-func (h *Heap) unlink(hole Block) {
-	if h.keepsSizeIndex() {
+func (h *Heap) takeOffList(hole Block) {
+	if h.sizeIndexed {
 		h.bySize.remove(h.sizeKey(hole))
 	}
-	if h.search == everyBlock {
-		return
+	if h.linksHoles() {
+		h.bypass(hole)
+		h.wipe(hole, Links)
 	}
-	prev, next := h.linked(hole)
-	h.list.remove(hole.place())
-	h.encodeLink(prev, next)
-	if h.merge == byListOrder {
-		h.noteUnmerged(prev) // it has a new follower
+	if h.search != everyBlock {
+		h.list.remove(hole.place())
 	}
 }
+
+// linksHoles reports whether the design keeps links in its holes.
+func (h *Heap) linksHoles() bool { return h.next.part == Links }
+
+// linksHeaders reports whether every header links to its neighbours in memory.
+func (h *Heap) linksHeaders() bool { return h.next.part == Header }
 
 // linked returns the blocks that b's links point to.
 func (h *Heap) linked(b Block) (prev, next Block) {
-	if h.chained {
-		return h.ledger.around(b)
+	if h.linksHeaders() {
+		return h.ledger.neighbours(b)
 	}
 	prev, next = h.list.around(b.place())
-	if h.search == sizeClasses {
-		if prev.Class() != b.Class() {
-			prev = Block{}
-		}
-		if next.Class() != b.Class() {
-			next = Block{}
-		}
+	if h.search == sizeClasses && prev.Class() != b.Class() {
+		prev = Block{}
+	}
+	if h.search == sizeClasses && next.Class() != b.Class() {
+		next = Block{}
 	}
 	return prev, next
 }
 
-// sortsLate reports whether the list is sorted by size only at each free, as
-// OSTEP's is. In between, splits and merges leave entries out of order.
-func (h *Heap) sortsLate() bool {
-	return h.merge == byListOrder && (h.config.Order == SizeUp || h.config.Order == SizeDown)
+// newPlace is where a freed block joins the list.
+func (h *Heap) newPlace(hole Block) key {
+	switch {
+	case h.search == everyBlock:
+		return 0
+	case h.config.Order == AddressOrder:
+		return h.placeByAddr(hole)
+	case h.config.Order == LIFO:
+		return h.placeAtFront(hole)
+	}
+	return h.placeAtBack(hole) // of the list, or in a sorted list of its equals
 }
 
-// resort does a stable sort by moving only the holes whose size has changed.
-// One that moves towards the front was behind its new equals, and stays behind
-// them; one that moves towards the back stays ahead of them.
-func (h *Heap) resort() {
-	if len(h.resized) == 0 {
-		return
+// ListNeighbours returns the holes before and after one in its free list or, if it
+// has just been unlinked, those that were. A design with no list has none.
+func (h *Heap) ListNeighbours(hole Block) (prev, next Block) {
+	if h.search == everyBlock || !hole.Free() {
+		return Block{}, Block{}
 	}
-	var forward, backward []Block
-	slices.Sort(h.resized)
-	for _, place := range slices.Compact(h.resized) {
-		switch hole := h.list.ceil(place); {
-		case hole.place() != place: // gone since
-		case h.sortRank(hole.Size)>>32 < hole.place()>>32:
-			forward = append(forward, hole)
-		case h.sortRank(hole.Size)>>32 > hole.place()>>32:
-			backward = append(backward, hole)
+	return h.linked(hole)
+}
+
+// Unlisted returns the holes that are off the free list just now. There are none
+// between calls. During one, a freed block is merged before it is listed, and a
+// hole is unlinked before it is used.
+func (h *Heap) Unlisted() (holes []Block) {
+	for _, b := range h.subjects {
+		if b.Free() && h.ledger.at(b.Addr) == b && !h.isListed(b) {
+			holes = append(holes, b)
 		}
 	}
-	h.resized = nil
-	for _, hole := range forward {
-		h.relink(hole, h.stamp(false))
-	}
-	for _, hole := range slices.Backward(backward) {
-		h.relink(hole, h.stamp(true))
-	}
+	return holes
 }
 
-func (h *Heap) relink(hole Block, stamp uint64) {
-	hadRover := h.holdsRover(hole)
-	h.unlink(hole)
-	hole.note = h.sortRank(hole.Size) | stamp
-	h.enter(hole)
-	if hadRover {
-		h.rover = hole.place()
-	}
+func (h *Heap) isListed(hole Block) bool {
+	return h.search == everyBlock || h.list.ceil(hole.place()) == hole
 }

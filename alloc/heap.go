@@ -1,27 +1,62 @@
 package alloc
 
+import "heapscope/alloc/internal/memory"
+
 // A Heap is a simulated heap with its allocator.
 type Heap struct {
 	shape
 	registers
-	memory   memory
+	author author
+	rules  rules
+
+	spans    spans // the memory that it holds
+	memory   memory.Sparse
 	ledger   ledger
-	list     tree             // the holes in list order, for a design with a list
-	bySize   tree             // the holes by size, for the policies that need it
-	unmerged map[int]struct{} // addresses of holes that the next sweep must visit
-	resized  []uint64         // places of OSTEP's holes that the next free must sort again
+	list     shelf            // the holes in list order, for a design with a list
+	bySize   shelf            // the holes by size, for the policies that need it
+	unmerged map[int]struct{} // the addresses of holes that the next sweep must visit
+	resized  []key            // the places of holes that a list sorted late must move
 	damage   damageLog
+	encoded  bool // whether the bytes are being kept up to date: see catchUp
+
 	listener func(Event)
-	walking  bool // search by the plain walk; tests hold the index equal to it
+	subjects [2]Block // of the event being reported
+	walking  bool     // search by the plain walk; tests hold the index equal to it
+}
+
+// A shape is a design with its settings worked out into byte counts. It never
+// changes during a run.
+type shape struct {
+	config Config
+	layout
+	search discipline
+
+	lead           int // bytes before the first block of the heap, or of an arena
+	largestBlock   int // that an empty heap could hand out
+	largestRequest int
+	smallestHeap   int
+	tableStart     int
+	entries        int // that the table has room for; 0 if there is none
+
+	oneSizeAClass bool // the holes of a size class are all alike
+	sortsLate     bool // the list is sorted only at each free
+	sizeIndexed   bool // bySize is kept
+
+	fixedSlots []slot // the fields that depend on one block alone: all but the links
+	next, prev slot   // the links; their size is 0 if there are none
 }
 
 // registers are the allocator's plain variables.
 type registers struct {
-	end     int    // the first address after the last block
-	rover   uint64 // where next fit resumes: a block's searchKey
-	stamps  uint32 // places handed out in the free list
-	written bool   // whether the program has written any bytes
-	counts  Counts
+	end       int    // the first address after the last block
+	held      int    // the bytes of all the spans
+	footprint int    // the most that held has been
+	untouched int    // bytes above a table's high-water mark
+	rover     key    // where next fit resumes: a block's searchKey
+	stamps    uint32 // places handed out in the free list
+	written   bool   // whether the bytes hold anything but a design's metadata
+	followed  int    // how many of a record's acts are done
+	counts    Counts
 }
 
 // New returns an empty heap, or says why the settings are impossible.
@@ -29,9 +64,33 @@ func New(c Config) (*Heap, error) {
 	if err := c.Validate(); err != nil {
 		return nil, err
 	}
-	h := &Heap{shape: newShape(c)}
+	h := unbuilt(c)
 	h.Reset()
 	return h, nil
+}
+
+// unbuilt returns a heap that has its shape, but no memory yet.
+func unbuilt(c Config) *Heap {
+	h := new(Heap)
+	h.configure(c)
+	return h
+}
+
+func (h *Heap) configure(c Config) {
+	d, known := designs[c.Design]
+	h.shape = shape{config: c, layout: d.layout, search: d.search}
+	if !known {
+		return
+	}
+	h.rules = d.rules(usual{h})
+	h.author = designer{h}
+	if own, ok := h.rules.(author); ok {
+		h.author = own
+	}
+	h.rules.measure()
+	h.largestRequest = h.rules.capacity(h.largestBlock)
+	h.sizeIndexed = h.needsSizeIndex()
+	h.sortSlots()
 }
 
 // Config returns the heap's settings.
@@ -40,56 +99,51 @@ func (h *Heap) Config() Config { return h.config }
 // Reset empties the heap and its statistics.
 func (h *Heap) Reset() {
 	h.clear()
-	start := h.config.Base + h.lead
-	switch h.growth {
-	case highWater:
-		h.end = start // no entries yet
-	case moveBreak:
-		h.annex(start, chunkSize)
-	default:
-		h.annex(start, h.largestBlock())
-	}
+	h.rules.start()
 }
 
 func (h *Heap) clear() {
-	h.memory.reset()
-	*h = Heap{shape: h.shape, memory: h.memory, listener: h.listener, walking: h.walking, unmerged: map[int]struct{}{}}
+	h.registers = registers{}
+	h.spans = nil
+	h.encoded = false
+	h.ledger.clear()
+	h.list.Clear()
+	h.bySize.Clear()
+	h.unmerged = map[int]struct{}{}
+	h.resized = nil
+	h.damage = damageLog{}
 }
 
-// enter puts a block in the ledger, the bytes and, if it is a hole, the list.
-func (h *Heap) enter(b Block) {
-	h.record(b)
-	h.install(b)
+// annex makes a hole of memory that no block has covered yet, at the heap's end.
+func (h *Heap) annex(addr, size int) Block {
+	hole := Block{Addr: addr, Size: size}
+	hole = hole.holeAt(h.newPlace(hole))
+	h.end = hole.End()
+	h.addHole(hole)
+	return hole
 }
 
-// install is the rest of enter, for a block that is in the ledger already.
-func (h *Heap) install(b Block) {
-	if b.Free() {
-		h.link(b)
-	}
+// addHole sets up a hole that begins where no block did.
+func (h *Heap) addHole(hole Block) {
+	h.rules.insert(hole)
+	h.encode(hole)
+	h.rules.link(hole)
+}
+
+// rewrite replaces the block at b's address with b, in the ledger and the bytes.
+func (h *Heap) rewrite(b Block) {
+	h.ledger.put(b)
 	h.encode(b)
 }
 
-// record puts a block in the ledger, in place of any at the same address.
-func (h *Heap) record(b Block) {
-	if isNew := h.ledger.put(b); isNew && h.growth == highWater {
-		h.shiftEntries(b, +1)
+// touching returns the blocks on each side of b, unless there is a gap between.
+func (h *Heap) touching(b Block) (before, after Block) {
+	before, after = h.ledger.neighbours(b)
+	if before.End() != b.Addr {
+		before = Block{}
 	}
-}
-
-// withdraw takes a block out of the list and wipes its metadata, so that no
-// stale header can pass for a block. Its ledger entry is the caller's to replace.
-func (h *Heap) withdraw(b Block) {
-	if b.Free() {
-		h.unlink(b)
+	if after.Addr != b.End() {
+		after = Block{}
 	}
-	h.wipe(b)
-}
-
-// absorb removes from the ledger a block whose bytes now belong to the block before it.
-func (h *Heap) absorb(b Block) {
-	h.ledger.remove(b)
-	if h.growth == highWater {
-		h.shiftEntries(b, -1)
-	}
+	return before, after
 }

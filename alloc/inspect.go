@@ -6,7 +6,7 @@ import "iter"
 func (h *Heap) BlockAt(addr int) Block { return h.ledger.at(addr) }
 
 // Neighbours returns the blocks before and after b in address order.
-func (h *Heap) Neighbours(b Block) (before, after Block) { return h.ledger.around(b) }
+func (h *Heap) Neighbours(b Block) (before, after Block) { return h.ledger.neighbours(b) }
 
 // Blocks yields the block table in address order, from the block that covers an
 // address or else the first after it.
@@ -16,7 +16,7 @@ func (h *Heap) Blocks(from int) iter.Seq[Block] {
 		if b := h.ledger.at(start); b.Exists() {
 			start = b.Addr
 		}
-		h.ledger.scan(uint64(start), 0, yield)
+		h.ledger.scan(addrKey(start), 0, yield)
 	}
 }
 
@@ -37,11 +37,12 @@ func (h *Heap) Hole(position int) Block { return h.candidates().nthHole(position
 // the next hole in memory.
 func (h *Heap) Position(b Block) int {
 	if b.Used() {
-		if b = h.ledger.firstFit(uint64(b.Addr), 1); !b.Exists() {
-			return int(h.ledger.total().holes)
-		}
+		b = h.ledger.firstFit(addrKey(b.Addr), 1)
 	}
-	return int(h.candidates().below(h.searchKey(b)).holes)
+	if !b.Exists() {
+		return int(h.ledger.Total().FreeItems)
+	}
+	return int(h.candidates().below(h.searchKey(b)).FreeItems)
 }
 
 // HolesByClass counts the holes of each [Block.Class].
@@ -53,27 +54,32 @@ func (h *Heap) Rover() Block {
 	if h.config.Policy != NextFit {
 		return Block{}
 	}
+	for _, hole := range h.Unlisted() {
+		if h.holdsRover(hole) {
+			return hole
+		}
+	}
 	return h.candidates().ceil(h.rover)
 }
 
 // Below totals the heap under an address: the blocks that start there, and the
 // bytes there that are in used blocks and in holes.
 func (h *Heap) Below(addr int) (blocks, used, free int) {
-	s := h.ledger.below(uint64(max(addr, 0)))
-	used, free = int(s.bytes-s.free), int(s.free)
+	s := h.ledger.below(addrKey(max(addr, 0)))
+	used, free = int(s.Bytes-s.FreeBytes), int(s.FreeBytes)
 	if b := h.ledger.at(addr - 1); b.Used() {
 		used -= b.End() - addr
 	} else if b.Free() {
 		free -= b.End() - addr
 	}
-	return int(s.blocks), used, free
+	return int(s.Items), used, free
 }
 
 // Payload is the address that a call returns for b.
 func (h *Heap) Payload(b Block) int { return b.Addr + h.header }
 
 // Capacity is the largest request that b could serve.
-func (h *Heap) Capacity(b Block) int { return h.capacity(b.Size) }
+func (h *Heap) Capacity(b Block) int { return h.rules.capacity(b.Size) }
 
 // Framing is how many bytes at the start and the end of b are metadata.
 func (h *Heap) Framing(b Block) (header, footer int) {
@@ -85,23 +91,27 @@ func (h *Heap) Framing(b Block) (header, footer int) {
 
 // Bytes returns a copy of some of the heap's bytes.
 func (h *Heap) Bytes(addr, size int) []byte {
+	h.catchUp()
 	data := make([]byte, size)
-	h.memory.read(addr, data)
+	h.memory.Read(addr, data)
 	return data
 }
 
-// Entries is how many entries a [Table] heap has room for, and 0 for any other.
-func (h *Heap) Entries() int {
-	if h.growth != highWater {
-		return 0
-	}
-	return h.tableSlots()
-}
+// A Fact is something that a heap may or may not know about itself.
+type Fact uint8
 
-// EntryAt returns the block that the table entry at an address describes.
-func (h *Heap) EntryAt(addr int) Block {
-	if h.growth != highWater || addr < h.tableStart() {
-		return Block{}
-	}
-	return h.ledger.nth((addr - h.tableStart()) / entrySize)
-}
+// The facts.
+const (
+	// FreeList is which bytes the allocator would hand out, and in what order it
+	// looks. Without it the holes are only the gaps between payloads, by address.
+	FreeList Fact = iota + 1
+	// Searches is the policy, and what each search cost.
+	Searches
+	// Metadata is the shape of the allocator's own words. Without it a block is
+	// just its payload, and any headers are somewhere in the gaps.
+	Metadata
+)
+
+// Knows reports whether the heap knows a fact. One with a built-in design knows
+// them all, and one that follows a [Record] knows none.
+func (h *Heap) Knows(Fact) bool { return h.config.Record == nil }

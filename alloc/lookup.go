@@ -2,24 +2,25 @@ package alloc
 
 import "slices"
 
-// lookUp gives walk's result without walking: the trees find the hole, and its
+// lookUp gives walk's result without walking: the shelves find the hole, and its
 // rank says how many candidates the walk would have passed on the way.
 func (s *Search) lookUp() {
 	h := s.heap
-	total := h.candidates().total()
-	s.Count = int(total.blocks) - s.skipped
+	s.Count = h.candidates().len() - s.skipped
 	switch policy := h.config.Policy; {
-	case int(total.largest) < s.Need:
 	case policy == FirstFit || policy == NextFit:
 		s.Found = h.nextFit(s.Need)
-		s.Count = s.Turn(s.Found) + 1
+		if s.Found.Exists() {
+			s.Count = s.Turn(s.Found) + 1
+		}
+	case h.candidates().largestHole() < s.Need:
 	case h.search == sizeClasses:
 		s.Found = h.classFit(s.Need)
 		s.Count = h.classRank(s.Found.Class()+1) - s.skipped
 	case policy == BestFit:
 		s.Found = h.smallestFit(s.Need)
 	default:
-		s.Found = h.candidates().firstFit(0, int(total.largest))
+		s.Found = h.candidates().firstFit(0, h.candidates().largestHole())
 	}
 	if !h.intact() {
 		s.stopAtDamage()
@@ -41,17 +42,17 @@ func (h *Heap) nextFit(need int) Block {
 
 // classFit is best or worst fit within the first class that has a fit.
 func (h *Heap) classFit(need int) Block {
-	if h.merge == byBuddy {
-		return h.list.firstFit(0, need) // a class's blocks are all one size
+	if h.oneSizeAClass {
+		return h.list.firstFit(0, need)
 	}
 	hole := h.smallestFit(need)
 	if h.config.Policy == WorstFit {
-		return h.smallestFit(h.bySize.floor(2<<hole.Class()<<32 - 1).Size)
+		return h.smallestFit(h.bySize.floor(lastOfClass(hole.Class())).Size)
 	}
 	return hole
 }
 
-func (h *Heap) smallestFit(need int) Block { return h.bySize.ceil(uint64(need) << 32) }
+func (h *Heap) smallestFit(need int) Block { return h.bySize.ceil(firstOfSize(need)) }
 
 // stopAtDamage cuts the search short at the first damaged candidate on its way.
 func (s *Search) stopAtDamage() {
@@ -61,25 +62,35 @@ func (s *Search) stopAtDamage() {
 	for _, rank := range [...]int{s.skipped, s.ring.from + s.ring.start, s.ring.from, s.ring.from + s.ring.size} {
 		if i, _ := slices.BinarySearch(keys, h.searchKey(h.candidates().nth(rank))); i < len(keys) {
 			if b := h.candidates().ceil(keys[i]); s.Turn(b) < s.Count {
-				s.Count, s.Found, s.blocked = s.Turn(b)+1, Block{}, h.damageToProbe(b)
+				s.Count, s.Found, s.blocked = s.Turn(b)+1, Block{}, h.rules.damageToProbe(b)
 			}
 		}
 	}
 }
 
-// indexed reports whether lookUp applies. It does except for best fit on an
-// OSTEP list sorted by size, where holes of one size may be out of order
-// between two frees, so that bySize can't tell which is earlier.
-func (h *Heap) indexed() bool { return h.config.Policy != BestFit || !h.sortsLate() }
+// damagedCandidates lists the searchKeys for which damageToProbe finds something.
+func (h *Heap) damagedCandidates() []key {
+	if h.damage.candidates == nil {
+		keys := []key{}
+		for _, d := range h.damage.fields {
+			if b := h.ledger.at(d.Block); d.Part != Footer && b.Exists() && (b.Free() || h.search == everyBlock) {
+				keys = append(keys, h.searchKey(b))
+			}
+		}
+		slices.Sort(keys)
+		h.damage.candidates = keys
+	}
+	return h.damage.candidates
+}
 
-func (h *Heap) keepsSizeIndex() bool {
-	if h.merge == byBuddy {
+// indexed reports whether lookUp applies. It does except for best fit on a list that
+// is sorted late. There, holes of one size may be out of order between two frees,
+// so that bySize can't tell which is earlier.
+func (h *Heap) indexed() bool { return !h.sortsLate || h.config.Policy != BestFit }
+
+func (h *Heap) needsSizeIndex() bool {
+	if h.oneSizeAClass {
 		return false
 	}
 	return h.config.Policy == BestFit && h.indexed() || h.config.Policy == WorstFit && h.search == sizeClasses
-}
-
-// sizeKey orders holes by size, and equal ones as a search would meet them.
-func (h *Heap) sizeKey(hole Block) uint64 {
-	return uint64(hole.Size)<<32 | uint64(uint32(h.searchKey(hole)))
 }

@@ -5,7 +5,7 @@ import "math/bits"
 // Malloc allocates size bytes. On failure it returns NULL and a [*Fault].
 func (h *Heap) Malloc(size uint64) (Pointer, error) {
 	h.counts.Calls++
-	return h.finish(h.allocate(size))
+	return h.finish(h.author.allocate(size))
 }
 
 // Calloc allocates count elements of size bytes, all zero.
@@ -15,14 +15,18 @@ func (h *Heap) Calloc(count, size uint64) (Pointer, error) {
 	if overflow != 0 {
 		return h.finish(Block{}, &Fault{Kind: TooLarge})
 	}
-	b, fault := h.allocate(bytes)
+	b, fault := h.author.allocate(bytes)
 	if fault == nil {
-		if h.written { // otherwise the payload is zero already
-			h.memory.fill(h.Payload(b), b.Requested(), 0)
-		}
-		h.emit(Zeroed, b, Block{})
+		h.zero(b)
 	}
 	return h.finish(b, fault)
+}
+
+func (h *Heap) zero(b Block) {
+	if h.written { // otherwise the payload is zero already
+		h.memory.Fill(h.Payload(b), b.Requested(), 0)
+	}
+	h.report(Zeroed, StageZero, b, Block{})
 }
 
 // finish counts an allocating call and makes its result.
@@ -35,11 +39,35 @@ func (h *Heap) finish(b Block, fault *Fault) (Pointer, error) {
 	return Pointer{Base: h.Payload(b), Call: b.Call}, nil
 }
 
-func (h *Heap) allocate(request uint64) (Block, *Fault) {
+// allocate is malloc: work out the block's size, find a hole, and place it there.
+func (h designer) allocate(request uint64) (Block, *Fault) {
 	if fault := h.checkRequest(request); fault != nil {
 		return Block{}, fault
 	}
-	need := h.blockSize(int(request))
+	need := h.sizeUp(request)
+	return h.newBlock(need, request)
+}
+
+func (h *Heap) checkRequest(request uint64) *Fault {
+	switch {
+	case request == 0:
+		return &Fault{Kind: ZeroSize}
+	case request > uint64(h.largestRequest):
+		return h.rules.tooLarge(request)
+	}
+	return nil
+}
+
+// sizeUp works out the size of the block that a request needs.
+func (h *Heap) sizeUp(request uint64) int {
+	need := h.rules.blockSize(int(request))
+	if h.listener != nil {
+		h.tell(Event{Kind: Sized, Stage: StageSize, Search: Search{Need: need, heap: h}})
+	}
+	return need
+}
+
+func (h *Heap) newBlock(need int, request uint64) (Block, *Fault) {
 	hole, fault := h.findRoom(need)
 	if fault == nil {
 		fault = h.damageToPlace(hole, need)
@@ -51,16 +79,6 @@ func (h *Heap) allocate(request uint64) (Block, *Fault) {
 	return h.place(hole, need, int(request)), nil
 }
 
-func (h *Heap) checkRequest(request uint64) *Fault {
-	switch {
-	case request == 0:
-		return &Fault{Kind: ZeroSize}
-	case request > h.largestRequest:
-		return &Fault{Kind: TooLarge, Request: request}
-	}
-	return nil
-}
-
 // findRoom tries ever harder: a search, a deferred sweep, then more memory.
 func (h *Heap) findRoom(need int) (Block, *Fault) {
 	hole, fault := h.findFit(need)
@@ -68,7 +86,7 @@ func (h *Heap) findRoom(need int) (Block, *Fault) {
 		hole, fault = h.sweepAndRetry(need)
 	}
 	if !hole.Exists() && fault == nil {
-		return h.extendHeap(need)
+		return h.rules.grow(need)
 	}
 	return hole, fault
 }
@@ -77,9 +95,10 @@ func (h *Heap) sweepAndRetry(need int) (Block, *Fault) {
 	if fault := h.damageToSweep(); fault != nil {
 		return Block{}, fault
 	}
-	holes := h.ledger.total().holes
-	h.emit(Swept, Block{}, Block{})
-	if h.sweep(); h.ledger.total().holes == holes {
+	blocks := h.ledger.len()
+	h.report(Swept, StageSweep, Block{}, Block{})
+	h.sweep(StageSweep)
+	if h.ledger.len() == blocks {
 		return Block{}, nil // nothing merged, so a second search would fail too
 	}
 	return h.findFit(need)
@@ -88,54 +107,57 @@ func (h *Heap) sweepAndRetry(need int) (Block, *Fault) {
 // place hands out the low end of a hole.
 func (h *Heap) place(hole Block, need, request int) Block {
 	hadRover := h.holdsRover(hole)
-	h.withdraw(hole)
-	b := Block{Addr: hole.Addr, Size: hole.Size, note: uint64(request), Call: h.counts.Calls}
+	h.pull(hole, Block{}, StageUnlink)
 	h.counts.Mallocs++
-	b = h.split(b, need, hole)
-	h.enter(b)
+	b := h.split(hole.usedBy(h.counts.Calls, request), need, hole)
+	if b.Size == hole.Size { // a split would have written it
+		h.rewrite(b)
+	}
 	if hadRover {
 		h.passRover(b, hole)
 	}
-	h.emit(Placed, b, Block{})
+	h.report(Placed, StageMark, b, Block{})
 	return b
 }
 
-// split cuts a used block down to need, leaving the rest free. The rest inherits
-// the list position of the hole that it was part of.
+// split cuts a used block down to need, and leaves the rest free. With need 104:
+//
+//	│ b, 4096                       │   becomes   │ b, 104 │ rest, 3992           │
+//
+// If the bytes were a hole's, the rest may inherit its place in the list.
 func (h *Heap) split(b Block, need int, hole Block) Block {
-	for cut := h.cut(b, need); cut > 0; cut = h.cut(b, need) {
+	for cut := h.rules.cut(b, need); cut > 0; cut = h.rules.cut(b, need) {
 		b.Size -= cut
-		rest := Block{Addr: b.End(), Size: cut}
-		rest.note = h.inheritPlace(rest, hole)
-		h.record(b)
-		h.enter(rest)
-		h.noteUnmerged(rest)
-		h.emit(Split, b, rest)
+		rest := h.restOf(b, cut, hole)
+		h.rewrite(b)
+		h.addHole(rest)
+		h.mergeLater(rest)
+		h.report(Split, StageSplit, b, rest)
 	}
 	return b
 }
 
-// cut is how many bytes the next split takes off b: 0 if it isn't worth one.
-func (h *Heap) cut(b Block, need int) int {
-	rest := b.Size - need
-	if h.merge == byBuddy && rest > 0 {
-		rest = b.Size / 2
+func (h *Heap) restOf(b Block, size int, hole Block) Block {
+	rest := Block{Addr: b.End(), Size: size}
+	if hole.Exists() {
+		return rest.holeAt(h.rules.restPlace(rest, hole))
 	}
-	if rest < h.config.MinSplit || h.tableFull() {
-		return 0
-	}
-	return rest
+	return rest.holeAt(h.newPlace(rest))
 }
 
 // noFit names the reason that a request found no room.
 func (h *Heap) noFit(need int) *Fault {
-	untouched := h.untouched()
-	fault := &Fault{Kind: OutOfMemory, Need: need, FreeBytes: h.ledger.freeBytes() + untouched}
-	fault.LargestHole = max(int(h.ledger.total().largest), untouched)
+	total := h.ledger.Total()
+	fault := &Fault{
+		Kind:        OutOfMemory,
+		Need:        need,
+		FreeBytes:   int(total.FreeBytes) + h.untouched,
+		LargestHole: max(int(total.Largest), h.untouched),
+	}
 	switch {
-	case untouched >= need:
+	case h.untouched >= need:
 		fault.Kind = TableFull
-	case fault.FreeBytes >= need:
+	case fault.FreeBytes >= need && fault.LargestHole < need:
 		fault.Kind = Fragmented
 	}
 	return fault

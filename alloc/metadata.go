@@ -35,6 +35,10 @@ func (h *Heap) Fields(b Block) []Field {
 	return fields
 }
 
+// Sentinels returns the metadata that belongs to no block: the prologue and the
+// epilogue of a heap with boundary tags.
+func (h *Heap) Sentinels() []Field { return h.rules.sentinels() }
+
 // HeaderAt reads the bytes at addr as if a header began there. Want is not set.
 func (h *Heap) HeaderAt(addr int) []Field {
 	var fields []Field
@@ -47,17 +51,18 @@ func (h *Heap) HeaderAt(addr int) []Field {
 }
 
 func (h *Heap) field(s slot, partAddr int, want uint64) Field {
+	h.catchUp()
 	addr := partAddr + s.offset
-	return Field{s.part, s.kind, addr, s.size, want & (math.MaxUint64 >> (64 - 8*s.size)), h.memory.load(addr, s.size)}
+	want &= math.MaxUint64 >> (64 - 8*s.size)
+	return Field{s.part, s.kind, addr, s.size, want, h.memory.Load(addr, s.size)}
 }
 
-// carries reports whether a block has this part: only holes have links, and
-// OSTEP's holes have nothing at all.
+// carries reports whether a block has this part: only a hole on the list has links.
 func (h *Heap) carries(b Block, part Part) bool {
-	if b.Used() {
-		return part != Links
+	if part == Links {
+		return b.Free() && h.isListed(b)
 	}
-	return h.merge != byListOrder
+	return b.Used() || !h.bareHoles
 }
 
 func (h *Heap) partAddr(b Block, part Part) int {
@@ -72,12 +77,14 @@ func (h *Heap) partAddr(b Block, part Part) int {
 	return b.Addr
 }
 
+const usedBit = 1
+
 // value is what a field of b should hold. Links depend on other blocks too, and
 // are left to encodeLink.
 func (h *Heap) value(kind FieldKind, b Block) uint64 {
 	var used uint64
 	if b.Used() {
-		used = 1
+		used = usedBit
 	}
 	switch kind {
 	case PayloadSize:
@@ -97,7 +104,7 @@ func (h *Heap) value(kind FieldKind, b Block) uint64 {
 	case MagicCode:
 		return h.magic
 	case ArenaNumber:
-		return uint64(b.Addr / arenaStride)
+		return uint64(arenaOf(b))
 	case StartAddr:
 		return uint64(b.Addr)
 	}
@@ -111,91 +118,108 @@ func linkTo(b Block) uint64 {
 	return uint64(b.Addr)
 }
 
-func (h *Heap) slotsOf(b Block) []slot {
-	if b.Used() {
-		return h.usedSlots
+// sortSlots sets the links apart from the other fields.
+func (s *shape) sortSlots() {
+	for _, slot := range s.slots {
+		switch slot.kind {
+		case NextLink:
+			s.next = slot
+		case PrevLink:
+			s.prev = slot
+		default:
+			s.fixedSlots = append(s.fixedSlots, slot)
+		}
 	}
-	return h.holeSlots
 }
 
-func (h *Heap) hasLinks(b Block) bool { return h.chained || h.next.size > 0 && b.Free() }
+// catchUp writes all the metadata, the first time that the bytes are wanted. From
+// then on each step writes its own. Before that they would hold nothing that the
+// ledger doesn't, so a long run or a seek that nobody watches is spared the work.
+func (h *Heap) catchUp() {
+	if h.encoded {
+		return
+	}
+	h.encoded = true
+	h.memory.Reset()
+	if len(h.slots) == 0 {
+		return
+	}
+	for b := range h.Blocks(0) {
+		h.encode(b)
+	}
+	if h.linksHoles() {
+		var prev Block
+		for hole := range h.Holes(0) {
+			if h.search == sizeClasses && hole.Class() != prev.Class() {
+				h.encodeLink(prev, Block{})
+				prev = Block{}
+			}
+			h.encodeLink(prev, hole)
+			prev = hole
+		}
+		h.encodeLink(prev, Block{})
+	}
+	for _, f := range h.rules.sentinels() {
+		h.memory.Store(f.Addr, f.Size, f.Want)
+	}
+}
 
-// encode writes a block's metadata, and its neighbours' links to it.
+// encode writes a block's header and footer, or its entry.
 func (h *Heap) encode(b Block) {
-	for _, s := range h.slotsOf(b) {
+	if !h.encoded || h.bareHoles && b.Free() {
+		return
+	}
+	for i := range h.fixedSlots {
+		s := &h.fixedSlots[i]
 		h.store(b, s, h.value(s.kind, b))
 	}
-	if h.hasLinks(b) {
+	if h.linksHeaders() {
+		h.encodeLinks(b)
+	}
+}
+
+// encodeLinks writes a block's links, and its neighbours' links to it.
+func (h *Heap) encodeLinks(b Block) {
+	if h.encoded {
 		prev, next := h.linked(b)
 		h.encodeLink(prev, b)
 		h.encodeLink(b, next)
 	}
 }
 
+// bypass points the neighbours of a hole in the list at each other.
+func (h *Heap) bypass(hole Block) {
+	if h.encoded {
+		h.encodeLink(h.linked(hole))
+	}
+}
+
 // encodeLink points two blocks at each other. Either may be none.
 func (h *Heap) encodeLink(prev, next Block) {
-	if prev.Exists() && h.next.size > 0 {
-		h.store(prev, h.next, linkTo(next))
+	if prev.Exists() {
+		h.store(prev, &h.next, linkTo(next))
 	}
 	if next.Exists() && h.prev.size > 0 {
-		h.store(next, h.prev, linkTo(prev))
+		h.store(next, &h.prev, linkTo(prev))
 	}
 }
 
-// wipe zeroes a block's metadata.
-func (h *Heap) wipe(b Block) {
-	for _, s := range h.slotsOf(b) {
-		h.store(b, s, 0)
+// wipe zeroes one part of a block's metadata.
+func (h *Heap) wipe(b Block, part Part) {
+	if !h.encoded || h.bareHoles && b.Free() {
+		return
 	}
-	if h.hasLinks(b) {
-		h.store(b, h.next, 0)
-		h.store(b, h.prev, 0)
-	}
-}
-
-func (h *Heap) store(b Block, s slot, value uint64) {
-	addr := h.partAddr(b, s.part) + s.offset
-	h.memory.store(addr, s.size, value)
-	if !h.intact() && s.size > 0 {
-		h.damage.mend(addr)
-	}
-}
-
-// sentinels are the tags that frame a heap with boundary tags: the two of the
-// prologue, then the epilogue.
-func (h *Heap) sentinels() []Field {
-	if h.merge != byTags {
-		return nil
-	}
-	prologue := slot{Prologue, Tag, 0, wordSize}
-	return []Field{
-		h.field(prologue, h.lead-prologueSize, prologueSize|1),
-		h.field(prologue, h.lead-wordSize, prologueSize|1),
-		h.field(slot{Epilogue, Tag, 0, wordSize}, h.end, 1),
-	}
-}
-
-func (h *Heap) encodeSentinels(withPrologue bool) {
-	for _, f := range h.sentinels() {
-		if withPrologue || f.Part == Epilogue {
-			h.memory.store(f.Addr, f.Size, f.Want)
+	for i := range h.slots {
+		if s := &h.slots[i]; s.part == part {
+			h.store(b, s, 0)
 		}
 	}
 }
 
-// entryAddr is where the table describes b. Entries are in address order.
-func (h *Heap) entryAddr(b Block) int {
-	return h.tableStart() + entrySize*h.ledger.rank(uint64(b.Addr))
-}
-
-// shiftEntries opens (+1) or closes (-1) the gap for b's entry, once the ledger
-// has gained or lost b.
-func (h *Heap) shiftEntries(b Block, direction int) {
-	entry, end := h.entryAddr(b), h.tableStart()+entrySize*int(h.ledger.total().blocks)
-	if direction > 0 {
-		h.memory.move(entry+entrySize, entry, end-entry-entrySize)
-		return
+func (h *Heap) store(b Block, s *slot, value uint64) {
+	addr := h.partAddr(b, s.part) + s.offset
+	h.memory.Store(addr, s.size, value)
+	if !h.intact() {
+		h.damage.mend(addr)
 	}
-	h.memory.move(entry, entry+entrySize, end-entry)
-	h.memory.fill(end, entrySize, 0)
 }

@@ -1,5 +1,7 @@
 package alloc
 
+import "heapscope/alloc/internal/index"
+
 // Prefetch hints that the blocks at some payload addresses will soon be freed. It
 // changes no result.
 //
@@ -7,63 +9,28 @@ package alloc
 // header, each neighbour's leaf in the list. Taking one link of the chain for many
 // blocks at a time lets the processor wait for them all at once.
 func (h *Heap) Prefetch(addrs []int) {
-	const batch, fitsInCache = 32, 1 << 15
-	if h.ledger.total().blocks < fitsInCache {
+	const batch, fitsInCache = index.MaxPrefetch / 2, 1 << 15
+	if h.ledger.len() < fitsInCache {
 		return
 	}
 	var blockKeys [batch]uint64
-	var holeKeys, sizeKeys [2 * batch]uint64
+	var holeKeys, sizeKeys [index.MaxPrefetch]uint64
 	blocks, holes, sizes := blockKeys[:0], holeKeys[:0], sizeKeys[:0]
 	for _, addr := range addrs[:min(len(addrs), batch)] {
-		blocks = append(blocks, uint64(addr-h.header))
+		blocks = append(blocks, uint64(addrKey(addr-h.header)))
 	}
 	var touched [3 * 3 * batch]int
 	lines := touched[:0]
-	h.ledger.prefetch(blocks, func(r *record) {
-		lines = append(lines, int(r.addr))
-		if r.call == 0 && len(holes) < cap(holes) {
-			holes, sizes = append(holes, r.note), append(sizes, h.sizeKey(r.block()))
+	h.ledger.Prefetch(blocks, func(item index.Item) {
+		lines = append(lines, item.Addr)
+		if b := toBlock(item); b.Free() && len(holes) < cap(holes) {
+			holes = append(holes, uint64(b.place()))
+			sizes = append(sizes, uint64(h.sizeKey(b)))
 		}
 	})
-	if h.search != everyBlock {
-		h.list.prefetch(holes, func(r *record) { lines = append(lines, int(r.addr)) })
-	}
-	if h.keepsSizeIndex() {
-		h.bySize.prefetch(sizes, func(*record) {})
-	}
-	h.memory.prefetch(lines)
-}
-
-// prefetch visits the records at and beside up to 64 keys, one step for all of
-// them before the next.
-func (t *tree) prefetch(keys []uint64, visit func(*record)) {
-	var leaves [64]*node
-	var found [64]int
-	for k, key := range keys {
-		leaves[k] = t.root.node
-		for range t.height {
-			leaves[k] = leaves[k].children[max(leaves[k].find(key), 0)].node
-		}
-	}
-	for k, key := range keys {
-		found[k] = leaves[k].find(key)
-	}
-	for k := range keys {
-		for i := max(found[k]-1, 0); i < min(found[k]+2, len(leaves[k].records)); i++ {
-			t.touched += leaves[k].records[i].size
-		}
-	}
-	for k := range keys {
-		for i := max(found[k]-1, 0); i < min(found[k]+2, len(leaves[k].records)); i++ {
-			visit(&leaves[k].records[i])
-		}
-	}
-}
-
-func (m *memory) prefetch(addrs []int) {
-	for _, addr := range addrs {
-		if l, _ := m.peek(addr); l != nil {
-			m.touched += l[0]
-		}
+	h.list.Prefetch(holes, func(item index.Item) { lines = append(lines, item.Addr) })
+	h.bySize.Prefetch(sizes, func(index.Item) {})
+	if h.encoded {
+		h.memory.Prefetch(lines)
 	}
 }

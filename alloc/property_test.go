@@ -153,7 +153,7 @@ func checkAllMerged(t *rapid.T, h *Heap) {
 	if c.Coalesce == Never || c.Design == OSTEP && c.Order != AddressOrder {
 		return
 	}
-	h.sweep() // what a failed search would do, if merging is deferred
+	h.sweep(StageSweep) // what a failed search would do, if merging is deferred
 	want := 1
 	if c.Design == Sbrk {
 		want = h.Stats().Footprint / 5000
@@ -204,7 +204,11 @@ func TestWrongProgramsAreSurvivedAlikeByIndexAndWalk(t *testing.T) {
 		c = drawSettings(t, c)
 		h, twin := mustNew(t, c), mustNew(t, c)
 		twin.walking = true
-		twin.Listen(func(Event) {})
+		twin.Listen(func(e Event) {
+			if twin.intact() {
+				must(t, twin.Check()) // the bytes agree with the blocks at every event
+			}
+		})
 		seen := []Pointer{At(c.Base + 8), {}}
 		calls := rapid.IntRange(1, 100).Draw(t, "calls")
 		for i := range calls {
@@ -230,7 +234,7 @@ func TestWrongProgramsAreSurvivedAlikeByIndexAndWalk(t *testing.T) {
 }
 
 func checkDamageLog(t *rapid.T, h *Heap) {
-	fields := h.sentinels()
+	fields := h.Sentinels()
 	for b := range h.Blocks(0) {
 		fields = append(fields, h.Fields(b)...)
 	}
@@ -242,4 +246,53 @@ func checkDamageLog(t *rapid.T, h *Heap) {
 	if err := h.Check(); (err == nil) != (len(fields) == 0) {
 		t.Fatalf("Check gave %v with %d damaged fields", err, len(fields))
 	}
+}
+
+// One heap writes its metadata at every step. The other is not looked at until the
+// end, or until the middle of its last call.
+func TestBytesWrittenLateAreTheSame(t *testing.T) {
+	eachDesignAndPolicy(t, func(t *rapid.T, c Config) {
+		c = drawSettings(t, c)
+		eager, late := mustNew(t, c), mustNew(t, c)
+		must(t, eager.Check())
+		seen := []Pointer{{}}
+		calls, events := rapid.IntRange(1, 100).Draw(t, "calls"), rapid.IntRange(0, 8).Draw(t, "events")
+		for i := range calls {
+			if i == calls-1 {
+				late.Listen(func(Event) {
+					if events--; events == 0 {
+						must(t, late.Check())
+					}
+				})
+			}
+			call := drawMischief(t, c, seen, false)
+			p, _ := call(eager)
+			call(late)
+			seen = append(seen, p)
+		}
+		if !pictureOf(eager).equal(pictureOf(late)) {
+			t.Fatal("the bytes differ")
+		}
+	})
+}
+
+func TestLargestFitFitsAndOneMoreDoesNot(t *testing.T) {
+	eachDesignAndPolicy(t, func(t *rapid.T, c Config) {
+		c = drawSettings(t, c)
+		h, trial := mustNew(t, c), mustNew(t, c)
+		seen := []Pointer{{}}
+		for range rapid.IntRange(1, 60).Draw(t, "calls") {
+			p, _ := drawMischief(t, c, seen, false)(h)
+			seen = append(seen, p)
+			largest, known := h.LargestFit()
+			fits := func(request int) bool {
+				trial.Restore(h.Snapshot())
+				_, err := trial.Malloc(uint64(request))
+				return err == nil && trial.Stats().Footprint == h.Stats().Footprint
+			}
+			if !known || largest > 0 && !fits(largest) || fits(largest+1) {
+				t.Fatalf("the largest fit is not %d", largest)
+			}
+		}
+	})
 }

@@ -15,73 +15,67 @@ func (h *Heap) Realloc(p Pointer, size uint64) (Pointer, error) {
 	if fault != nil {
 		return h.finish(Block{}, fault)
 	}
-	return h.finish(h.resize(old, size))
+	return h.finish(h.author.resize(old, size))
 }
 
-func (h *Heap) resize(old Block, request uint64) (Block, *Fault) {
+// resize stays in place if it may and can. Otherwise it allocates, copies and frees,
+// in that order, so the old and the new block must fit in the heap together.
+func (h designer) resize(old Block, request uint64) (Block, *Fault) {
 	if fault := h.checkRequest(request); fault != nil {
 		return Block{}, fault
 	}
 	if fault := h.damageToResize(old); fault != nil {
 		return Block{}, fault
 	}
-	if need := h.blockSize(int(request)); h.config.Realloc == InPlace && h.reach(old, need) >= need {
+	need := h.sizeUp(request)
+	if h.config.Realloc == InPlace && h.rules.reach(old, need) >= need {
 		return h.resizeInPlace(old, need, int(request)), nil
 	}
-	b, fault := h.allocate(request)
+	b, fault := h.newBlock(need, request)
 	if fault != nil {
 		return Block{}, fault
 	}
 	if h.written { // otherwise both payloads are all zero
-		h.memory.move(h.Payload(b), h.Payload(old), min(old.Requested(), b.Requested()))
+		h.memory.Move(h.Payload(b), h.Payload(old), min(old.Requested(), b.Requested()))
 	}
-	h.emit(Copied, b, old)
-	h.release(old)
+	h.report(Copied, StageCopy, b, old)
+	h.rules.release(old)
 	return b, nil
 }
 
-// reach is how large b can become without moving: it can take in the hole after
-// it or, in a buddy heap, one free buddy after another.
-func (h *Heap) reach(b Block, need int) int {
-	for b.Size < need {
-		next := h.ledger.at(b.End())
-		if !next.Free() || h.merge == byBuddy && !areBuddies(b, next) {
-			break
-		}
-		b.Size += next.Size
-		if h.merge != byBuddy {
-			break
-		}
-	}
-	return b.Size
-}
-
+// resizeInPlace takes in as many of the holes that follow as it needs, and then
+// splits off what it doesn't.
 func (h *Heap) resizeInPlace(old Block, need, request int) Block {
 	h.counts.Mallocs++
 	h.counts.Frees++
-	h.wipe(old)
-	b := Block{Addr: old.Addr, Size: old.Size, note: uint64(request), Call: h.counts.Calls}
+	h.wipe(old, Footer)
+	b := old.usedBy(h.counts.Calls, request)
 	var hole Block
 	hadRover := false
 	for b.Size < need {
 		hole = h.ledger.at(b.End())
 		hadRover = hadRover || h.holdsRover(hole)
-		h.withdraw(hole)
-		h.absorb(hole)
+		h.swallow(hole)
 		b.Size += hole.Size
 	}
-	h.record(b)
-	h.emit(Resized, b, old)
+	h.rewrite(b)
+	h.report(Resized, StageResize, b, old)
 	b = h.split(b, need, hole)
-	h.enter(b)
 	if hadRover {
 		h.passRover(b, hole)
 	}
-	h.emit(Placed, b, Block{})
-	if b.Size < old.Size {
-		rest := h.ledger.at(b.End())
-		h.withdraw(rest)
-		h.settle(rest)
+	h.report(Placed, StageMark, b, Block{})
+	if b.Size < old.Size && h.config.Coalesce == Immediate { // the rest may touch a hole
+		h.visitInSweep(h.ledger.at(b.End()))
+		h.sweep(StageResize)
 	}
 	return b
+}
+
+// swallow does away with a hole whose bytes go to the block before it.
+func (h *Heap) swallow(hole Block) {
+	h.rules.unlink(hole)
+	h.wipe(hole, Header)
+	h.wipe(hole, Footer)
+	h.rules.remove(hole)
 }

@@ -1,6 +1,10 @@
 package alloc
 
-import "math"
+import (
+	"iter"
+	"math"
+	"slices"
+)
 
 // A RegionKind says what a stretch of addresses is for.
 type RegionKind uint8
@@ -23,48 +27,119 @@ type Region struct {
 // End is the first address after the region.
 func (r Region) End() int { return r.Addr + r.Size }
 
-// Extent returns the heap's first address and the first one after it. Between
-// arenas there are gaps.
-func (h *Heap) Extent() (start, end int) {
-	if h.growth == addArena {
-		return 0, (h.arenas()-1)*arenaStride + arenaSize
+// A part is a kind of region, and where it ends.
+type part struct {
+	kind RegionKind
+	end  int
+}
+
+// partAt cuts a span into parts, and returns the one that holds addr. Whatever is
+// left after the last is reserved.
+func (r Region) partAt(addr int, parts ...part) Region {
+	start := r.Addr
+	for _, p := range parts {
+		if addr < p.end {
+			return Region{p.kind, start, p.end - start}
+		}
+		start = p.end
 	}
-	return h.config.Base, h.config.Base + h.footprint()
+	return Region{Reserved, start, r.End() - start}
+}
+
+// Extent returns the heap's first address and the first one after it. There may be
+// gaps between them: see [Heap.Spans].
+func (h *Heap) Extent() (start, end int) {
+	if len(h.spans) == 0 {
+		return 0, 0
+	}
+	return h.spans[0].Addr, h.spans[len(h.spans)-1].End()
+}
+
+// Spans yields the address and size of each unbroken stretch of memory that the
+// heap holds, from the one that covers an address or else the first after it. Most
+// designs have one, and sbrk one for each arena.
+func (h *Heap) Spans(from int) iter.Seq2[int, int] {
+	return func(yield func(int, int) bool) {
+		for _, span := range h.spans[h.spans.from(from):] {
+			if !yield(span.Addr, span.Size) {
+				return
+			}
+		}
+	}
 }
 
 // RegionAt returns the region that holds an address.
 func (h *Heap) RegionAt(addr int) Region {
-	start, end := h.Extent()
-	if addr < start {
-		return Region{Unmapped, addr, start - addr}
+	i := h.spans.from(addr)
+	if i < len(h.spans) && h.spans[i].Addr <= addr {
+		return h.rules.divide(h.spans[i], addr)
 	}
-	if addr >= end {
-		return Region{Unmapped, end, math.MaxInt - end}
+	start, end := addr, math.MaxInt
+	if i > 0 {
+		start = h.spans[i-1].End()
 	}
-	blocksEnd, tableStart := h.end, end
-	switch h.growth {
-	case addArena:
-		start = roundDown(addr, arenaStride)
-		blocksEnd, tableStart, end = start+h.lead+h.usable(arenaSize), start+arenaSize, start+arenaSize
-	case highWater:
-		tableStart = h.tableStart()
+	if i < len(h.spans) {
+		end = h.spans[i].Addr
 	}
-	for _, next := range [...]struct {
-		kind RegionKind
-		end  int
-	}{
-		{Reserved, start + h.lead}, {Blocks, blocksEnd}, {Untouched, blocksEnd + h.untouched()},
-		{Reserved, tableStart}, {Entries, tableStart + h.Entries()*entrySize}, {Reserved, end},
-	} {
-		if addr < next.end {
-			return Region{next.kind, start, next.end - start}
-		}
-		start = next.end
-	}
-	return Region{Unmapped, end, arenaStride - arenaSize}
+	return Region{Unmapped, start, end - start}
 }
 
-func (h *Heap) contains(addr int) bool {
-	start, end := h.Extent()
-	return start <= addr && addr < end && (h.growth != addArena || addr%arenaStride < arenaSize)
+// obtain takes memory from the system.
+func (h *Heap) obtain(addr, size int) {
+	h.spans.add(addr, size)
+	h.held += size
+	h.footprint = max(h.footprint, h.held)
+}
+
+// surrender gives some back.
+func (h *Heap) surrender(addr, size int) {
+	h.spans.remove(addr, size)
+	h.held -= size
+}
+
+// spans are stretches of memory in address order, with no two touching.
+type spans []Region
+
+// from returns the index of the first span that ends after addr.
+func (s spans) from(addr int) int {
+	low, high := 0, len(s)
+	for low < high {
+		if middle := (low + high) / 2; s[middle].End() <= addr {
+			low = middle + 1
+		} else {
+			high = middle
+		}
+	}
+	return low
+}
+
+func (s spans) contain(addr int) bool { return s.cover(addr, 1) }
+
+// cover reports whether all of a stretch is in one span.
+func (s spans) cover(addr, size int) bool {
+	i := s.from(addr)
+	return i < len(s) && s[i].Addr <= addr && size <= s[i].End()-addr
+}
+
+func (s spans) overlap(addr, size int) bool {
+	i := s.from(addr)
+	return i < len(s) && s[i].Addr < addr+size
+}
+
+// add joins a stretch, which must be new, to any spans that it touches.
+func (s *spans) add(addr, size int) {
+	first := s.from(addr - 1)
+	last, end := first, addr+size
+	for ; last < len(*s) && (*s)[last].Addr <= end; last++ {
+		addr, end = min(addr, (*s)[last].Addr), max(end, (*s)[last].End())
+	}
+	*s = slices.Replace(*s, first, last, Region{Blocks, addr, end - addr})
+}
+
+// remove takes a stretch out of the span that covers it.
+func (s *spans) remove(addr, size int) {
+	i := s.from(addr)
+	span := (*s)[i]
+	left := []Region{{Blocks, span.Addr, addr - span.Addr}, {Blocks, addr + size, span.End() - addr - size}}
+	*s = slices.Replace(*s, i, i+1, slices.DeleteFunc(left, func(r Region) bool { return r.Size == 0 })...)
 }

@@ -8,30 +8,25 @@ type Remedy struct {
 	Blocks     []Block // the live blocks to free; none if merging alone would do
 }
 
-// Remedy finds the cheapest way to make a hole of need bytes: the fewest
-// requested bytes to free, then the fewest blocks, then the largest hole. The block allocated by the
-// call keep, which realloc is still using, is not offered. It looks at every
+// Remedy finds the cheapest way to make a hole of need bytes: the fewest requested
+// bytes to free, then the fewest blocks, then the largest hole. The block allocated
+// by the call keep, which realloc is still using, is not offered. It looks at every
 // block, so it is for explaining a fault, not for every call.
 func (h *Heap) Remedy(need, keep int) (Remedy, bool) {
-	var run []Block // ends at the current block, with no more used blocks than it needs
+	var r run
 	var best Remedy
-	var bestCost, now cost
+	var bestCost cost
 	for b := range h.Blocks(0) {
-		if len(run) > 0 && !h.extends(run[len(run)-1], b, need) {
-			run, now = run[:0], cost{}
+		if len(r.blocks) > 0 && !h.wouldMerge(r.blocks[len(r.blocks)-1], b, need) {
+			r = run{blocks: r.blocks[:0]}
 		}
 		if b.Used() && b.Call == keep {
 			continue
 		}
-		run = append(run, b)
-		now.add(b, +1)
-		for i := slices.IndexFunc(run, Block.Used); i >= 0 && b.End()-run[i].End() >= need; i = slices.IndexFunc(run, Block.Used) {
-			now.add(run[i], -1)
-			run = run[i+1:]
-		}
-		size := b.End() - run[0].Addr
-		if size >= need && (best.Size == 0 || now.less(bestCost) || now == bestCost && size > best.Size) {
-			best, bestCost = Remedy{Addr: run[0].Addr, Size: size}, now
+		r.extend(b, need)
+		size := b.End() - r.blocks[0].Addr
+		if size >= need && (best.Size == 0 || r.cost.less(bestCost) || r.cost == bestCost && size > best.Size) {
+			best, bestCost = Remedy{Addr: r.blocks[0].Addr, Size: size}, r.cost
 		}
 	}
 	for b := range h.Blocks(best.Addr) {
@@ -45,15 +40,31 @@ func (h *Heap) Remedy(need, keep int) (Remedy, bool) {
 	return best, best.Size > 0
 }
 
-// extends reports whether b would be sure to merge with the block before it.
-func (h *Heap) extends(before, b Block, need int) bool {
-	switch {
-	case before.End() != b.Addr || h.config.Coalesce == Never:
-		return false
-	case h.merge == byBuddy:
-		return b.Addr%need != 0
+// wouldMerge reports whether two blocks, once free, would be sure to become part
+// of one hole of need bytes.
+func (h *Heap) wouldMerge(before, b Block, need int) bool {
+	return before.End() == b.Addr && h.config.Coalesce != Never && h.rules.mergesAcross(b.Addr, need)
+}
+
+// A run is some blocks that lie end to end, and what it costs to free them.
+type run struct {
+	blocks []Block
+	cost   cost
+}
+
+// extend adds a block, then drops from the start each used block that the run can
+// do without.
+func (r *run) extend(b Block, need int) {
+	r.blocks = append(r.blocks, b)
+	r.cost.add(b, +1)
+	for {
+		i := slices.IndexFunc(r.blocks, Block.Used)
+		if i < 0 || b.End()-r.blocks[i].End() < need {
+			return
+		}
+		r.cost.add(r.blocks[i], -1)
+		r.blocks = r.blocks[i+1:]
 	}
-	return h.merge != byListOrder || h.config.Order == AddressOrder
 }
 
 type cost struct{ bytes, blocks int }

@@ -208,3 +208,57 @@ func TestImpossibleSettingsAreRefused(t *testing.T) {
 		}
 	}
 }
+
+// Eight blocks of 128, a to h, with c, e and g free. A hole of 256 can be had by
+// freeing d, f or h, and f is the cheapest of those.
+func TestRemedyKeepsToBuddies(t *testing.T) {
+	h := mustNew(t, with(Buddy, func(c *Config) { c.Size = 1024 }))
+	p := mallocs(t, h, 120, 70, 100, 110, 100, 90, 100, 120)
+	must(t, errors.Join(h.Free(p[2]), h.Free(p[4]), h.Free(p[6])))
+	// b, at 128, is the cheapest block and touches the hole at 256, but its buddy is a.
+	if r, ok := h.Remedy(256, 0); !ok || r.Addr != 512 || r.Size != 256 || len(r.Blocks) != 1 || r.Blocks[0].Requested() != 90 {
+		t.Errorf("got %+v, want the block of 90 B", r)
+	}
+}
+
+// malloc.py -A +10,-0,+101 -c says "searched 2 elements".
+func TestOSTEPSearchesForWhatIsTooLarge(t *testing.T) {
+	for _, policy := range Policies() {
+		for _, request := range []uint64{101, math.MaxUint64} {
+			h := mustNew(t, with(OSTEP, func(c *Config) { c.Policy = policy }))
+			must(t, h.Free(mallocs(t, h, 10)[0]))
+			wantFault(t, errorOf(h.Malloc(request)), TooLarge)
+			if searched := h.Counts().Searched - 1; searched != 2 {
+				t.Errorf("%s fit searched %d for %d", policy, searched, request)
+			}
+		}
+	}
+}
+
+func TestAnAlignmentCanLeaveRoomForNoBlock(t *testing.T) {
+	h := mustNew(t, with(Sbrk, func(c *Config) { c.Align = 4096 }))
+	wantFault(t, errorOf(h.Malloc(1)), TooLarge)
+	if s := h.Stats(); s.Holes != 0 || s.Footprint != 5000 || h.Check() != nil {
+		t.Errorf("%+v, %v", s, h.Check())
+	}
+}
+
+func TestEventsGoThroughTheStages(t *testing.T) {
+	for design, want := range map[Design][]Stage{
+		Magic: {StageRelease, StageLookBefore, StageMergeBefore, StageLookAfter, StageMergeAfter},
+		// Each merge is an unlinking and a join.
+		Explicit: {
+			StageRelease, StageLookBefore, StageMergeBefore, StageMergeBefore,
+			StageLookAfter, StageMergeAfter, StageMergeAfter, StageLink,
+		},
+		Buddy: {StageRelease, StageLookAtBuddy, StageMergeBuddy, StageMergeBuddy, StageLookAtBuddy, StageLink},
+	} {
+		h, named := sevenBlocks(t, design.Config(), "ce")
+		var got []Stage
+		h.Listen(func(e Event) { got = append(got, e.Stage) })
+		must(t, h.Free(named['d']))
+		if want = append([]Stage{StageBounds, StageHeader}, want...); !slices.Equal(got, want) {
+			t.Errorf("%s: got %v, want %v", design, got, want)
+		}
+	}
+}

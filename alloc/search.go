@@ -18,10 +18,13 @@ type Search struct {
 // A ring is a run of ranks that is visited from its middle round to its middle.
 type ring struct{ from, size, start int }
 
-// turn moves a rank some way round the ring, if it is on it.
+// turn moves a rank at most once round the ring, if it is on it.
 func (r ring) turn(rank, by int) int {
 	if r.from <= rank && rank < r.from+r.size {
-		return r.from + (rank-r.from+by)%r.size
+		if rank+by >= r.from+r.size {
+			return rank + by - r.size
+		}
+		return rank + by
 	}
 	return rank
 }
@@ -54,9 +57,9 @@ func (h *Heap) findFit(need int) (Block, *Fault) {
 	}
 	h.counts.Searched += s.Count
 	if h.listener != nil {
-		h.listener(Event{Kind: Searched, Block: s.Found, Search: s})
+		h.tell(Event{Kind: Searched, Stage: StageSearch, Block: s.Found, Search: s})
 	}
-	if s.Found.Exists() && h.config.Policy == NextFit && !h.shiftBlocked(s.Found, need) {
+	if s.Found.Exists() && h.config.Policy == NextFit && h.damageToPlace(s.Found, need) == nil {
 		h.rover = h.searchKey(s.Found)
 	}
 	return s.Found, s.blocked
@@ -71,17 +74,24 @@ func (h *Heap) newSearch(need int) Search {
 		return s
 	}
 	// Next fit goes round the list that the rover is in, starting at the rover.
-	s.ring.size = int(h.candidates().total().blocks)
+	s.ring.size = h.candidates().len()
 	if h.search == sizeClasses {
-		class := max(0, sizeClass(int(h.rover>>32)))
+		class := h.rover.class()
 		s.ring = ring{from: h.classRank(class), size: h.ledger.classes[class]}
 	}
 	s.ring.start = h.candidates().rank(h.rover) - s.ring.from
 	return s
 }
 
-// walk is the plain statement of each policy: look at one candidate after
-// another. Next fit differs from first fit only in where Probe starts.
+// walk is the plain statement of each policy: look at one candidate after another.
+// With holes of 300, 120, 500 and 100, and a need of 110:
+//
+//	first fit   stops at 300
+//	next fit    does the same, but starts where the last search stopped
+//	best fit    looks at all four, and takes 120
+//	worst fit   looks at all four, and takes 500
+//
+// Next fit differs from first fit only in where Probe starts.
 func (s *Search) walk() {
 	h, policy := s.heap, s.heap.config.Policy
 	for b := s.Probe(0); b.Exists(); b = s.Probe(s.Count) {
@@ -89,7 +99,8 @@ func (s *Search) walk() {
 			return // a larger class is only for when the smaller ones have no fit
 		}
 		s.Count++
-		if s.blocked = h.damageToProbe(b); s.blocked != nil {
+		s.blocked = h.rules.damageToProbe(b)
+		if s.blocked != nil {
 			s.Found = Block{}
 			return
 		}
@@ -116,34 +127,27 @@ func (h *Heap) classRank(class int) (rank int) {
 }
 
 // candidates holds what a search looks at, in the order that it looks.
-func (h *Heap) candidates() *tree {
+func (h *Heap) candidates() *shelf {
 	if h.search == everyBlock {
-		return &h.ledger.tree
+		return &h.ledger.shelf
 	}
 	return &h.list
 }
 
-// searchKey is b's key among the candidates.
-func (h *Heap) searchKey(b Block) uint64 {
-	if h.search == everyBlock {
-		return uint64(b.Addr)
-	}
-	return b.place()
-}
-
 func (h *Heap) holdsRover(b Block) bool {
-	return h.config.Policy == NextFit && h.rover == h.searchKey(b)
+	return h.rover == h.searchKey(b) && h.config.Policy == NextFit
 }
 
 // passRover moves the rover on when b has taken the hole that held it. A walk
 // over every block can resume at b itself, but a list has only the hole's rest,
 // or else the entry that followed it.
 func (h *Heap) passRover(b, hole Block) {
-	if h.search == everyBlock {
+	switch {
+	case h.search == everyBlock:
 		h.rover = h.searchKey(b)
-	} else if b.End() < hole.End() {
+	case b.End() < hole.End():
 		h.rover = h.ledger.at(b.End()).place()
-	} else {
+	default:
 		h.rover = h.list.ceil(hole.place()).place()
 	}
 }

@@ -1,95 +1,87 @@
 package alloc
 
 import (
-	"cmp"
 	"maps"
 	"slices"
+
+	"heapscope/alloc/internal/index"
+	"heapscope/alloc/internal/memory"
 )
 
 // A Snapshot is a heap's state between two calls.
 type Snapshot struct {
-	shape
+	config Config
 	registers
-	blocks   []record
-	holes    int
+	spans    spans
+	blocks   index.Pack
+	tally    tally
 	unmerged []int
-	resized  []uint64
+	resized  []key
 	damage   []Damage
 	// Until the program writes, the bytes hold nothing but metadata, which can
 	// be encoded again from the blocks. So most snapshots need no bytes.
-	memory *memory
+	memory *memory.Sparse
 }
 
 // Snapshot copies the heap's state, in time proportional to its blocks.
 func (h *Heap) Snapshot() *Snapshot {
-	s := &Snapshot{
-		shape: h.shape, registers: h.registers, holes: int(h.ledger.total().holes), blocks: make([]record, h.ledger.total().blocks),
-		unmerged: slices.Collect(maps.Keys(h.unmerged)), resized: slices.Clone(h.resized), damage: slices.Clone(h.damage.fields),
-	}
-	next := 0
-	for b := range h.Blocks(0) {
-		s.blocks[next].set(b)
-		next++
-	}
+	s := h.snapshotWithoutBytes()
 	if h.written {
-		s.memory = new(h.memory.clone())
+		s.memory = new(h.memory.Clone())
+		s.damage = slices.Clone(h.damage.fields)
 	}
 	return s
 }
 
+func (h *Heap) snapshotWithoutBytes() *Snapshot {
+	return &Snapshot{
+		config:    h.config,
+		registers: h.registers,
+		spans:     slices.Clone(h.spans),
+		blocks:    h.ledger.Pack(),
+		tally:     h.ledger.tally,
+		unmerged:  slices.Collect(maps.Keys(h.unmerged)),
+		resized:   slices.Clone(h.resized),
+	}
+}
+
 // Weight is about how many bytes of memory the snapshot holds.
 func (s *Snapshot) Weight() int {
-	weight := 512 + 24*len(s.blocks) + 8*len(s.unmerged) + 56*len(s.damage)
+	weight := 640 + index.PackedSize*len(s.blocks) + 24*len(s.spans) + 8*len(s.unmerged) + 88*len(s.damage)
 	if s.memory != nil {
-		weight += s.memory.weight()
+		weight += s.memory.Weight()
 	}
 	return weight
 }
 
 // Restore returns the heap to a snapshot's state, settings included.
 func (h *Heap) Restore(s *Snapshot) {
-	var spare leafStock
-	for _, old := range []*tree{&h.ledger.tree, &h.list, &h.bySize} {
-		spare.strip(old.root.node)
-	}
-	h.shape = s.shape
+	h.configure(s.config)
 	h.clear()
-	h.registers, h.resized = s.registers, slices.Clone(s.resized)
+	h.registers = s.registers
+	h.spans = slices.Clone(s.spans)
+	h.resized = slices.Clone(s.resized)
 	for _, addr := range s.unmerged {
 		h.unmerged[addr] = struct{}{}
 	}
-	holes := make([]record, 0, s.holes)
-	for i := range s.blocks {
-		b := s.blocks[i].block()
-		if h.ledger.count(b, +1); b.Free() {
-			holes = append(holes, s.blocks[i])
-		}
-	}
-	h.ledger.load(s.blocks, func(b Block) uint64 { return uint64(b.Addr) }, &spare)
-	if h.keepsSizeIndex() {
-		h.bySize.load(sortedBy(holes, h.sizeKey), h.sizeKey, &spare)
-	}
-	if h.search != everyBlock {
-		holes = sortedBy(holes, Block.place)
-		h.list.load(holes, Block.place, &spare)
-	}
+	h.reshelve(s)
 	if s.memory != nil {
-		h.memory, h.damage.fields = s.memory.clone(), slices.Clone(s.damage)
-		return
+		h.memory, h.encoded = s.memory.Clone(), true
+		h.damage.fields = slices.Clone(s.damage)
 	}
-	// Each kind goes in the order of its links, which keeps the trees' fingers near.
-	for i := range s.blocks {
-		if b := s.blocks[i].block(); b.Used() {
-			h.encode(b)
-		}
-	}
-	for i := range holes {
-		h.encode(holes[i].block())
-	}
-	h.encodeSentinels(true)
 }
 
-func sortedBy(records []record, key func(Block) uint64) []record {
-	slices.SortFunc(records, func(a, b record) int { return cmp.Compare(key(a.block()), key(b.block())) })
-	return records
+// reshelve fills the ledger and the lists.
+func (h *Heap) reshelve(s *Snapshot) {
+	byAddr := func(i index.Item) uint64 { return uint64(addrKey(i.Addr)) }
+	bySize := func(i index.Item) uint64 { return uint64(h.sizeKey(toBlock(i))) }
+	byPlace := func(i index.Item) uint64 { return uint64(toBlock(i).place()) }
+	h.ledger.Load(s.blocks, byAddr)
+	h.ledger.tally = s.tally
+	if h.sizeIndexed {
+		h.bySize.Load(s.blocks.Free(bySize), bySize)
+	}
+	if h.search != everyBlock {
+		h.list.Load(s.blocks.Free(byPlace), byPlace)
+	}
 }

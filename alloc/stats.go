@@ -24,22 +24,56 @@ type Stats struct {
 	LargestHole int
 	LargestFree int // the largest request that a hole could serve
 	Untouched   int // data bytes above a table's high-water mark
-	Footprint   int // all that the heap has taken
+	Footprint   int // the most memory that the heap has held
+	Held        int // what it holds now; less than Footprint only if a [Record] gave some back
 }
 
 // Stats takes constant time.
 func (h *Heap) Stats() Stats {
-	total := h.ledger.total()
+	total := h.ledger.Total()
 	return Stats{
-		Counts: h.counts, Live: int(total.blocks - total.holes),
-		Requested: h.ledger.requested, Allocated: int(total.bytes - total.free),
-		Holes: int(total.holes), FreeBytes: h.ledger.freeBytes(),
-		LargestHole: int(total.largest), LargestFree: h.capacity(int(total.largest)),
-		Untouched: h.untouched(), Footprint: h.footprint(),
+		Counts:      h.counts,
+		Live:        int(total.Items - total.FreeItems),
+		Requested:   h.ledger.requested,
+		Allocated:   int(total.Bytes - total.FreeBytes),
+		Holes:       int(total.FreeItems),
+		FreeBytes:   int(total.FreeBytes),
+		LargestHole: int(total.Largest),
+		LargestFree: h.rules.capacity(int(total.Largest)),
+		Untouched:   h.untouched,
+		Footprint:   h.footprint,
+		Held:        h.held,
 	}
 }
 
-// Fragmentation is the share of the free bytes outside the largest hole.
+// LargestFit is the largest request that would succeed now without the heap growing.
+// Unlike Stats.LargestFree it counts a table's untouched bytes, and the merges that
+// a failed search would set off.
+//
+// It is unknown on a damaged or a recorded heap, and where merging is put off in a
+// heap of thousands of blocks, since the answer takes a trial run.
+func (h *Heap) LargestFit() (bytes int, known bool) {
+	const fewBlocks = 2000
+	if !h.intact() || !h.Knows(FreeList) {
+		return 0, false
+	}
+	if h.config.Coalesce == Deferred && len(h.unmerged) > 0 {
+		if h.ledger.len() > fewBlocks {
+			return 0, false
+		}
+		trial := new(Heap)
+		trial.Restore(h.snapshotWithoutBytes())
+		trial.sweep(StageSweep)
+		return trial.LargestFit()
+	}
+	largest := h.ledger.largestHole()
+	if !h.tableFull() {
+		largest = max(largest, h.untouched)
+	}
+	return min(h.rules.capacity(largest), h.largestRequest), true
+}
+
+// Fragmentation is external fragmentation: the share of the free bytes outside the largest hole.
 func (s Stats) Fragmentation() float64 {
 	if s.FreeBytes == 0 {
 		return 0
@@ -48,4 +82,4 @@ func (s Stats) Fragmentation() float64 {
 }
 
 // Utilization is the peak payload as a share of the footprint.
-func (s Stats) Utilization() float64 { return float64(s.PeakPayload) / float64(s.Footprint) }
+func (s Stats) Utilization() float64 { return float64(s.PeakPayload) / float64(max(s.Footprint, 1)) }

@@ -8,44 +8,38 @@ func (h *Heap) validate(p Pointer) (Block, *Fault) {
 	switch {
 	case p == Pointer{}:
 		return Block{}, &Fault{Kind: FreeNull}
-	case p.IsNull() || !h.contains(addr):
+	case p.IsNull() || !h.spans.contain(addr):
 		return Block{}, &Fault{Kind: OutsideHeap, Addr: addr}
 	}
-	looksUsed := h.looksUsed(addr - h.header)
 	b := h.ledger.at(addr)
-	h.emitAt(InBounds, b, addr)
-	h.emitAt(HeaderRead, b, addr-h.header)
+	h.reportAt(InBounds, StageBounds, b, addr)
+	h.reportAt(HeaderRead, StageHeader, b, addr-h.header)
 
-	fault := Fault{Addr: addr, Block: b}
+	var kind FaultKind
 	atPayload := b.Exists() && h.Payload(b) == addr
 	switch {
 	case p.Call > 0 && p.Offset == 0 && b.Call != p.Call, atPayload && b.Free():
-		fault.Kind = DoubleFree
-	case !atPayload && looksUsed && h.magic != 0:
-		fault.Kind = ForgedHeader
+		kind = DoubleFree
+	case !atPayload && h.magic != 0 && h.looksUsed(addr-h.header):
+		kind = ForgedHeader
 	case !atPayload:
-		fault.Kind = NotABlock
-	case !looksUsed || !h.intact():
-		return b, h.damageToValidate(b)
-	default:
+		kind = NotABlock
+	case h.intact():
 		return b, nil
+	default:
+		return b, h.rules.damageToValidate(b)
 	}
-	return Block{}, new(fault)
+	return Block{}, &Fault{Kind: kind, Addr: addr, Block: b}
 }
 
 // looksUsed reads the bytes at addr as a header, and reports whether they have
 // the right magic and a flag that says used.
 func (h *Heap) looksUsed(addr int) bool {
-	used := Block{Addr: addr, Size: 1, Call: 1}
-	for _, s := range h.usedSlots {
-		switch {
-		case s.part != Header:
-		case s.kind == Tag:
-			return h.memory.load(addr, 1)&1 == 1
-		case s.kind == MagicCode || s.kind == LetterFlag || s.kind == FreeFlag || s.kind == UsedFlag:
-			if h.memory.load(addr+s.offset, s.size) != h.value(s.kind, used) {
-				return false
-			}
+	used := Block{Addr: addr, Call: 1}
+	for _, f := range h.HeaderAt(addr) {
+		checked := f.Kind == MagicCode || f.Kind == LetterFlag || f.Kind == FreeFlag || f.Kind == UsedFlag
+		if checked && f.Found != h.value(f.Kind, used) {
+			return false
 		}
 	}
 	return true

@@ -3,12 +3,12 @@ package alloc
 // Memset sets size bytes at p to value. A write that strays returns a [*Fault],
 // and changes the heap's bytes all the same.
 func (h *Heap) Memset(p Pointer, value byte, size uint64) error {
-	return h.write(p, size, func(addr, n int) { h.memory.fill(addr, n, value) })
+	return h.write(p, size, func(addr, n int) { h.memory.Fill(addr, n, value) })
 }
 
 // Write copies data to p, with the faults of [Heap.Memset].
 func (h *Heap) Write(p Pointer, data []byte) error {
-	return h.write(p, uint64(len(data)), func(addr, n int) { h.memory.write(addr, data[addr-p.Addr():][:n]) })
+	return h.write(p, uint64(len(data)), func(addr, n int) { h.memory.Write(addr, data[addr-p.Addr():][:n]) })
 }
 
 func (h *Heap) write(p Pointer, size uint64, put func(addr, n int)) error {
@@ -16,13 +16,13 @@ func (h *Heap) write(p Pointer, size uint64, put func(addr, n int)) error {
 	if size == 0 {
 		return nil
 	}
-	const anyHeap = 1 << 40 // more than enough to cover one, and safe to add
-	from := max(-anyHeap, min(p.Addr(), anyHeap))
-	if p.IsNull() || p.Call < 0 && !h.contains(from) {
+	from := max(-maxAddr, min(p.Addr(), maxAddr))
+	if p.IsNull() || p.Call < 0 && !h.spans.contain(from) {
 		return &Fault{Kind: OutsideHeap, Addr: p.Addr(), Request: size}
 	}
-	to := from + int(min(size, anyHeap))
+	to := from + int(min(size, 2*maxAddr))
 	fault := h.checkWrite(p, from, to)
+	h.catchUp()
 	start, end := h.Extent()
 	from, to = max(from, start), min(to, end)
 	for addr := from; addr < to; {
@@ -35,7 +35,7 @@ func (h *Heap) write(p Pointer, size uint64, put func(addr, n int)) error {
 	if from < to {
 		h.written = true
 		h.assess(from, to)
-		h.emitAt(Wrote, Block{Addr: from, Size: to - from}, from)
+		h.reportAt(Wrote, StageWrite, Block{Addr: from, Size: to - from}, from)
 	}
 	if fault == nil {
 		return nil

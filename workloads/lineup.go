@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"heapscope/alloc"
+	"heapscope/internal/text"
 )
 
 // Resolve lays settings over each other, later over earlier, on the defaults of
@@ -81,6 +82,9 @@ func Titles(heaps []alloc.Config) []string {
 		titles[i] = shown.String()
 		if len(shown) == 1 && shown[KeyPolicy] != "" {
 			titles[i] = shown[KeyPolicy] + " fit"
+		}
+		if c.Record != nil {
+			titles[i] = text.Safe(c.Record.Name())
 		}
 	}
 	return titles

@@ -18,6 +18,7 @@ type Trace struct {
 	Heap         Settings   // the heap that it is meant for
 	Versus       []Settings // changes to that heap, to show beside it
 	Captions     []Aside    // each holds until the next
+	Panes        []Aside    // the [Pane] asked for; each holds until the next
 	Declarations []Aside    // statements that call nothing, such as b = a + 8
 	Warnings     []string   // what its reader had to assume, as file:line: cause
 
@@ -59,7 +60,10 @@ func (t *Trace) Len() int { return t.calls.len }
 
 // Append adds a call and returns its number.
 func (t *Trace) Append(c Call) int {
-	p := packedCall{size: c.Size, line: int32(c.Line), name: int32(-c.id), from: int32(c.Ptr.Call), fn: c.Func, origin: c.Ptr.Origin, keep: c.Keep}
+	p := packedCall{
+		size: c.Size, line: int32(c.Line), name: int32(-c.id), from: int32(c.Ptr.Call),
+		fn: c.Func, origin: c.Ptr.Origin, keep: c.Keep,
+	}
 	if c.name != "" {
 		p.name = int32(t.strings.push(c.name))
 	}
@@ -110,6 +114,28 @@ func (t *Trace) Caption(n int) Aside {
 	return Aside{}
 }
 
+// A Pane is a part of the screen that a trace can ask for.
+type Pane string
+
+// The panes.
+const (
+	CloseUpPane Pane = "close-up"
+	CodePane    Pane = "code"
+	FiguresPane Pane = "figures"
+	TracePane   Pane = "trace"
+)
+
+// Panes lists every pane.
+func Panes() []Pane { return []Pane{CloseUpPane, CodePane, FiguresPane, TracePane} }
+
+// Pane returns the pane that the trace asks for at call n, if any.
+func (t *Trace) Pane(n int) Pane {
+	if i := countBefore(t.Panes, n); i > 0 {
+		return Pane(t.Panes[i-1].Text)
+	}
+	return ""
+}
+
 func countBefore(asides []Aside, call int) int {
 	return sort.Search(len(asides), func(i int) bool { return asides[i].After >= call })
 }
@@ -124,6 +150,7 @@ func (t *Trace) Branch(n int) *Trace {
 	return &Trace{
 		Name: t.Name, Heap: t.Heap, Versus: slices.Clip(t.Versus), Warnings: t.Warnings,
 		Captions:     slices.Clone(t.Captions[:countBefore(t.Captions, through)]),
+		Panes:        slices.Clone(t.Panes[:countBefore(t.Panes, through)]),
 		Declarations: slices.Clone(t.Declarations[:countBefore(t.Declarations, through)]),
 		calls:        t.calls.fork(n), details: t.details.fork(t.details.len), strings: t.strings.fork(t.strings.len),
 	}

@@ -52,6 +52,9 @@ func (r *tallyingRunner) tally(o replay.Outcome) {
 }
 
 func (r *tallyingRunner) finish() {
-	for range r.outcomes() {
+	for r.More() {
+		if o := r.StepToFault(); o.Fault != nil {
+			r.tally(o)
+		}
 	}
 }

@@ -71,8 +71,17 @@ func Size(n int) string {
 	return fmt.Sprintf("%.3g GiB", float64(n)/(1<<30))
 }
 
-// Percent writes a share from 0 to 1 as 46%.
-func Percent(share float64) string { return fmt.Sprintf("%.0f%%", 100*share) }
+// Percent writes a share from 0 to 1 as 46%. Only none is 0%, and only all is 100%.
+func Percent(share float64) string {
+	switch rounded := fmt.Sprintf("%.0f%%", 100*share); {
+	case rounded == "0%" && share > 0:
+		return "<1%"
+	case rounded == "100%" && share < 1:
+		return ">99%"
+	default:
+		return rounded
+	}
+}
 
 // Count writes 1 hole, 2 holes, or 3 entries.
 func Count(n int, noun string) string {
@@ -98,4 +107,30 @@ func List[T ~string](items []T, joint string) string {
 		b.WriteString(string(item))
 	}
 	return b.String()
+}
+
+// A Radix is how addresses are written.
+type Radix uint8
+
+// The radixes.
+const (
+	Decimal Radix = iota
+	Hex
+)
+
+// Addr writes an address: 4096, or 0x1000.
+func (r Radix) Addr(addr int) string {
+	if r == Hex {
+		return fmt.Sprintf("%#x", addr)
+	}
+	return strconv.Itoa(addr)
+}
+
+// A puts "a" or "an" before a size: a 4 B, an 8 B.
+func A(size string) string {
+	first, _, _ := strings.Cut(strings.Fields(size)[0], ",")
+	if first[0] == '8' || first == "11" || first == "18" {
+		return "an " + size
+	}
+	return "a " + size
 }

@@ -72,7 +72,8 @@ func (b *builder) build(lines *lines, choose func([]numberedLine) (format, error
 }
 
 func (b *builder) tooLong() bool {
-	return max(b.trace.Len(), len(b.trace.Captions)+len(b.trace.Declarations)) > workloads.MaxCalls
+	t := b.trace
+	return max(t.Len(), len(t.Captions)+len(t.Panes)+len(t.Declarations)) > workloads.MaxCalls
 }
 
 // add appends a call on the current line and returns a reference to its result.

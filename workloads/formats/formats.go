@@ -44,7 +44,7 @@ func Read(name string, r io.Reader) (*workloads.Trace, error) { return Progress(
 // may keep them, and use them from another goroutine.
 type Progress func(soFar *workloads.Trace)
 
-const progressEvery = 1 << 14 // calls
+const progressEvery = 1 << 12 // calls
 
 // Open is the package's [Open], with progress.
 func (p Progress) Open(source string, params workloads.Params) (*workloads.Trace, error) {

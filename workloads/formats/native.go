@@ -3,6 +3,8 @@ package formats
 import (
 	"errors"
 	"fmt"
+	"regexp"
+	"slices"
 	"strings"
 
 	"heapscope/alloc"
@@ -35,6 +37,8 @@ func (r *nativeReader) read(line string) error {
 	case "say":
 		r.say(r.prose(rest, true))
 		return nil
+	case "show":
+		return r.show(r.prose(rest, false))
 	case "heap":
 		return r.setHeap(r.prose(rest, false))
 	case "vs":
@@ -48,17 +52,34 @@ func (r *nativeReader) read(line string) error {
 	return p.statements()
 }
 
-// cutDirective recognises say, heap and vs, unless they are being used as the
-// name of a variable or a type.
+// cutDirective recognises say, show, heap and vs, unless they are being used as
+// the name of a variable or a type.
 func cutDirective(line string) (directive, rest string) {
 	word, rest := cutWord(line)
 	if len(word) > 4 || strings.HasPrefix(rest, "=") {
 		return "", line
 	}
-	if word = strings.ToLower(word); word == "say" || (word == "heap" || word == "vs") && !strings.HasPrefix(rest, "*") {
+	switch word = strings.ToLower(word); {
+	case word == "say",
+		word == "show" && showLine.MatchString(rest),
+		(word == "heap" || word == "vs") && !strings.HasPrefix(rest, "*"):
 		return word, rest
 	}
 	return "", line
+}
+
+// showLine is one word and no more. In C that could only follow a type's name, and
+// a declaration like "show x" has never been read without a value.
+var showLine = regexp.MustCompile(`^[\pL-]+[ \t]*;?[ \t]*($|#|//|/\*)`)
+
+// show asks for a pane, for the calls that follow.
+func (r *nativeReader) show(name string) error {
+	name = strings.ToLower(strings.TrimRight(name, "; \t"))
+	if !slices.Contains(workloads.Panes(), workloads.Pane(name)) {
+		return fmt.Errorf("unknown pane %s: choose %s", text.Quote(name), text.List(workloads.Panes(), "or"))
+	}
+	r.trace.Panes = append(r.trace.Panes, workloads.Aside{After: r.trace.Len(), Text: name})
+	return nil
 }
 
 // skipComments removes the block comments, or the end of one, that start a line.
@@ -154,7 +175,8 @@ func Extend(t *workloads.Trace, n int, heap alloc.Config, line string) (*workloa
 	r := &nativeReader{builder: &builder{trace: branch}, scope: newScope(), typed: true}
 	r.recall()
 	// Where it can, the line gets the number that it will have once saved.
-	if r.line = 2 + len(branch.Versus) + len(branch.Captions) + len(branch.Declarations) + n; n > 0 {
+	r.line = 2 + len(branch.Versus) + len(branch.Captions) + len(branch.Panes) + len(branch.Declarations) + n
+	if n > 0 {
 		r.line = max(r.line, branch.Call(n).Line+1)
 	}
 	if err := r.read(tidy([]byte(line))); err != nil {

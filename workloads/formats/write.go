@@ -6,19 +6,26 @@ import (
 	"io"
 	"iter"
 	"maps"
+	"slices"
 
 	"heapscope/alloc"
 	"heapscope/workloads"
 )
 
 // Write writes a trace in the native format, with a heap line for the first of
-// the heaps and a vs line for each other one.
+// the heaps and a vs line for each other one. No line can name a recorded heap, so
+// those are left out; if they all are, the trace keeps its own.
 //
 // In C a failed realloc sets its variable to NULL, but a recorded program's
 // realloc did not fail, and the program went on to use the block. For the calls
 // where failed reports that this matters, Write keeps the old pointer with GNU
 // C's "?:", so that the file replays to the same heap.
 func Write(w io.Writer, t *workloads.Trace, heaps []alloc.Config, failed func(call int) bool) error {
+	heaps = slices.DeleteFunc(slices.Clone(heaps), func(c alloc.Config) bool { return c.Record != nil })
+	if len(heaps) == 0 {
+		own, _ := workloads.Resolve(t.Heap)
+		heaps = append(heaps, own)
+	}
 	out := bufio.NewWriter(w)
 	fmt.Fprintln(out, "heap", workloads.SettingsOf(heaps[0]))
 	for _, rival := range heaps[1:] {
@@ -52,8 +59,13 @@ func rivalry(base, rival alloc.Config) workloads.Settings {
 // if it is no call. A plain call's text is left empty, since making it costs.
 func statements(t *workloads.Trace, withCaptions bool) iter.Seq2[int, string] {
 	return func(yield func(int, string) bool) {
-		captions, declarations := t.Captions, t.Declarations
+		captions, panes, declarations := t.Captions, t.Panes, t.Declarations
 		for n := 1; n <= t.Len()+1; n++ {
+			for ; withCaptions && len(panes) > 0 && panes[0].After < n; panes = panes[1:] {
+				if !yield(0, "show "+panes[0].Text) {
+					return
+				}
+			}
 			for ; withCaptions && len(captions) > 0 && captions[0].After < n; captions = captions[1:] {
 				if !yield(0, sayLine(captions[0].Text)) {
 					return

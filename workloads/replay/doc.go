@@ -7,9 +7,11 @@
 //	Lane    one heap that can stand at any frame of any call
 //	Player  one to four lanes, in lockstep
 //
+// The sentences are in internal/prose, and the blocks' colours in internal/palette.
+//
 // A lane has two runners. The scout goes ahead once, in small pieces, and leaves
-// behind snapshots, the faults, each block's colour and the history. The cursor
-// is the heap on screen.
+// behind snapshots, the faults, each block's colour, the history and the terrain.
+// The cursor is the heap on screen.
 //
 // Follow a seek to frame 2 of call 500,000:
 //

@@ -15,8 +15,8 @@ const (
 	Pass                // a search goes past a used block, or many blocks
 	Reject              // it turns a hole down
 	Fit                 // it finds a hole that fits
-	Check               // a pointer is validated
-	Carve               // a block is cut out, but has no header yet
+	Check               // something is read or worked out, and nothing changes
+	Carve               // a block is cut in two
 	Change              // the heap changes in some other way
 	Done                // the call has returned
 	Faulted             // the call has gone wrong
@@ -35,6 +35,13 @@ type Frame struct {
 	Search   alloc.Search
 	Probed   int     // how many of the search's probes have been shown
 	Outcome  Outcome // in a call's last frame
+
+	Stage      alloc.Stage // the step of the algorithm
+	Brief      string      // a few words, for when a step like it has been told before
+	Need       int         // the size of the block wanted, once that is worked out
+	Seam       int         // in a merge, where the upper of the two holes began; else 0
+	Shift      int         // +1 if the table's rows after Focus have moved down, -1 if up
+	Prev, Next alloc.Block // Focus's neighbours in the list that it has just joined or left
 }
 
 // Last reports whether the frame ends its call.

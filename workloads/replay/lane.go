@@ -1,12 +1,10 @@
 package replay
 
 import (
-	"fmt"
 	"iter"
 	"sort"
 
 	"heapscope/alloc"
-	"heapscope/internal/text"
 )
 
 // A Lane is one heap of a [Player]. Its Heap is in the state that Frame describes.
@@ -36,9 +34,10 @@ func (l *Lane) begin(call int) {
 	l.runTo(max(0, call-1))
 	switch {
 	case call == 0:
-		l.frame = Frame{Step: Opening, Pointer: -1, Sentence: l.opening()}
+		l.frame = Frame{Step: Opening, Pointer: -1, Sentence: l.teller().Opening()}
 	case !l.More():
-		l.frame = Frame{Position: Position{Call: call}, Step: Closing, Pointer: -1, Sentence: l.closing()}
+		l.frame = Frame{Position: Position{Call: call}, Step: Closing, Pointer: -1}
+		l.frame.Sentence = l.teller().Closing(len(l.faults))
 	default:
 		l.resume, l.stop = iter.Pull(l.narrate)
 		l.frame, _ = l.resume()
@@ -61,40 +60,21 @@ func (l *Lane) runTo(done int) {
 		l.Heap.Restore(nearest.Snapshot)
 		l.done = nearest.done
 	}
+	var o Outcome
 	for l.done < done {
-		l.Step()
+		l.step(&o)
 	}
-}
-
-func (l *Lane) opening() string {
-	switch hole := l.Heap.Hole(0); {
-	case !hole.Exists():
-		return "The table starts empty: no byte has been touched yet."
-	case l.Heap.Config().Design.Grows():
-		return fmt.Sprintf("The heap starts as one hole that holds %s, and grows when nothing fits.", text.Bytes(l.Heap.Capacity(hole)))
-	default:
-		return fmt.Sprintf("The heap starts as one hole that holds %s.", text.Bytes(l.Heap.Capacity(hole)))
-	}
-}
-
-func (l *Lane) closing() string {
-	s := l.Heap.Stats()
-	leaks := "Every block was freed."
-	if s.Live > 0 {
-		leaks = fmt.Sprintf("Leaked: %s, %s.", text.Count(s.Live, "block"), text.Bytes(s.Requested))
-	}
-	return fmt.Sprintf("The end: %s, %s. %s", text.Count(s.Calls, "call"), text.Count(len(l.faults), "fault"), leaks)
 }
 
 // Colour is a used block's colour, below [Colours]. A block keeps it for life,
 // and it differs from that of the blocks that touch it.
-func (l *Lane) Colour(b alloc.Block) int { return int(l.placed[b.Call].colour) }
+func (l *Lane) Colour(b alloc.Block) int { return l.palette.Of(b) }
 
 // Placement says what an allocating call that has been prepared did: the address
 // that it returned, if any, and whether the heap had to grow for it.
 func (l *Lane) Placement(call int) (addr int, grew, ok bool) {
-	if r := l.results[call]; int(r.origin) == call {
-		return int(r.addr), l.placed[call].grew, true
+	if p := l.results.Pointer(call); p.Call == call {
+		return p.Base, l.placed[call]&grewBit != 0, true
 	}
 	return 0, false, false
 }

@@ -1,50 +1,57 @@
 package replay
 
 import (
-	"fmt"
-
 	"heapscope/alloc"
-	"heapscope/internal/text"
 	"heapscope/workloads"
+	"heapscope/workloads/replay/internal/prose"
 )
 
-// A narrator turns the events of one call into frames.
+// A narrator turns the events of one call into frames. It decides which frames
+// there are and what each is about, and leaves the words to prose.
 type narrator struct {
-	*Runner
+	prose.Teller
 	call    workloads.Call
+	at      Position // of the next frame
 	yield   func(Frame) bool
-	frames  int
 	stopped bool
 
-	last   alloc.Block // the block that the latest event was about
-	old    alloc.Block // realloc's old block, or the block freed
-	merges int
-	split  bool
+	stage   alloc.Stage // of the latest frame
+	need    int         // the size of the block wanted
+	old     alloc.Block // realloc's old block, or the block freed
+	wrote   alloc.Block
+	place   int // where the hole that a search chose stood in the list
+	merges  int
+	split   bool
+	resized bool
 }
 
 // narrate makes the next call and yields its frames. The call runs to its end
 // even if the frames are not wanted.
 func (r *Runner) narrate(yield func(Frame) bool) {
-	n := &narrator{Runner: r, call: r.Trace.Call(r.done + 1), yield: yield}
+	n := &narrator{Teller: r.teller(), call: r.Trace.Call(r.done + 1), at: Position{Call: r.done + 1}, yield: yield}
 	r.Heap.Listen(n.hear)
 	o := r.Step()
 	r.Heap.Listen(nil)
-	if o.Fault != nil {
+	switch {
+	case n.stopped:
+	case o.Fault != nil:
 		n.showFault(o)
-	} else {
+	default:
 		n.showResult(o)
 	}
 }
 
-func (n *narrator) show(f Frame, format string, args ...any) {
+// show yields a frame that has no pointer to mark.
+func (n *narrator) show(f Frame, sentence string) { n.showAt(f, -1, sentence) }
+
+func (n *narrator) showAt(f Frame, pointer int, sentence string) {
 	if n.stopped {
 		return
 	}
-	f.Position, f.Sentence = Position{n.done, n.frames}, fmt.Sprintf(format, args...)
-	if f.Step != Check && f.Step != Faulted {
-		f.Pointer = -1
-	}
-	n.frames++
+	f.Position, f.Pointer, f.Need = n.at, pointer, n.need
+	f.Sentence, f.Brief = sentence, n.Brief(f.Stage, f.Focus)
+	n.at.Index++
+	n.stage = f.Stage
 	n.stopped = !n.yield(f)
 }
 
@@ -52,143 +59,143 @@ func (n *narrator) hear(e alloc.Event) {
 	if n.stopped {
 		return
 	}
-	changed := Frame{Step: Change, Focus: e.Block, Other: e.Other}
-	switch n.last = e.Block; e.Kind {
+	f := Frame{Step: Change, Stage: e.Stage, Focus: e.Block, Other: e.Other}
+	switch e.Kind {
+	case alloc.Sized:
+		n.need, f.Step = e.Search.Need, Check
+		n.show(f, n.Sized(int(n.call.Bytes()), n.need))
 	case alloc.Searched:
 		n.showSearch(e.Search)
 	case alloc.Swept:
-		n.show(changed, "The search failed, so now the deferred merging is done, in one sweep.")
+		n.show(f, n.Swept())
 	case alloc.Grew:
-		n.show(changed, "%s", n.growth(e.Block))
+		n.place = -1
+		n.show(f, n.Grew(e.Block))
+	case alloc.Shrank:
+		n.show(f, n.Shrank(e.Block))
+	case alloc.Stored:
+		n.show(f, n.Stored(e.Block))
 	case alloc.Split:
-		n.showSplit(e.Block, e.Other)
+		n.showSplit(f)
 	case alloc.Placed:
-		if n.call.Func == workloads.Calloc || n.old.Exists() {
-			n.show(changed, "%s.", n.headerWritten(e.Block))
+		if !n.split && !n.resized && n.Heap.Knows(alloc.FreeList) {
+			n.show(f, n.Marked(e.Block, n.need))
 		}
+	case alloc.Zeroed:
+		n.show(f, n.Zeroed(e.Block))
 	case alloc.Copied:
-		n.show(changed, "Copy %s from the old block at %d to the new one at %d.",
-			text.Bytes(min(e.Block.Requested(), e.Other.Requested())), e.Other.Addr, e.Block.Addr)
+		n.show(f, n.Copied(e.Block, e.Other))
 	case alloc.Resized:
-		n.showResized(e.Block, e.Other)
+		n.resized = true
+		n.show(f, n.Resized(e.Block, e.Other))
 	case alloc.InBounds:
-		n.show(Frame{Step: Check, Pointer: e.Addr}, "Check the bounds: the pointer is address %d, which is inside the heap.", e.Addr)
+		n.showAt(Frame{Step: Check, Stage: e.Stage}, e.Addr, n.InBounds(e.Addr))
 	case alloc.HeaderRead:
-		n.old = e.Block
 		n.showHeaderRead(e)
 	case alloc.Released:
-		n.show(Frame{Step: Change, Focus: e.Block}, "%s Mark %s free: it becomes a hole that holds %s%s.",
-			n.verdict(), n.shortName(e.Other.Call), n.holds(e.Block), n.joinsList())
+		f.Other = alloc.Block{}
+		n.show(f, n.Released(e.Block, e.Other, n.call.Func == workloads.Realloc))
+	case alloc.Peeked:
+		f.Step = Check
+		n.show(f, n.Peeked(e.Stage, e.Block, e.Other))
+	case alloc.Unlinked:
+		f.Prev, f.Next = n.Heap.ListNeighbours(e.Block)
+		n.show(f, n.Unlinked(e.Block, f.Prev, f.Next))
+	case alloc.Linked:
+		f.Prev, f.Next = n.Heap.ListNeighbours(e.Block)
+		n.show(f, n.Linked(e.Block, f.Prev, f.Next))
 	case alloc.Merged:
-		n.showMerge(e.Block, e.Other)
+		n.showMerge(f)
+	case alloc.Wrote:
+		n.wrote = e.Block
 	}
 }
 
-func (n *narrator) holds(b alloc.Block) string { return text.Bytes(n.Heap.Capacity(b)) }
-func (n *narrator) design() alloc.Design       { return n.Heap.Config().Design }
-
-func (n *narrator) growth(hole alloc.Block) string {
-	switch n.design() {
-	case alloc.Table:
-		return fmt.Sprintf("No entry fits, so take %s of fresh bytes at the high-water mark, %d.", text.Bytes(hole.Size), hole.Addr)
-	case alloc.Sbrk:
-		return fmt.Sprintf("Nothing fits, so get a new arena from the system, at %d.", hole.Addr)
+func (n *narrator) showSplit(f Frame) {
+	n.split, f.Step = true, Carve
+	if n.resized {
+		f.Stage = alloc.StageResize
 	}
-	return fmt.Sprintf("Nothing fits, so the heap grows by %s at its end.", text.Bytes(hole.Size))
+	inherited := !n.resized && n.Heap.Position(f.Other) == n.place && f.Other.Class() == n.classBefore(f)
+	n.show(f, n.Split(f.Focus, f.Other, inherited))
+	n.showShift(f.Other, +1)
 }
 
-func (n *narrator) showSplit(kept, rest alloc.Block) {
-	n.split = true
-	f := Frame{Step: Carve, Focus: kept, Other: rest}
-	if n.design() == alloc.Buddy {
-		n.show(f, "Halve the block of %s. The upper half, at %d, is the lower one's buddy and stays free.", text.Bytes(2*kept.Size), rest.Addr)
-		return
+// classBefore is the size class of the hole that was split, where classes matter.
+func (n *narrator) classBefore(f Frame) int {
+	if n.Heap.Config().Design.Classed() {
+		return alloc.Block{Size: f.Focus.Size + f.Other.Size}.Class()
 	}
-	n.show(f, "Split: %s takes the first %s. The rest, at %d, stays free and holds %s.",
-		n.shortName(kept.Call), text.Bytes(kept.Size), rest.Addr, n.holds(rest))
+	return f.Other.Class()
 }
 
-func (n *narrator) showResized(b, old alloc.Block) {
-	if f := (Frame{Step: Carve, Focus: b}); b.Size > old.Size {
-		n.show(f, "The free space after the block is enough, so take it in. Nothing moves.")
-	} else {
-		n.show(f, "The block already holds %s, so it stays where it is.", n.holds(b))
-	}
-}
-
-func (n *narrator) showMerge(hole, upper alloc.Block) {
-	// One free merges at most twice, or up a buddy tree. A sweep can go on and on.
+func (n *narrator) showMerge(f Frame) {
+	// One free merges twice, or up a buddy tree. A sweep can go on and on.
 	const most = 12
-	if n.merges++; n.merges > most {
+	n.merges++
+	if n.merges > most && f.Stage != alloc.StageMergeBuddy {
 		return
 	}
-	f := Frame{Step: Change, Focus: hole}
-	if n.design() == alloc.Buddy {
-		n.show(f, "The buddies at %d and %d are both free: merge them into a block of %s.", hole.Addr, upper.Addr, text.Bytes(hole.Size))
-		return
+	upper := f.Other
+	f.Other, f.Seam = alloc.Block{}, upper.Addr
+	n.show(f, n.Merged(f.Focus, upper))
+	n.showShift(f.Focus, -1)
+}
+
+// showShift follows a split or a merge that has moved the table's later rows.
+func (n *narrator) showShift(b alloc.Block, by int) {
+	s := n.Heap.Stats()
+	earlier, _, _ := n.Heap.Below(b.End())
+	if later := s.Live + s.Holes - earlier; n.Heap.Entries() > 0 && later > 0 {
+		n.show(Frame{Step: Change, Stage: alloc.StageShift, Focus: b, Shift: by}, n.Shifted(later, by))
 	}
-	how := "The"
-	switch n.design() {
-	case alloc.Magic, alloc.Chain:
-		how = "The sweep finds that the"
-	case alloc.CSAPP, alloc.Explicit, alloc.Segregated:
-		how = "The tags show that the"
-	}
-	n.show(f, "%s holes at %d and %d touch. Merged, they hold %s.", how, hole.Addr, upper.Addr, n.holds(hole))
 }
 
 func (n *narrator) showHeaderRead(e alloc.Event) {
-	size, read := n.headerSize(), n.checkedBytes(e.Addr)
-	f := Frame{Step: Check, Pointer: e.Addr + size, Focus: alloc.Block{Addr: e.Addr, Size: max(size, 1)}}
-	if read == "" {
-		n.showLookUp(f, e.Block)
+	n.old = e.Block
+	header := n.Heap.Config().HeaderSize()
+	pointer := e.Addr + header
+	f := Frame{Step: Check, Stage: e.Stage, Focus: alloc.Block{Addr: e.Addr, Size: max(header, 1)}}
+	if n.HasCheckedHeader() {
+		n.showAt(f, pointer, n.HeaderRead(e.Addr))
 		return
 	}
-	n.show(f, "Step back %s to address %d, where the header should be.", text.Bytes(size), e.Addr)
-	n.show(f, "Read the bytes there, % X: %s.", n.Heap.Bytes(e.Addr, min(size, 8)), read)
+	var found alloc.Block
+	if e.Block.Exists() && n.Heap.Payload(e.Block) == pointer {
+		f.Focus, found = e.Block, e.Block
+	}
+	n.showAt(f, pointer, n.LookedUp(pointer, found))
 }
 
-// showLookUp is validation for a design that has no header to check.
-func (n *narrator) showLookUp(f Frame, b alloc.Block) {
-	where, found := "the list beside the heap", "no block starts there"
-	if n.design() == alloc.Table {
-		where = "the table"
-	}
-	if n.Heap.Payload(b) == f.Pointer && b.Exists() {
-		f.Focus, found = b, fmt.Sprintf("a block of %s, in use", text.Bytes(b.Size))
-		if b.Free() {
-			found = fmt.Sprintf("a block of %s, free", text.Bytes(b.Size))
-		}
-	}
-	n.show(f, "Look address %d up in %s: %s.", f.Pointer, where, found)
-}
-
-func (n *narrator) verdict() string {
-	if n.call.Func == workloads.Realloc {
-		return "Now the old block can go."
-	}
-	return "The pointer is good."
-}
-
-func (n *narrator) joinsList() string {
-	switch n.Heap.Config().Order {
-	case alloc.LIFO:
-		return ", at the front of its list"
-	case alloc.FIFO:
-		return ", at the back of its list"
-	}
-	return ""
-}
-
-func (n *narrator) headerWritten(b alloc.Block) string {
-	switch header, footer := n.Heap.Framing(b); {
-	case n.design() == alloc.Table:
-		return fmt.Sprintf("Write the table entry: start %d, size %d, in use", b.Addr, b.Size)
-	case header == 0:
-		return fmt.Sprintf("Note the %s at %d as used, beside the heap", text.Bytes(b.Size), b.Addr)
-	case footer > 0:
-		return fmt.Sprintf("Write the header at %d and the footer at %d", b.Addr, b.End()-footer)
+func (n *narrator) showResult(o Outcome) {
+	f := Frame{Step: Done, Stage: alloc.StageReturn, Outcome: o}
+	switch {
+	case !o.Result.IsNull():
+		f.Focus = n.Heap.BlockAt(o.Result.Addr())
+		n.show(f, n.Allocated(prose.Outcome(o), f.Focus))
+	case o.Freed > 0:
+		f.Focus = n.Heap.BlockAt(n.old.Addr)
+		n.show(f, n.Freed(n.old, f.Focus))
+	case o.Func == workloads.Free:
+		n.show(f, n.Uneventful(prose.Outcome(o)))
 	default:
-		return fmt.Sprintf("Write the %s header at %d", text.Bytes(header), b.Addr)
+		f.Stage, f.Focus = alloc.StageWrite, n.wrote
+		n.show(f, n.Uneventful(prose.Outcome(o)))
 	}
+}
+
+// showFault gives the frame the stage at which the call went wrong.
+func (n *narrator) showFault(o Outcome) {
+	f, pointer := Frame{Step: Faulted, Stage: alloc.StageFail, Outcome: o, Focus: o.Fault.Block}, -1
+	switch kind := o.Fault.Kind; {
+	case o.Func == workloads.Memset || o.Func == workloads.Strcpy:
+		f.Stage, f.Focus = alloc.StageWrite, n.wrote
+	case kind == alloc.FreeNull || kind == alloc.OutsideHeap:
+		f.Stage = alloc.StageBounds
+	case kind == alloc.NotABlock || kind == alloc.DoubleFree || kind == alloc.ForgedHeader:
+		f.Stage, pointer = alloc.StageHeader, o.Fault.Addr
+	case kind == alloc.CorruptHeader:
+		f.Stage, pointer = n.stage, o.Fault.Addr
+	}
+	n.showAt(f, pointer, n.Explain(prose.Outcome(o)))
 }

@@ -1,10 +1,8 @@
 package replay
 
 import (
-	"fmt"
-
 	"heapscope/alloc"
-	"heapscope/internal/text"
+	"heapscope/workloads/replay/internal/prose"
 )
 
 // A search of up to everyProbe blocks gets a frame for each. A longer one shows
@@ -15,32 +13,53 @@ const (
 )
 
 func (n *narrator) showSearch(s alloc.Search) {
-	if s.Count == 0 && n.design() != alloc.Table {
-		n.show(Frame{Step: Pass, Search: s}, "There is no hole in the free list to look at.")
+	switch design := n.Heap.Config().Design; {
+	case design.Classed():
+		n.show(Frame{Step: Check, Stage: alloc.StageClass, Search: s}, n.Class(s))
+	case s.Count == 0 && design.Listed():
+		n.show(Frame{Step: Pass, Stage: alloc.StageSearch, Search: s}, n.NothingToSearch())
 	}
 	var leader alloc.Block
 	for i := 0; i < s.Count; i++ {
 		if s.Count > everyProbe && i == endProbes {
 			i = s.Count - endProbes
-			n.show(Frame{Step: Pass, Search: s, Probed: i, Focus: s.Probe(i - 1)}, "%s", n.skipped(s, i-endProbes))
-			if s.Found.Exists() && s.Turn(s.Found) < i {
-				leader = s.Found
-			}
+			leader = n.showSkipped(s, i)
 		}
-		b := s.Probe(i)
-		f := Frame{Search: s, Probed: i + 1, Focus: b}
-		var verdict string
-		f.Step, verdict = n.judge(s, b, leader)
-		if f.Step == Fit {
-			leader = b
-		}
-		f.Other = leader
-		n.show(f, "%s%s", n.searchOpening(i, b), verdict)
+		leader = n.showProbe(s, i, leader)
 	}
-	if s.Found.Exists() && s.Count > 1 && n.comparesAll() {
-		n.show(Frame{Step: Fit, Search: s, Probed: s.Count, Focus: s.Found}, "%s compared. The %s hole that fits is at %d, and holds %s.",
-			text.Int(s.Count), n.superlative(), s.Found.Addr, n.holds(s.Found))
+	if !s.Found.Exists() {
+		return
 	}
+	n.place = n.Heap.Position(s.Found)
+	if s.Count > 1 && n.comparesAll() {
+		n.show(Frame{Step: Fit, Stage: alloc.StageChoose, Search: s, Probed: s.Count, Focus: s.Found}, n.Chosen(s))
+	}
+}
+
+// showSkipped stands for the probes up to one. It returns the best of them if that
+// is known, which it is when it is the best of all.
+func (n *narrator) showSkipped(s alloc.Search, to int) (leader alloc.Block) {
+	if s.Found.Exists() && s.Turn(s.Found) < to {
+		leader = s.Found
+	}
+	f := Frame{Step: Pass, Stage: alloc.StageSearch, Search: s, Probed: to, Focus: s.Probe(to - 1), Other: leader}
+	n.show(f, n.Skipped(to-endProbes, n.call.Bytes(), n.comparesAll()))
+	return leader
+}
+
+// showProbe returns the best hole so far.
+func (n *narrator) showProbe(s alloc.Search, i int, leader alloc.Block) alloc.Block {
+	f := Frame{Step: Reject, Stage: alloc.StageSearch, Search: s, Probed: i + 1, Focus: s.Probe(i)}
+	verdict := n.judge(s, i, leader)
+	switch verdict {
+	case prose.InUse:
+		f.Step = Pass
+	case prose.Fits, prose.Leads:
+		f.Step, f.Stage, leader = Fit, alloc.StageChoose, f.Focus
+	}
+	f.Other = leader
+	n.show(f, n.Probe(s, i, n.call.Bytes(), verdict))
+	return leader
 }
 
 func (n *narrator) comparesAll() bool {
@@ -48,53 +67,29 @@ func (n *narrator) comparesAll() bool {
 	return policy == alloc.BestFit || policy == alloc.WorstFit
 }
 
-func (n *narrator) superlative() string {
-	if n.Heap.Config().Policy == alloc.BestFit {
-		return "tightest"
-	}
-	return "largest"
-}
-
-func (n *narrator) searchOpening(probe int, b alloc.Block) string {
+// judge says what the search makes of its i-th block, given the best one so far.
+// After a skip only the winner is said to lead, since the others' rivals are unseen.
+func (n *narrator) judge(s alloc.Search, i int, leader alloc.Block) prose.Verdict {
+	b := s.Probe(i)
+	sawAll := s.Count <= everyProbe || i < endProbes
 	switch {
-	case probe > 0:
-		return ""
-	case n.Heap.Config().Policy == alloc.NextFit:
-		return "Search from the rover. "
-	case n.design().Classed():
-		return fmt.Sprintf("Search the list for %s and up. ", text.Bytes(1<<b.Class()))
-	case n.design().Listed():
-		return "Search the free list. "
-	}
-	return "Search from the start. "
-}
-
-func (n *narrator) skipped(s alloc.Search, count int) string {
-	noun := "more block"
-	if n.design().Listed() {
-		noun = "more list entry"
-	}
-	if n.comparesAll() {
-		return fmt.Sprintf("The search looks at %s, and keeps the %s fit.", text.Count(count, noun), n.superlative())
-	}
-	return fmt.Sprintf("The search looks at %s, and none is a hole that holds %s.", text.Count(count, noun), text.Bytes(n.call.Bytes()))
-}
-
-// judge says what the search makes of a block, given the best one so far.
-func (n *narrator) judge(s alloc.Search, b, leader alloc.Block) (Step, string) {
-	hole, request := fmt.Sprintf("The hole at %d holds %s", b.Addr, n.holds(b)), text.Int(n.call.Bytes())
-	better := !leader.Exists() || b.Size != leader.Size && b.Size < leader.Size == (n.Heap.Config().Policy == alloc.BestFit)
-	switch {
-	case s.Blocked() && s.Turn(b) == s.Count-1:
-		return Reject, fmt.Sprintf("The block at %d can't be read.", b.Addr)
+	case s.Blocked() && i == s.Count-1:
+		return prose.Unreadable
 	case b.Used():
-		return Pass, fmt.Sprintf("The block at %d, %s, is in use.", b.Addr, n.shortName(b.Call))
+		return prose.InUse
 	case b.Size < s.Need:
-		return Reject, fmt.Sprintf("%s: too small for %s.", hole, request)
+		return prose.TooSmall
 	case !n.comparesAll() || s.Count == 1:
-		return Fit, fmt.Sprintf("%s: %s fits.", hole, request)
-	case better && (s.Count <= everyProbe || s.Turn(b) < endProbes || b == s.Found):
-		return Fit, fmt.Sprintf("%s: the %s fit for %s so far.", hole, n.superlative(), request)
+		return prose.Fits
+	case b == s.Found || sawAll && n.beats(b, leader):
+		return prose.Leads
 	}
-	return Reject, fmt.Sprintf("%s: it fits, but is not the %s.", hole, n.superlative())
+	return prose.Beaten
+}
+
+func (n *narrator) beats(b, leader alloc.Block) bool {
+	if n.Heap.Config().Policy == alloc.BestFit {
+		return !leader.Exists() || b.Size < leader.Size
+	}
+	return b.Size > leader.Size
 }

@@ -64,8 +64,9 @@ func TestFiguresBelongToTheFrame(t *testing.T) {
 		step        Step
 		holes, free int
 	}{
-		{Opening, 1, 4096}, {Fit, 1, 4096}, {Carve, 1, 3992}, {Done, 1, 3992},
-		{Check, 1, 3992}, {Check, 1, 3992}, {Check, 1, 3992}, {Change, 2, 4096}, {Change, 1, 4096}, {Done, 1, 4096}, {Closing, 1, 4096},
+		{Opening, 1, 4096}, {Check, 1, 4096}, {Fit, 1, 4096}, {Carve, 1, 3992}, {Done, 1, 3992},
+		{Check, 1, 3992}, {Check, 1, 3992}, {Change, 2, 4096}, {Check, 2, 4096}, {Check, 2, 4096},
+		{Change, 1, 4096}, {Done, 1, 4096}, {Closing, 1, 4096},
 	} {
 		if f, s := p.Lanes[0].Frame(), p.Lanes[0].Heap.Stats(); f.Step != want.step || s.Holes != want.holes || s.FreeBytes != want.free {
 			t.Errorf("frame %d, %q: step %d with %+v", i, f.Sentence, f.Step, s)

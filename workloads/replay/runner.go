@@ -2,6 +2,7 @@ package replay
 
 import (
 	"heapscope/alloc"
+	"heapscope/internal/text"
 	"heapscope/workloads"
 )
 
@@ -9,15 +10,9 @@ import (
 type Runner struct {
 	Trace   *workloads.Trace
 	Heap    *alloc.Heap
-	results []result // by call number; the same on every run, so runners can share it
+	results results // the same on every run, so runners can share it
 	done    int
-}
-
-// A result is what became of one call's block.
-type result struct {
-	addr    uint32 // of the payload
-	origin  int32  // the call that allocated it; 0 for NULL
-	freedBy int32
+	radix   text.Radix
 }
 
 // An Outcome is a call and what came of it.
@@ -37,7 +32,9 @@ func NewRunner(trace *workloads.Trace, config alloc.Config) (*Runner, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Runner{Trace: trace, Heap: heap, results: make([]result, trace.Len()+1)}, nil
+	r := &Runner{Heap: heap, results: results{wide: config.Record != nil}}
+	r.Continue(trace)
+	return r, nil
 }
 
 // Reset goes back to the start, with an empty heap.
@@ -48,10 +45,8 @@ func (r *Runner) Reset() {
 
 // Continue swaps the trace for a longer one that begins with the same calls.
 func (r *Runner) Continue(trace *workloads.Trace) {
-	if needs := trace.Len() + 1; needs > cap(r.results) {
-		r.results = append(make([]result, 0, 3*needs), r.results...)
-	}
-	r.Trace, r.results = trace, r.results[:trace.Len()+1]
+	r.Trace = trace
+	r.results.extend(trace.Len())
 }
 
 // More reports whether any calls are left.
@@ -60,17 +55,31 @@ func (r *Runner) More() bool { return r.done < r.Trace.Len() }
 // Finish makes all the calls that are left.
 func (r *Runner) Finish() {
 	for r.More() {
-		r.Step()
+		r.StepToFault()
 	}
+}
+
+// StepToFault makes calls until one goes wrong or none is left, and returns the last
+// outcome. It is quicker than a loop of Steps.
+func (r *Runner) StepToFault() (o Outcome) {
+	for o.Fault == nil && r.More() {
+		r.step(&o)
+	}
+	return o
 }
 
 // Step makes the next call.
 func (r *Runner) Step() (o Outcome) {
+	r.step(&o)
+	return o
+}
+
+func (r *Runner) step(o *Outcome) {
 	if r.done%lookAhead == 0 {
 		r.prefetch()
 	}
 	r.done++
-	o.Call, o.Number = r.Trace.Call(r.done), r.done
+	o.Call, o.Number, o.Freed = r.Trace.Call(r.done), r.done, 0
 	o.Argument = r.pointer(o.Ptr)
 	owner, searched := r.owner(o.Argument), r.Heap.Counts().Searched
 	var err error
@@ -80,16 +89,16 @@ func (r *Runner) Step() (o Outcome) {
 
 	switch {
 	case o.Fault == nil && (o.Func == workloads.Free || o.Func == workloads.Realloc) && owner > 0:
-		o.Freed, r.results[owner].freedBy = owner, int32(r.done)
+		o.Freed = owner
+		r.results.at(owner).freedBy = int32(r.done)
 	case o.Fault != nil && o.Fault.Kind == alloc.FreeNull && o.Ptr.Origin != workloads.Null:
 		o.Fault = nil // freeing a variable that holds NULL is good C
 	}
-	kept := o.Result
 	if o.Fault != nil && o.Keep && o.Argument.Call > 0 {
-		kept = o.Argument
+		r.results.set(r.done, o.Argument)
+	} else {
+		r.results.set(r.done, o.Result)
 	}
-	r.results[r.done].addr, r.results[r.done].origin = uint32(kept.Base), int32(kept.Call)
-	return o
 }
 
 const lookAhead = 32
@@ -101,7 +110,7 @@ func (r *Runner) prefetch() {
 	for n := r.done + 1; n <= min(r.done+lookAhead, r.Trace.Len()); n++ {
 		const stillCached = 2048 // calls
 		if from := r.Trace.Source(n); from > 0 && n-from > stillCached {
-			addrs[count] = int(r.results[from].addr)
+			addrs[count] = r.results.Pointer(from).Base
 			count++
 		}
 	}
@@ -129,8 +138,7 @@ func (r *Runner) call(c *workloads.Call, p alloc.Pointer) (alloc.Pointer, error)
 func (r *Runner) pointer(ref workloads.Ref) alloc.Pointer {
 	switch ref.Origin {
 	case workloads.Result:
-		from := &r.results[ref.Call]
-		return alloc.Pointer{Base: int(from.addr), Offset: ref.Offset, Call: int(from.origin)}
+		return r.results.Pointer(ref.Call).Add(ref.Offset)
 	case workloads.Address:
 		return alloc.At(ref.Offset)
 	case workloads.Foreign:

@@ -1,19 +1,23 @@
 package replay
 
 import (
+	"cmp"
 	"iter"
 	"slices"
 
 	"heapscope/alloc"
+	"heapscope/workloads/replay/internal/palette"
 )
 
 // Colours is how many colours blocks are given.
-const Colours = 6
+const Colours = palette.Colours
 
 // A survey is what the scout learns by running the trace once.
 type survey struct {
 	scout     *Runner
 	placed    []placement // by call number
+	palette   palette.Palette
+	surveyor  surveyor
 	snapshots []snapshot
 	budget    int // bytes for all the snapshots
 	nextShot  int
@@ -24,12 +28,11 @@ type survey struct {
 	last      alloc.Stats
 }
 
-// A placement is the block that a call got.
-type placement struct {
-	size   uint32
-	colour uint8
-	grew   bool
-}
+// A placement is the size, less 1, of the block that a call got, and whether the
+// heap grew for it.
+type placement uint32
+
+const grewBit placement = 1 << 31
 
 type snapshot struct {
 	*alloc.Snapshot
@@ -55,7 +58,11 @@ type Sample struct {
 const maxSamples = 2048
 
 func newSurvey(scout *Runner, budget int) survey {
-	s := survey{scout: scout, budget: budget, last: scout.Heap.Stats(), placed: make([]placement, len(scout.results))}
+	calls := scout.Trace.Len() + 1
+	s := survey{
+		scout: scout, budget: budget, last: scout.Heap.Stats(), surveyor: newSurveyor(scout.Heap),
+		placed: make([]placement, calls), palette: make(palette.Palette, calls),
+	}
 	s.takeSnapshot()
 	s.sample(0, true)
 	return s
@@ -65,14 +72,19 @@ func newSurvey(scout *Runner, budget int) survey {
 func (s *survey) prepare(through int) {
 	total := s.scout.Trace.Len()
 	stretch := total/maxSamples + 1
+	var o Outcome
 	for s.scout.done < min(through, total) {
-		o := s.scout.Step()
+		s.scout.step(&o)
 		now := s.scout.Heap.Stats()
+		s.surveyor.noteCounts(now)
+		if now.Held != s.last.Held {
+			s.surveyor.noteGrowth(s.scout.Heap)
+		}
 		if o.Fault != nil {
-			s.noteFault(Fault{o.Number, o.Fault.Kind})
+			s.noteFault(&o)
 		}
 		if !o.Result.IsNull() {
-			s.noteBlock(o, now.Footprint != s.last.Footprint || now.Untouched != s.last.Untouched)
+			s.noteBlock(&o, now.Held > s.last.Held || now.Untouched != s.last.Untouched)
 		}
 		if now.PeakPayload > s.last.PeakPayload {
 			s.peakCall = o.Number
@@ -105,27 +117,28 @@ func (s *survey) sample(call int, startsStretch bool) {
 	*now = Sample{call, max(now.Live, s.last.Requested), s.last.Footprint, s.last.LargestFree, end}
 }
 
-func (s *survey) noteFault(f Fault) {
+func (s *survey) noteFault(o *Outcome) {
+	f := Fault{o.Number, o.Fault.Kind}
+	if f.Kind == alloc.Overflow || f.Kind == alloc.UseAfterFree {
+		_, end := s.scout.Heap.Extent()
+		from := min(max(o.Fault.Addr, -end), end)
+		s.surveyor.noteUse(Range{from, from + int(min(o.Size, uint64(end-from)))})
+	}
 	s.faults = append(s.faults, f)
 	if !slices.ContainsFunc(s.firsts, func(first Fault) bool { return first.Kind == f.Kind }) {
 		s.firsts = append(s.firsts, f)
 	}
 }
 
-// noteBlock colours a new block. Of two blocks that touch, the later one has
-// always avoided the earlier one's colour.
-func (s *survey) noteBlock(o Outcome, grew bool) {
-	heap, placed := s.scout.Heap, s.placed
+func (s *survey) noteBlock(o *Outcome, grew bool) {
+	heap := s.scout.Heap
 	b := heap.BlockAt(o.Result.Addr())
-	before, after := heap.Neighbours(b)
-	colour := uint8((heap.Counts().Mallocs + heap.Counts().Failed - 1) % Colours)
-	if o.Freed > 0 {
-		colour = placed[o.Freed].colour // to the program it is the same block
+	s.palette.Assign(heap, b, o.Freed)
+	s.surveyor.noteBlock(heap, b)
+	s.placed[o.Number] = placement(b.Size - 1)
+	if grew {
+		s.placed[o.Number] |= grewBit
 	}
-	for before.Used() && placed[before.Call].colour == colour || after.Used() && placed[after.Call].colour == colour {
-		colour = (colour + 1) % Colours
-	}
-	placed[o.Number] = placement{uint32(b.Size), colour, grew}
 }
 
 // Faults lists the faults of the prepared calls, in order.
@@ -146,13 +159,14 @@ type Life struct {
 // Lives yields the block of every prepared call that got one.
 func (s *survey) Lives() iter.Seq[Life] {
 	return func(yield func(Life) bool) {
-		header := s.scout.headerSize()
-		for call, r := range s.scout.results[:s.scout.done+1] {
-			life := Life{alloc.Block{Addr: int(r.addr) - header, Size: int(s.placed[call].size), Call: call}, int(r.freedBy)}
-			if life.Freed == 0 {
-				life.Freed = s.scout.Trace.Len() + 1
+		header, results := s.scout.Heap.Config().HeaderSize(), &s.scout.results
+		for call := 1; call <= s.scout.done; call++ {
+			p := results.Pointer(call)
+			if p.Call != call {
+				continue
 			}
-			if life.Exists() && !yield(life) {
+			b := alloc.Block{Addr: p.Base - header, Size: int(s.placed[call]&^grewBit) + 1, Call: call}
+			if !yield(Life{b, cmp.Or(results.FreedBy(call), s.scout.Trace.Len()+1)}) {
 				return
 			}
 		}

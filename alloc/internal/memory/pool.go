@@ -1,4 +1,4 @@
-package alloc
+package memory
 
 import "slices"
 
@@ -22,7 +22,8 @@ func (p *pool[T]) take() (r ref) {
 		r, p.spare = p.spare[last], p.spare[:last]
 	} else {
 		p.made++
-		if r = p.made; int(r/slabSize) == len(p.slabs) {
+		r = p.made
+		if int(r/slabSize) == len(p.slabs) {
 			p.slabs = append(p.slabs, make([]T, slabSize))
 		}
 	}

@@ -1,0 +1,124 @@
+package alloc
+
+import (
+	"fmt"
+	"math/bits"
+)
+
+// In a buddy system every block is a power of two, made by halving a larger one.
+// The two halves of one parent are buddies. Here is a heap of 1,024 bytes after a
+// request that needs 128:
+//
+//	│                      1024                      │
+//	│          512          │        512 free        │
+//	│    256    │ 256 free  │
+//	│  a  │ 128 │
+//	0    128   256         512                      1024
+//
+// A block of 2ᵏ bytes lies at a multiple of 2ᵏ. So two buddies' addresses differ in
+// just that bit, and either gives the other: 256 ^ 256 is 0, and 0 ^ 256 is 256.
+// That is why free needs no footer and no search.
+//
+// A block merges only with its buddy, and only if that is free and whole. Holes of
+// 256 at 256 and at 512 touch, but have different parents, and stay apart. That, and
+// rounding 129 bytes up to 256, are the price of the speed.
+//
+// Each order k has a list of its holes.
+type buddy struct{ usual }
+
+var buddyDesign = design{
+	summary: "power-of-two blocks that halve, and merge with their buddy",
+	family:  BuddyFamily,
+	rules:   func(u usual) rules { return buddy{u} },
+	search:  sizeClasses,
+	size:    4096,
+	align:   8,
+	layout: layout{header: 8, links: 8, magic: 0x5942 /* "BY" */, slots: []slot{
+		{Header, Log2Size, 0, 1},
+		{Header, UsedFlag, 1, 1},
+		{Header, MagicCode, 2, 2},
+		{Links, NextLink, 0, 4},
+		{Links, PrevLink, 4, 4},
+	}},
+}
+
+// buddyAddr is the address of the other half of b's parent.
+func buddyAddr(b Block) int { return b.Addr ^ b.Size }
+
+// parent is the block that b is half of.
+func parent(b Block) Block { return Block{Addr: b.Addr &^ b.Size, Size: 2 * b.Size} }
+
+// measure aligns payloads by widening the header, since the blocks can't shift.
+func (h buddy) measure() {
+	h.header = max(h.header, h.config.Align)
+	h.largestBlock = h.config.Size
+	h.smallestHeap = h.blockSize(1)
+	h.oneSizeAClass = true
+}
+
+func (h buddy) checkSettings() error {
+	if size := h.config.Size; size >= h.smallestHeap && size <= maxHeap && !isPowerOfTwo(size) {
+		return fmt.Errorf("size %d is not a power of two, which buddy needs in order to halve it", size)
+	}
+	return nil
+}
+
+// blockSize rounds up to a power of two: 200 + 8 becomes 256.
+func (h buddy) blockSize(request int) int {
+	size := max(h.header+request, h.smallestBlock())
+	return 1 << bits.Len(uint(size-1))
+}
+
+// cut halves a block that is larger than needed. split asks again and again.
+func (h buddy) cut(b Block, need int) int {
+	if half := b.Size / 2; b.Size > need && half >= h.config.MinSplit {
+		return half
+	}
+	return 0
+}
+
+// coalesce climbs the tree for as long as each buddy is free and whole.
+func (h buddy) coalesce(hole Block) Block {
+	for hole.Size < h.config.Size {
+		other := h.ledger.at(buddyAddr(hole))
+		h.report(Peeked, StageLookAtBuddy, hole, other)
+		if other.Used() || other.Size != hole.Size {
+			break
+		}
+		hole = h.absorb(hole, other, StageMergeBuddy)
+	}
+	return hole
+}
+
+func (buddy) mergeable(left, right Block) bool {
+	return left.Size == right.Size && buddyAddr(left) == right.Addr
+}
+
+// mergesAcross: a block of need bytes lies between two multiples of need.
+func (buddy) mergesAcross(addr, need int) bool { return addr%need != 0 }
+
+// reach doubles b for as long as it is a lower half whose buddy is free.
+func (h buddy) reach(b Block, need int) int {
+	for b.Size < need {
+		next := h.ledger.at(b.End())
+		if !next.Free() || !h.mergeable(b, next) {
+			break
+		}
+		b = parent(b)
+	}
+	return b.Size
+}
+
+// damageToMerge: each buddy's header is read on the way up, until one can't be merged.
+func (h buddy) damageToMerge(b Block) *Fault {
+	for ; b.Size < h.config.Size; b = parent(b) {
+		other := h.ledger.at(buddyAddr(b))
+		if fault := h.damageToProbe(other); fault != nil {
+			return fault
+		}
+		if other.Used() || other.Size != b.Size {
+			break
+		}
+	}
+	return nil
+}

@@ -1,0 +1,31 @@
+// Package palette gives each block a colour that it keeps for life, and that
+// differs from those of the blocks that it touches.
+package palette
+
+import "heapscope/alloc"
+
+// Colours is how many there are.
+const Colours = 6
+
+// A Palette has the colour of each call's block, by call number.
+type Palette []uint8
+
+// Of returns a used block's colour.
+func (p Palette) Of(b alloc.Block) int { return int(p[b.Call]) }
+
+// Assign colours a block that has just been placed. The colours go round in turn,
+// but a block from realloc starts with that of the call that it replaces: to the
+// program it is the same block. Of two blocks that touch, the later one avoids the
+// earlier one's colour.
+func (p Palette) Assign(heap *alloc.Heap, b alloc.Block, replaces int) {
+	counts := heap.Counts()
+	colour := uint8((counts.Mallocs + counts.Failed - 1) % Colours)
+	if replaces > 0 {
+		colour = p[replaces]
+	}
+	before, after := heap.Neighbours(b)
+	for before.Used() && p[before.Call] == colour || after.Used() && p[after.Call] == colour {
+		colour = (colour + 1) % Colours
+	}
+	p[b.Call] = colour
+}

@@ -1,0 +1,138 @@
+package prose
+
+import (
+	"fmt"
+
+	"heapscope/alloc"
+	"heapscope/internal/text"
+	"heapscope/workloads"
+)
+
+// Opening is the sentence before the first call.
+func (t Teller) Opening() string {
+	switch hole := t.Heap.Hole(0); {
+	case t.recorded():
+		return fmt.Sprintf("This is the heap of %s. Its own metadata is somewhere in the gaps.", t.allocator())
+	case t.Heap.Entries() > 0:
+		return "The table starts empty: no byte has been touched yet."
+	case !hole.Exists():
+		return fmt.Sprintf("An alignment of %s leaves room for no block at all.", text.Bytes(t.Heap.Config().Align))
+	case t.design().Grows():
+		return fmt.Sprintf("The heap starts as one hole that holds %s, and grows when nothing fits.", t.holds(hole))
+	default:
+		return fmt.Sprintf("The heap starts as one hole that holds %s.", t.holds(hole))
+	}
+}
+
+// Closing is the sentence after the last.
+func (t Teller) Closing(faults int) string {
+	s := t.Heap.Stats()
+	leaks := "Every block was freed."
+	if s.Live > 0 {
+		leaks = fmt.Sprintf("Leaked: %s, %s.", text.Count(s.Live, "block"), text.Bytes(s.Requested))
+	}
+	return fmt.Sprintf("The end: %s, %s. %s", text.Count(s.Calls, "call"), text.Count(faults, "fault"), leaks)
+}
+
+// Allocated ends a call that returned a block.
+func (t Teller) Allocated(o Outcome, b alloc.Block) string {
+	name, size, addr := t.name(b.Call), text.Bytes(b.Requested()), t.addr(o.Result.Addr())
+	switch {
+	case o.Freed > 0 && o.Result.Addr() == o.Argument.Addr():
+		return fmt.Sprintf("%s now has %s, still at address %s.", name, size, addr)
+	case o.Freed > 0:
+		return fmt.Sprintf("%s now has %s, and has moved from address %s to %s.",
+			name, size, t.addr(o.Argument.Addr()), addr)
+	}
+	sentence := name + " gets address " + addr
+	header, footer := t.Heap.Framing(b)
+	if header > 0 {
+		sentence += ", just past its header"
+	}
+	if slack := b.Size - header - footer - b.Requested(); slack > 0 {
+		return fmt.Sprintf("%s. The block has %s of slack.", sentence, text.Bytes(slack))
+	}
+	return sentence + "."
+}
+
+// Freed ends a free, with what has become of the block, and why no more.
+func (t Teller) Freed(old, hole alloc.Block) string {
+	return t.name(old.Call) + " is free. " + t.aftermath(old, hole)
+}
+
+func (t Teller) aftermath(old, hole alloc.Block) string {
+	config := t.Heap.Config()
+	switch touches := t.Heap.BlockAt(hole.Addr-1).Free() || t.Heap.BlockAt(hole.End()).Free(); {
+	case !hole.Exists():
+		return "Its memory has gone back to the system."
+	case t.recorded():
+		return fmt.Sprintf("Its bytes are now in a gap of %s.", text.Bytes(hole.Size))
+	case hole.Size > old.Size:
+		return fmt.Sprintf("Its bytes are now part of the hole at %s, which holds %s.",
+			t.addr(hole.Addr), t.holds(hole))
+	case !touches:
+		return "No hole touches it, so there is nothing to merge."
+	case config.Coalesce == alloc.Never:
+		return "It touches another hole, but this heap never merges."
+	case config.Coalesce == alloc.Deferred:
+		return "It touches another hole, but merging waits until a search fails."
+	case t.family() == alloc.BuddyFamily:
+		return fmt.Sprintf("It touches another hole, but only its whole buddy, at %s, could merge with it.",
+			t.addr(hole.Addr^hole.Size))
+	}
+	return "It touches another hole, but they are not in that order in the list, so they don't merge."
+}
+
+// Uneventful ends a call that neither got a block nor gave one back.
+func (t Teller) Uneventful(o Outcome) string {
+	if o.Func == workloads.Free {
+		return "The pointer is NULL, so free does nothing."
+	}
+	return fmt.Sprintf("%s writes %s at address %s, within the bytes requested.",
+		o.Func, text.Bytes(o.Size), t.addr(o.Argument.Addr()))
+}
+
+// Brief is a few words for a step that has been told before. The block is the one
+// that the step is about.
+func (t Teller) Brief(stage alloc.Stage, b alloc.Block) string {
+	switch stage {
+	case alloc.StageSize, alloc.StageClass, alloc.StageSearch:
+		return "Search."
+	case alloc.StageChoose, alloc.StageUnlink:
+		return "Take the hole at " + t.addr(b.Addr) + "."
+	case alloc.StageSweep, alloc.StageMergeListed:
+		return "Merge the holes that touch."
+	case alloc.StageGrow:
+		return "Take more memory."
+	case alloc.StageSplit:
+		return "Split."
+	case alloc.StageMark:
+		return "Mark it used."
+	case alloc.StageZero:
+		return "Zero it."
+	case alloc.StageResize:
+		return "Resize it in place."
+	case alloc.StageCopy:
+		return "Copy."
+	case alloc.StageBounds, alloc.StageHeader:
+		return "Check the pointer."
+	case alloc.StageRelease:
+		return "Mark it free."
+	case alloc.StageLookBefore, alloc.StageLookAfter, alloc.StageLookAtBuddy:
+		return "Look for a hole to merge with."
+	case alloc.StageMergeBefore, alloc.StageMergeAfter, alloc.StageMergeBuddy:
+		return "Merge."
+	case alloc.StageLink:
+		return "List the hole."
+	case alloc.StageShift:
+		return "Shift the table."
+	case alloc.StageShrink:
+		return "Give memory back."
+	case alloc.StageReturn:
+		if b.Used() {
+			return "It gets address " + t.addr(t.Heap.Payload(b)) + "."
+		}
+		return "Done."
+	}
+	return "Write."
+}

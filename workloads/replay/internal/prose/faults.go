@@ -1,0 +1,272 @@
+package prose
+
+import (
+	"fmt"
+	"math"
+
+	"heapscope/alloc"
+	"heapscope/internal/text"
+	"heapscope/workloads"
+)
+
+// Explain names the cause of the latest call's fault, with its numbers.
+func (t Teller) Explain(o Outcome) string {
+	switch f := o.Fault; f.Kind {
+	case alloc.OutOfMemory, alloc.Fragmented, alloc.TableFull, alloc.TooLarge:
+		return t.noRoom(o) + t.realloced(o)
+	case alloc.ZeroSize:
+		return "A request for 0 bytes gets no block, so the call returns NULL."
+	case alloc.FreeNull:
+		return "NULL points to no block, so there is nothing to free. C allows it."
+	case alloc.OutsideHeap:
+		return t.outside(o)
+	case alloc.NotABlock:
+		return fmt.Sprintf("No block starts at address %s: it is %s.", t.addr(f.Addr), t.locate(f.Addr))
+	case alloc.ForgedHeader:
+		return fmt.Sprintf("The check was fooled: address %s is %s, but the bytes before it (%s) pass for a header. "+
+			"A real free would wreck the heap.",
+			t.addr(f.Addr), t.locate(f.Addr), t.checkedBytes(f.Addr-t.Heap.Config().HeaderSize()))
+	case alloc.DoubleFree:
+		return t.doubleFree(o)
+	case alloc.Overflow:
+		return t.overflow(o) + t.trampled(o)
+	case alloc.UseAfterFree:
+		return t.useAfterFree(o) + t.trampled(o)
+	case alloc.Overlap, alloc.OutOfBounds:
+		return t.misplaced(o)
+	}
+	return t.corruption(o)
+}
+
+func (t Teller) noRoom(o Outcome) string {
+	f, config := o.Fault, t.Heap.Config()
+	request, free := text.Bytes(o.Bytes()), text.Bytes(f.FreeBytes)
+	if uint64(f.Need) != o.Bytes() && !t.recorded() {
+		request += " (a block of " + text.Int(f.Need) + ")"
+	}
+	capped := ""
+	if config.Design.Grows() {
+		capped = ", and the heap can't grow enough under its cap of " + text.Size(config.Size)
+	}
+	switch {
+	case f.Kind == alloc.TooLarge && o.Func == workloads.Calloc && o.Bytes() == math.MaxUint64:
+		return fmt.Sprintf("%s × %s overflows size_t, so calloc refuses.", text.Int(o.Count), text.Int(o.Size))
+	case t.recorded():
+		return fmt.Sprintf("%s returned NULL for %s. Its gaps come to %s, and the largest is %s.",
+			t.allocator(), request, free, text.Bytes(f.LargestHole))
+	case f.Kind == alloc.Fragmented:
+		return fmt.Sprintf("No hole fits %s. %s are free, but the largest piece is %s and holds %s%s.", request, free,
+			text.Bytes(f.LargestHole), text.Int(t.Heap.Capacity(alloc.Block{Size: f.LargestHole})), capped)
+	case f.Kind == alloc.OutOfMemory && f.FreeBytes == 0:
+		return fmt.Sprintf("No room for %s: 0 B are free%s.", request, capped)
+	case f.Kind == alloc.OutOfMemory:
+		return fmt.Sprintf("No room for %s: only %s are free in all%s.", request, free, capped)
+	case f.Kind == alloc.TableFull:
+		return fmt.Sprintf("There is room for %s in the %s not yet touched, but all %d table entries are taken.",
+			request, text.Bytes(t.Heap.Stats().Untouched), t.Heap.Entries())
+	}
+	return fmt.Sprintf("%s is too large: even when empty, this %s heap serves at most %s.",
+		text.Bytes(o.Bytes()), config.Design, text.Bytes(config.LargestRequest()))
+}
+
+func (Teller) realloced(o Outcome) string {
+	if o.Func != workloads.Realloc || o.Argument.IsNull() {
+		return ""
+	}
+	return " The old block stays alive."
+}
+
+func (t Teller) misplaced(o Outcome) string {
+	switch f := o.Fault; {
+	case f.Kind == alloc.Overlap:
+		return fmt.Sprintf("%s returned %s for %s, which overlaps %s (line %d).",
+			t.allocator(), t.addr(f.Addr), text.Bytes(o.Bytes()), t.name(f.Block.Call), t.line(f.Block))
+	case f.Block.Used():
+		return fmt.Sprintf("%s gave memory back to the system while %s (line %d) was still in it.",
+			t.allocator(), t.name(f.Block.Call), t.line(f.Block))
+	}
+	return fmt.Sprintf("%s returned %s for %s, but doesn't hold all of those bytes.",
+		t.allocator(), t.addr(o.Fault.Addr), text.Bytes(o.Bytes()))
+}
+
+func (t Teller) outside(o Outcome) string {
+	start, end := t.Heap.Extent()
+	extent := "addresses " + t.addr(start) + " to " + t.addr(end-1)
+	if start == end {
+		extent = "empty"
+	}
+	switch addr := o.Argument.Addr(); {
+	case o.Argument.IsNull() && o.Ptr.Origin == workloads.Result:
+		return fmt.Sprintf("%s is NULL, because line %d returned no block, so this pointer is not into the heap.",
+			t.name(o.Ptr.Call), t.Trace.Call(o.Ptr.Call).Line)
+	case o.Argument.IsNull():
+		return "The pointer is NULL, which is not in the heap."
+	case o.Ptr.Origin == workloads.Foreign:
+		return "The pointer is to memory that malloc never gave out, such as the stack. The heap is " + extent + "."
+	case start <= addr && addr < end && t.recorded():
+		return fmt.Sprintf("Address %s lies between two regions, outside the heap.", t.addr(addr))
+	case start <= addr && addr < end:
+		return fmt.Sprintf("Address %s lies between two arenas, outside the heap.", t.addr(addr))
+	default:
+		return fmt.Sprintf("Address %s is outside the heap, which is %s.", t.addr(addr), extent)
+	}
+}
+
+func (t Teller) doubleFree(o Outcome) string {
+	f, earlier := o.Fault, t.lastFreeOf(o)
+	subject := "The block at address " + t.addr(f.Addr)
+	if earlier == 0 {
+		return subject + " is already free."
+	}
+	if o.Argument.Call > 0 && o.Argument.Offset == 0 {
+		subject = t.name(o.Argument.Call)
+	}
+	sentence := subject + " was already " + t.freedOn(earlier)
+	switch {
+	case f.Block.Used():
+		return fmt.Sprintf("%s. Address %s now belongs to %s (line %d), which a real free would corrupt.",
+			sentence, t.addr(f.Addr), t.name(f.Block.Call), t.line(f.Block))
+	case t.Heap.Payload(f.Block) != f.Addr && !t.recorded():
+		return fmt.Sprintf("%s, and has since merged into the hole at %s.", sentence, t.addr(f.Block.Addr))
+	}
+	return sentence + "."
+}
+
+// lastFreeOf finds the call that freed the block that a call was given, or 0. A
+// pointer usually knows its block; a bare address has to be looked for.
+func (t Teller) lastFreeOf(o Outcome) int {
+	addr := o.Argument.Addr()
+	if p := o.Argument; p.Call > 0 && p.Base == addr {
+		return t.Past.FreedBy(p.Call)
+	}
+	const patience = 10000
+	for n := o.Number - 1; n > max(0, o.Number-patience); n-- {
+		if p := t.Past.Pointer(n); p.Call == n && p.Base == addr && t.Past.FreedBy(n) < o.Number {
+			return t.Past.FreedBy(n)
+		}
+	}
+	return 0
+}
+
+func (t Teller) freedOn(call int) string {
+	if call == 0 {
+		return "given up" // by a recorded call that went on to fault
+	}
+	c := t.Trace.Call(call)
+	if c.Func == workloads.Realloc {
+		return fmt.Sprintf("given to realloc on line %d", c.Line)
+	}
+	return fmt.Sprintf("freed on line %d", c.Line)
+}
+
+func (t Teller) overflow(o Outcome) string {
+	b, writes := o.Fault.Block, o.Func.String()+" writes "+text.Bytes(o.Size)
+	if !b.Used() {
+		return fmt.Sprintf("%s at address %s, which is in no block.", writes, t.addr(o.Fault.Addr))
+	}
+	name, offset := t.name(b.Call), o.Fault.Addr-t.Heap.Payload(b)
+	if offset < 0 {
+		return fmt.Sprintf("%s, starting %s before %s.", writes, text.Bytes(-offset), name)
+	}
+	where := "into"
+	if offset > 0 {
+		where = fmt.Sprintf("at offset %s of", text.Int(offset))
+	}
+	beyond := o.Size - uint64(max(0, b.Requested()-offset))
+	return fmt.Sprintf("%s %s %s, which asked for %s: %s too many.",
+		writes, where, name, text.Int(b.Requested()), text.Bytes(beyond))
+}
+
+func (t Teller) useAfterFree(o Outcome) string {
+	writes := o.Func.String() + " writes " + text.Bytes(o.Size)
+	if o.Argument.Call < 0 {
+		return fmt.Sprintf("%s at address %s, which is free.", writes, t.addr(o.Fault.Addr))
+	}
+	sentence := fmt.Sprintf("%s through %s, which was %s.",
+		writes, t.name(o.Argument.Call), t.freedOn(t.Past.FreedBy(o.Argument.Call)))
+	if now := t.Heap.BlockAt(o.Fault.Addr); now.Used() {
+		sentence += fmt.Sprintf(" Those bytes now belong to %s.", t.name(now.Call))
+	}
+	return sentence
+}
+
+// trampled says what metadata a write has damaged.
+func (t Teller) trampled(o Outcome) string {
+	var first alloc.Damage
+	for _, d := range t.Heap.Damage() {
+		switch {
+		case d.Write != o.Number:
+		case first.Write == 0:
+			first = d
+		case d.Block != first.Block || d.Part != first.Part:
+			return " It damages " + t.partOf(first) + ", and more."
+		}
+	}
+	if first.Write == 0 {
+		return ""
+	}
+	return " It damages " + t.partOf(first) + "."
+}
+
+func (t Teller) corruption(o Outcome) string {
+	d := o.Fault.Damage
+	write := t.Trace.Call(d.Write)
+	return fmt.Sprintf("%s has to read %s, but the %s on line %d damaged it: the %s at address %s is %s, not %s.",
+		o.Func, t.partOf(d), write.Func, write.Line, d.Kind, t.addr(d.Addr),
+		Decode(t.Radix, d.Field, d.Found), Decode(t.Radix, d.Field, d.Want))
+}
+
+func (t Teller) partOf(d alloc.Damage) string {
+	switch b := t.Heap.BlockAt(d.Block); {
+	case b.Used():
+		return fmt.Sprintf("the %s of %s", d.Part, t.name(b.Call))
+	case b.Free():
+		return fmt.Sprintf("the %s of the hole at %s", d.Part, t.addr(b.Addr))
+	}
+	return "the heap's " + d.Part.String()
+}
+
+// locate says what an address is in.
+func (t Teller) locate(addr int) string {
+	b := t.Heap.BlockAt(addr)
+	switch offset := addr - t.Heap.Payload(b); {
+	case !b.Exists():
+		return "in a part of the heap that no block covers"
+	case b.Free() && t.recorded():
+		return "inside the gap at " + t.addr(b.Addr)
+	case b.Free():
+		return "inside the hole at " + t.addr(b.Addr)
+	case offset < 0:
+		return "inside the header of " + t.name(b.Call)
+	default:
+		return fmt.Sprintf("%s into %s (line %d)", text.Bytes(offset), t.name(b.Call), t.line(b))
+	}
+}
+
+// Remedy says which live blocks stood in the way of a fragmented request.
+func (t Teller) Remedy(remedy alloc.Remedy) string {
+	if remedy.Size == 0 {
+		return "No free would help: this heap can't merge its pieces into a hole that large."
+	}
+	if len(remedy.Blocks) == 0 {
+		return fmt.Sprintf("Merging the holes from address %s on would make room.", t.addr(remedy.Addr))
+	}
+	const listed = 4
+	var names []string
+	bytes := 0
+	for i, b := range remedy.Blocks {
+		bytes += b.Requested()
+		if i < listed {
+			names = append(names, fmt.Sprintf("%s (line %d)", t.name(b.Call), t.line(b)))
+		}
+	}
+	if more := len(remedy.Blocks) - listed; more > 0 {
+		names = append(names, text.Int(more)+" more")
+	}
+	gain := "a hole that holds"
+	if t.recorded() {
+		gain = "a gap of"
+	}
+	return fmt.Sprintf("Cheapest fix: free %s, %s, for %s %s.",
+		text.List(names, "and"), text.Bytes(bytes), gain, t.holds(alloc.Block{Size: remedy.Size}))
+}

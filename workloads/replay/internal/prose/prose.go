@@ -1,0 +1,92 @@
+// Package prose has the sentences that tell what a heap is doing. Each is about
+// the heap as it is at that moment. Nothing here runs a call or moves a heap.
+package prose
+
+import (
+	"fmt"
+	"math"
+	"strings"
+
+	"heapscope/alloc"
+	"heapscope/internal/text"
+	"heapscope/workloads"
+)
+
+// A Teller speaks of one run of a trace.
+type Teller struct {
+	Trace *workloads.Trace
+	Heap  *alloc.Heap
+	Past  Past
+	Radix text.Radix
+}
+
+// Past is what became of the earlier calls.
+type Past interface {
+	Pointer(call int) alloc.Pointer // what its variable got
+	FreedBy(call int) int           // the call that freed its block, or 0
+}
+
+// An Outcome is a call and what came of it, as in replay.
+type Outcome struct {
+	workloads.Call
+	Number   int
+	Argument alloc.Pointer
+	Result   alloc.Pointer
+	Freed    int
+	Searched int
+	Fault    *alloc.Fault
+}
+
+func (t Teller) addr(addr int) string       { return t.Radix.Addr(addr) }
+func (t Teller) holds(b alloc.Block) string { return text.Bytes(t.Heap.Capacity(b)) }
+func (t Teller) line(b alloc.Block) int     { return t.Trace.Call(b.Call).Line }
+func (t Teller) design() alloc.Design       { return t.Heap.Config().Design }
+func (t Teller) family() alloc.Family       { return t.design().Family() }
+func (t Teller) recorded() bool             { return !t.Heap.Knows(alloc.FreeList) }
+
+// name keeps a long variable from crowding a sentence out.
+func (t Teller) name(call int) string { return text.Clip(t.Trace.NameOf(call), 32) }
+
+// allocator is whose record the heap follows.
+func (t Teller) allocator() string { return text.Safe(text.Clip(t.Heap.Config().Record.Name(), 32)) }
+
+// state says what a neighbour is: "c, in use" or "a hole, at 76".
+func (t Teller) state(b alloc.Block) string {
+	if b.Used() {
+		return t.name(b.Call) + ", in use"
+	}
+	return "a hole, at " + t.addr(b.Addr)
+}
+
+// checkedBytes describes the fields that validation looks at, were a header at addr.
+func (t Teller) checkedBytes(addr int) string {
+	var parts []string
+	for _, f := range t.Heap.HeaderAt(addr) {
+		switch f.Kind {
+		case alloc.MagicCode, alloc.LetterFlag, alloc.FreeFlag, alloc.UsedFlag, alloc.Tag:
+			parts = append(parts, f.Kind.String()+" "+Decode(t.Radix, f, f.Found))
+		}
+	}
+	return strings.Join(parts, ", ")
+}
+
+// Decode writes a field's value as a person would read it.
+func Decode(radix text.Radix, f alloc.Field, value uint64) string {
+	isLink := f.Kind == alloc.NextLink || f.Kind == alloc.PrevLink
+	isCode := f.Kind == alloc.MagicCode || f.Kind == alloc.LetterFlag
+	switch {
+	case isCode && f.Size == 1 && value > ' ' && value <= '~':
+		return fmt.Sprintf("'%c'", rune(value))
+	case isCode:
+		return fmt.Sprintf("0x%0*X", 2*f.Size, value)
+	case f.Kind == alloc.Tag:
+		return fmt.Sprintf("%d|%d", value&^1, value&1)
+	case isLink && value == math.MaxUint64>>(64-8*f.Size):
+		return "NULL"
+	case value > math.MaxUint32:
+		return fmt.Sprintf("0x%X", value)
+	case isLink || f.Kind == alloc.StartAddr:
+		return radix.Addr(int(value))
+	}
+	return fmt.Sprint(value)
+}

@@ -1,0 +1,116 @@
+package replay
+
+import (
+	"cmp"
+	"slices"
+	"sort"
+
+	"heapscope/alloc"
+)
+
+// A Range is the addresses from Start up to End.
+type Range struct{ Start, End int }
+
+// Terrain is the ground that a run covers, as far as it has been prepared. A picture
+// that is laid out for it need not move while the run plays.
+type Terrain struct {
+	Held []Range // all the memory that the heap ever holds, in order
+	Used []Range // the parts that blocks or stray writes ever reach, roughly
+
+	MostBlocks, MostHoles int // at one time
+	Smallest              int // of the used blocks; 0 if there are none
+	// Tile is the size of most of the run's blocks, if they also lie at multiples of
+	// it from the first. Otherwise it is 0.
+	Tile int
+}
+
+// A surveyor maps the terrain.
+type surveyor struct {
+	Terrain
+	recent Range // of Used, to try first
+	margin int   // what a hole keeps at its start, which is worth seeing too
+
+	blocks int
+	sizes  map[int]int // how many of the first blocks have each size
+}
+
+const (
+	usedGap     = 64  // ranges of Used that come this near are joined
+	tileSample  = 256 // blocks
+	fewestTiles = 6
+)
+
+func newSurveyor(heap *alloc.Heap) surveyor {
+	config := heap.Config()
+	s := surveyor{sizes: map[int]int{}, margin: max(config.Design.Config().MinSplit, config.HeaderSize()+1)}
+	s.noteSpans(heap, 0)
+	s.noteCounts(heap.Stats())
+	return s
+}
+
+func (s *surveyor) noteSpans(heap *alloc.Heap, from int) {
+	for addr, size := range heap.Spans(from) {
+		s.Held, _ = cover(s.Held, Range{addr, addr + size}, 0)
+	}
+}
+
+// noteGrowth looks only at the end of a built-in design's heap, since that is where it grows.
+func (s *surveyor) noteGrowth(heap *alloc.Heap) {
+	from := 0
+	if heap.Knows(alloc.FreeList) {
+		from = s.Held[len(s.Held)-1].End - 1
+	}
+	s.noteSpans(heap, from)
+}
+
+func (s *surveyor) noteCounts(now alloc.Stats) {
+	s.MostBlocks = max(s.MostBlocks, now.Live+now.Holes)
+	s.MostHoles = max(s.MostHoles, now.Holes)
+}
+
+func (s *surveyor) noteBlock(heap *alloc.Heap, b alloc.Block) {
+	if s.noteUse(Range{b.Addr, b.End() + s.margin}) && !heap.Knows(alloc.FreeList) {
+		s.noteSpans(heap, 0) // a record may have moved a region, and hold no more than before
+	}
+	s.Smallest = min(cmp.Or(s.Smallest, b.Size), b.Size)
+	if s.blocks < tileSample {
+		s.blocks++
+		if (b.Addr-s.Used[0].Start)%b.Size == 0 {
+			s.sizes[b.Size]++
+		}
+		s.Tile = s.commonSize()
+	}
+}
+
+// noteUse reports whether the range may be new.
+func (s *surveyor) noteUse(r Range) bool {
+	if s.recent.Start <= r.Start && r.End <= s.recent.End {
+		return false
+	}
+	s.Used, s.recent = cover(s.Used, r, usedGap)
+	return true
+}
+
+func (s *surveyor) commonSize() int {
+	for size, count := range s.sizes {
+		if count >= fewestTiles && 4*count >= 3*s.blocks {
+			return size
+		}
+	}
+	return 0
+}
+
+// cover adds r to some ranges in order, joining it to any within a gap of it. It
+// also returns the range that r has become part of.
+func cover(ranges []Range, r Range, gap int) ([]Range, Range) {
+	first := sort.Search(len(ranges), func(i int) bool { return ranges[i].End+gap >= r.Start })
+	last := first
+	for ; last < len(ranges) && ranges[last].Start <= r.End+gap; last++ {
+		r = Range{min(r.Start, ranges[last].Start), max(r.End, ranges[last].End)}
+	}
+	return slices.Replace(ranges, first, last, r), r
+}
+
+// Terrain returns the ground that the prepared calls cover. Its slices are valid
+// until more are prepared.
+func (s *survey) Terrain() Terrain { return s.surveyor.Terrain }

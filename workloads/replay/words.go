@@ -1,0 +1,46 @@
+package replay
+
+import (
+	"heapscope/alloc"
+	"heapscope/internal/text"
+	"heapscope/workloads/replay/internal/prose"
+)
+
+func (r *Runner) teller() prose.Teller {
+	return prose.Teller{Trace: r.Trace, Heap: r.Heap, Past: &r.results, Radix: r.radix}
+}
+
+// Explain names the cause of a fault, with its numbers. Call it before the next Step.
+func (r *Runner) Explain(o Outcome) string { return r.teller().Explain(prose.Outcome(o)) }
+
+// Remedy says which live blocks stood in the way of a fragmented request. It
+// looks at every block. Call it before the next Step.
+func (r *Runner) Remedy(o Outcome) (alloc.Remedy, string) {
+	remedy, _ := r.Heap.Remedy(o.Fault.Need, o.Argument.Call)
+	return remedy, r.teller().Remedy(remedy)
+}
+
+// Decode writes a field's value as a person would read it, with addresses in decimal.
+func Decode(f alloc.Field, value uint64) string { return prose.Decode(text.Decimal, f, value) }
+
+// Decode is the package's [Decode], with addresses as the runner's sentences have them.
+func (r *Runner) Decode(f alloc.Field, value uint64) string { return prose.Decode(r.radix, f, value) }
+
+// Hex reports whether the sentences have their addresses in hexadecimal.
+func (p *Player) Hex() bool { return p.Lanes[0].radix == text.Hex }
+
+// SetHex changes that, and tells the current frame again.
+func (p *Player) SetHex(hex bool) {
+	if hex == p.Hex() {
+		return
+	}
+	p.each(func(l *Lane) {
+		l.radix = text.Decimal
+		if hex {
+			l.radix = text.Hex
+		}
+		at := l.frame.Position
+		l.begin(at.Call)
+		l.seek(at)
+	})
+}
