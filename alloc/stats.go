@@ -81,5 +81,11 @@ func (s Stats) Fragmentation() float64 {
 	return 1 - float64(s.LargestHole)/float64(s.FreeBytes)
 }
 
+// InternalFragmentation is the share of the used blocks that was not asked for:
+// their metadata and their slack.
+func (s Stats) InternalFragmentation() float64 {
+	return float64(s.Allocated-s.Requested) / float64(max(s.Allocated, 1))
+}
+
 // Utilization is the peak payload as a share of the footprint.
 func (s Stats) Utilization() float64 { return float64(s.PeakPayload) / float64(max(s.Footprint, 1)) }

@@ -24,7 +24,7 @@ func BenchmarkFrame(b *testing.B) {
 			u.prepareAll()
 			u.View()
 			for b.Loop() {
-				if u.history {
+				if u.activity() == mode(history{}) {
 					u.hit("down")
 				} else {
 					u.hit("right")

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"errors"
 	"fmt"
 	"maps"
 	"slices"
@@ -15,6 +16,9 @@ import (
 func (m *model) branchPoint() int { return min(m.call(), m.trace.Len()) }
 
 func (m *model) extend(line string) (*workloads.Trace, error) {
+	if m.record != nil {
+		return nil, errors.New("the record has no answer for a new call: save the trace, and open that")
+	}
 	return formats.Extend(m.trace, m.branchPoint(), m.lane().Heap.Config(), line)
 }
 
@@ -37,6 +41,9 @@ func (m *model) run(line string) error {
 	dropped := d.trace.Len() - at
 	d.typed = max(0, d.typed-dropped) + branch.Len() - at
 	d.trace, d.edits = branch, append(slices.Clip(d.edits), e)
+	if len(branch.Panes) > 0 && branch.Pane(at+1) != m.trace.Pane(at+1) {
+		m.pane = branch.Pane(at + 1)
+	}
 	if err := m.load(d, replay.After(at)); err != nil {
 		return err
 	}

@@ -9,8 +9,8 @@ import (
 	"heapscope/workloads/replay"
 )
 
-// Below skipSpeed every frame is shown, that many times faster than usual. From
-// there up only whole calls are, that many a second.
+// Below skipSpeed calls are played frame by frame, that many times faster than usual.
+// From there up only whole calls are shown, that many a second.
 const (
 	skipSpeed    = 16
 	shortestHold = time.Second / 30
@@ -24,7 +24,7 @@ func suitableSpeed(calls int) float64 {
 	if calls <= short {
 		return 1
 	}
-	i, _ := slices.BinarySearch(speeds, max(skipSpeed, float64(calls)/60))
+	i, _ := slices.BinarySearch(speeds, max(skipSpeed, float64(calls)/50))
 	return speeds[min(i, len(speeds)-1)]
 }
 
@@ -44,7 +44,7 @@ type tickMsg struct {
 func (m *model) play() { m.playThrough(0) }
 
 func (m *model) playThrough(call int) {
-	m.playing, m.through = true, call
+	m.playing, m.through, m.captionAge = true, call, 0
 	m.schedule()
 }
 
@@ -97,7 +97,7 @@ func (m *model) tick(msg tickMsg) {
 // typed call is brisk, since the user is waiting to type the next.
 func (m *model) pace() float64 {
 	switch {
-	case m.speed >= skipSpeed && (m.through > 0 || m.quiz != nil):
+	case m.speed >= skipSpeed && (m.through > 0 || m.quiz() != nil):
 		return 2
 	case m.through > 0:
 		return min(2*m.speed, skipSpeed/2)
@@ -107,11 +107,17 @@ func (m *model) pace() float64 {
 
 // advance moves on by one tick, and pauses if there is no more to play.
 func (m *model) advance() {
+	m.motion.stop()
 	switch {
 	case m.questionDue():
 		m.pause()
 	case m.pace() < skipSpeed:
+		m.noteTold()
 		m.player.Forward()
+		for m.frameTime() == 0 {
+			m.player.Forward()
+		}
+		m.animate(m.hold() * 3 / 4)
 	default:
 		m.player.Seek(replay.After(m.nextStop(m.call() + int(m.speed*m.skipHold().Seconds()+0.5))))
 	}
@@ -131,43 +137,4 @@ func (m *model) nextStop(target int) int {
 		return call
 	}
 	return target
-}
-
-// frameHolds are how long each kind of frame stays at speed 1.
-var frameHolds = map[replay.Step]time.Duration{
-	replay.Opening: 1500 * time.Millisecond,
-	replay.Pass:    300 * time.Millisecond,
-	replay.Reject:  900 * time.Millisecond,
-	replay.Check:   700 * time.Millisecond,
-}
-
-const usualHold, letterHold = 1300 * time.Millisecond, 25 * time.Millisecond
-
-// readingTime is how long the current call's fault takes to read, or 0.
-func (m *model) readingTime() time.Duration {
-	for _, lane := range m.player.Lanes {
-		if f := lane.Frame(); f.Step == replay.Faulted && m.player.Settled() {
-			return usualHold + letterHold*time.Duration(len(f.Sentence))
-		}
-	}
-	return 0
-}
-
-// hold is how long the current frame stays. No speed hurries a notable fault.
-func (m *model) hold() time.Duration {
-	at, reading := m.player.Position(), m.readingTime()
-	if call, _ := m.player.NextNotableFault(at.Call - 1); reading > 0 && call == at.Call {
-		return time.Duration(float64(reading) / min(m.pace(), 1))
-	}
-	if m.pace() >= skipSpeed {
-		return m.skipHold()
-	}
-	hold, ok := frameHolds[m.player.Lead().Frame().Step]
-	if !ok {
-		hold = max(usualHold, reading)
-	}
-	if caption := m.trace.Caption(at.Call); at.Index == 0 && at.Call > 1 && caption.After == at.Call-1 {
-		hold += letterHold * time.Duration(min(len(caption.Text), 200))
-	}
-	return max(shortestHold, time.Duration(float64(hold)/m.pace()))
 }

@@ -18,8 +18,10 @@ type document struct {
 	picks  workloads.Settings // made with keys
 	rivals []workloads.Settings
 
+	record *alloc.Record // what the first heap follows, unless a design is picked
+
 	comparing bool
-	offScript bool // the captions were written for another heap
+	script    script
 
 	typed int    // calls at the trace's end that were typed
 	edits []edit // the undo stack
@@ -46,13 +48,23 @@ func (d document) unsaved() bool { return len(d.edits) > d.saved }
 func (d document) heaps() ([]alloc.Config, error) {
 	var rivals []workloads.Settings
 	if d.comparing {
-		if rivals = d.rivals; len(rivals) == 0 {
-			rivals = workloads.EveryPolicy()
-		}
+		rivals = d.rivals
+	}
+	if d.comparing && len(rivals) == 0 && !d.follows() {
+		rivals = workloads.EveryPolicy()
 	}
 	heaps, err := workloads.Lineup([]workloads.Settings{d.trace.Heap, d.flags, d.picks}, rivals)
+	if d.follows() {
+		heaps = slices.Insert(heaps, 0, d.record.Config())
+	}
+	if !d.comparing {
+		return heaps[:min(len(heaps), 1)], err
+	}
 	return heaps[:min(len(heaps), MaxHeaps)], err
 }
+
+// follows reports whether the first heap is the recorded one.
+func (d document) follows() bool { return d.record != nil && d.picks[workloads.KeyDesign] == "" }
 
 // load starts playing a document, from a position.
 func (m *model) load(d document, at replay.Position) error {
@@ -60,13 +72,14 @@ func (m *model) load(d document, at replay.Position) error {
 	if err != nil {
 		return err
 	}
-	fitted := d.source.For(heaps[0])
+	fitted := d.source
+	if d.record == nil { // a record is of the calls as they were
+		fitted = d.source.For(heaps[0])
+	}
 	if len(d.edits) == 0 {
 		d.trace = fitted
 	}
-	// A trace that was made anew for this heap has captions to match.
-	own, _ := workloads.Lineup([]workloads.Settings{d.source.Heap}, d.source.Versus)
-	d.offScript = len(d.source.Captions) > 0 && fitted == d.source && !slices.Contains(own, heaps[0])
+	d.script = newScript(d.source, fitted, heaps)
 	player, err := replay.NewPlayer(d.trace, heaps...)
 	if err != nil {
 		return err
@@ -74,6 +87,7 @@ func (m *model) load(d document, at replay.Position) error {
 	if m.player != nil {
 		m.player.Close()
 	}
+	player.SetHex(m.hex)
 	m.document, m.player, m.cache = d, player, new(view.Cache)
 	m.startPreparing()
 	m.goTo(at)
@@ -89,8 +103,8 @@ func (m *model) change(d document) {
 	if err := m.load(d, replay.After(call)); err != nil {
 		m.warn(err.Error())
 	}
-	if m.quiz != nil {
-		m.quiz.forget()
+	if q := m.quiz(); q != nil {
+		q.forget()
 	}
 }
 
@@ -101,6 +115,10 @@ func (m *model) pick(key workloads.Key, value string) {
 }
 
 func (m *model) nextPolicy() {
+	if m.follows() {
+		m.tell("A recorded heap does what its allocator did. Press d to try a design instead.")
+		return
+	}
 	policies := alloc.Policies()
 	now := slices.Index(policies, m.lane().Heap.Config().Policy)
 	m.pick(workloads.KeyPolicy, string(policies[(now+1)%len(policies)]))
@@ -108,9 +126,9 @@ func (m *model) nextPolicy() {
 
 func (m *model) toggleCompare() {
 	d := m.document
-	if covered := m.history || len(m.modes) > 0; !d.comparing || !covered {
+	if covered := m.activity() == mode(history{}) || m.covered(); !d.comparing || !covered {
 		d.comparing = !d.comparing
 		m.change(d)
 	}
-	m.history, m.modes, m.quiz = false, nil, nil
+	m.switchTo(watch{})
 }

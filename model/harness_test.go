@@ -48,6 +48,7 @@ func start(t failer, source string, o Options) user {
 	if err != nil {
 		t.Fatalf("%v", err)
 	}
+	o.NoMotion = !strings.Contains(source, "// with motion")
 	m, err := newModel(o)
 	if err != nil {
 		t.Fatalf("%v", err)
@@ -94,6 +95,12 @@ func (u user) tickOnce() { u.Update(tickMsg{u.epoch, u.hold()}) }
 
 func (u user) playOut() {
 	for u.playing {
+		u.tickOnce()
+	}
+}
+
+func (u user) playThroughCall(call int) {
+	for u.playing && (u.call() < call || !u.player.Settled()) {
 		u.tickOnce()
 	}
 }

@@ -6,8 +6,11 @@ import (
 	"heapscope/view"
 )
 
-// help lists every mode's keys, from the keymaps themselves.
-type help struct{ scroll int }
+// help lists every mode's keys, from the keymaps themselves, and has the glossary.
+type help struct {
+	scroll   int
+	glossary bool
+}
 
 func helpSections() (sections []view.HelpSection) {
 	for _, keys := range append(watchKeys(), new(inspector).keys(), new(prompt).keys(), new(quiz).keys()) {
@@ -19,7 +22,8 @@ func helpSections() (sections []view.HelpSection) {
 		"compare", "a table of several heaps",
 		"export", "an SVG, a cast or a trace",
 		"bench", "the simulator's own time",
-		"--help", "heap flags, --theme, --ascii",
+		"--help", "heap flags, --theme, --ascii,",
+		"", "--hex, --no-motion",
 	)})
 }
 
@@ -27,19 +31,37 @@ func (h *help) press(m *model, msg tea.KeyMsg) {
 	scroll := func(rows int) func(*model) {
 		return func(m *model) {
 			h.scroll += rows
-			h.scroll = m.draw().Scroll
+			h.scroll = m.measure().Scroll
 		}
 	}
 	keymap{actions: []action{
 		also(scroll(-1), "up", "k"),
 		also(scroll(+1), "down", "j"),
 		also(scroll(4-m.height), "pgup", "b"),
-		also(scroll(m.height-4), "pgdown", " "),
+		also(h.nextPage, "pgdown", " "),
+		also(func(*model) { h.turn() }, "tab", "shift+tab", "left", "right"),
 		also((*model).pop, "esc", "?", "enter"),
 		also((*model).quit, "q"),
 	}}.handle(m, msg)
 }
 
+func (h *help) turn() { h.glossary, h.scroll = !h.glossary, 0 }
+
+// nextPage goes on from the end of the keys to the glossary, and round again.
+func (h *help) nextPage(m *model) {
+	was := h.scroll
+	h.scroll += m.height - 4
+	h.scroll = m.measure().Scroll
+	if h.scroll == was {
+		h.turn()
+	}
+}
+
 func (h *help) dress(_ *model, s *view.State) {
-	s.Help, s.Keys = &view.Help{Sections: helpSections(), Scroll: h.scroll}, hints("↑↓", "scroll", "space", "next page", "esc", "back", "q", "quit")
+	other := "glossary"
+	if h.glossary {
+		other = "keys"
+	}
+	s.Help = &view.Help{Sections: helpSections(), Scroll: h.scroll, Glossary: h.glossary}
+	s.Keys = hints("tab", other, "↑↓", "scroll", "space", "next page", "esc", "back", "q", "quit")
 }

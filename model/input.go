@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/charmbracelet/bubbles/cursor"
+	"github.com/charmbracelet/bubbles/key"
 	"github.com/charmbracelet/bubbles/textinput"
 	tea "github.com/charmbracelet/bubbletea"
 
@@ -30,7 +31,16 @@ func (in *input) set(text string) {
 	in.CursorEnd()
 }
 
-func (in *input) edit(msg tea.KeyMsg) { in.Model, _ = in.Update(msg) }
+// A typist is a mode with a line being edited.
+type typist interface{ edit(tea.KeyMsg) }
+
+// edit gives alt with a letter to the keys that work by words, and never types it.
+func (in *input) edit(msg tea.KeyMsg) {
+	byWords := key.Matches(msg, in.KeyMap.WordForward, in.KeyMap.WordBackward, in.KeyMap.DeleteWordForward)
+	if msg.Type != tea.KeyRunes || !msg.Alt || byWords {
+		in.Model, _ = in.Update(msg)
+	}
+}
 
 func (in *input) prompt(label, placeholder string) view.Prompt {
 	return view.Prompt{Label: label, Text: in.Value(), Cursor: in.Position(), Placeholder: placeholder}

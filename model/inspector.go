@@ -93,7 +93,7 @@ func (in *inspector) alongList(m *model, direction int) {
 
 func (in *inspector) scrollBy(m *model, rows int) {
 	in.scroll += rows
-	in.scroll = m.draw().Scroll
+	in.scroll = m.measure().Scroll
 }
 
 // free types the call that frees the selected block: by name, unless the name

@@ -9,6 +9,7 @@ import (
 	"github.com/charmbracelet/bubbles/key"
 	tea "github.com/charmbracelet/bubbletea"
 
+	"heapscope/alloc"
 	"heapscope/view"
 	"heapscope/workloads"
 	"heapscope/workloads/replay"
@@ -25,6 +26,12 @@ type Options struct {
 	Speed  float64 // 0 picks one that suits the trace
 	Paused bool
 	Quiz   bool
+
+	Hex      bool // write addresses in hexadecimal
+	NoMotion bool
+	// Record, if set, is what another allocator did with the trace. The first heap
+	// follows it, and the heaps of the settings are shown beside that.
+	Record *alloc.Record
 }
 
 // MaxHeaps is how many heaps fit side by side.
@@ -33,6 +40,9 @@ const MaxHeaps = 4
 type model struct {
 	document
 	clock
+	teller
+	modes
+	motion        motion
 	params        workloads.Params
 	theme         view.Theme
 	width, height int
@@ -41,9 +51,9 @@ type model struct {
 	cache   *view.Cache
 	pending *errand
 
-	modes      []mode // the last one has the keyboard
-	history    bool
-	quiz       *quiz
+	pane       workloads.Pane // the one that the user has turned to
+	hex        bool
+	shown      *view.Screen // the latest drawn, until anything changes
 	zoom       view.Zoom
 	notice     view.Notice
 	noticeTime time.Duration // how much longer the notice outlasts playing
@@ -54,15 +64,10 @@ type model struct {
 	commands []tea.Cmd // what the current update has asked for
 }
 
-// A mode takes over the keyboard and part of the screen.
-type mode interface {
-	press(m *model, msg tea.KeyMsg)
-	dress(m *model, s *view.State)
-}
-
 func newModel(o Options) (*model, error) {
-	m := &model{params: o.Params, theme: o.Theme}
+	m := &model{params: o.Params, theme: o.Theme, hex: o.Hex, modes: modes{watch{}}, motion: motion{off: o.NoMotion}}
 	d := newDocument(o.Trace, o.Flags, o.Rivals)
+	d.record = o.Record
 	if err := m.load(d, replay.After(o.At)); err != nil {
 		return nil, err
 	}
@@ -70,7 +75,7 @@ func newModel(o Options) (*model, error) {
 		m.speed = suitableSpeed(m.trace.Len())
 	}
 	if o.Quiz {
-		m.quiz = &quiz{}
+		m.switchTo(&quiz{})
 	}
 	m.greet(!o.Paused)
 	return m, nil
@@ -78,6 +83,7 @@ func newModel(o Options) (*model, error) {
 
 // greet starts a trace that has just been opened.
 func (m *model) greet(play bool) {
+	m.teller, m.pane = teller{told: map[stepKind]bool{}}, ""
 	for _, warning := range m.trace.Warnings {
 		m.warn(m.notice.Text + " " + warning)
 	}
@@ -96,7 +102,10 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 		m.width, m.height = msg.Width, msg.Height
 	case tea.KeyMsg:
 		m.keys(msg)
+	case motionMsg:
+		m.move(msg)
 	case tea.MouseMsg:
+		m.motion.stop()
 		m.mouse(msg)
 	case tea.ResumeMsg:
 		m.command(tea.EnableMouseCellMotion) // suspending turned it off
@@ -107,10 +116,22 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	case openedMsg:
 		m.opened(msg)
 	}
+	m.shown = nil
 	return m, m.takeCommands()
 }
 
-func (m *model) View() string { return m.draw().String() }
+func (m *model) View() string {
+	m.shown = m.draw()
+	return m.shown.String()
+}
+
+// onScreen is what a click lands on.
+func (m *model) onScreen() *view.Screen {
+	if m.shown == nil {
+		m.shown = m.draw()
+	}
+	return m.shown
+}
 
 func (m *model) command(cmd tea.Cmd) { m.commands = append(m.commands, cmd) }
 
@@ -126,13 +147,16 @@ func (m *model) keys(msg tea.KeyMsg) {
 		m.press(msg)
 		return
 	}
-	for _, r := range msg.Runes {
-		m.press(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune{r}})
+	for i, r := range msg.Runes {
+		// Where nothing is typed, alt is an esc that came too close before the key.
+		_, typing := m.top().(typist)
+		m.press(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune{r}, Alt: msg.Alt && i == 0 && typing})
 	}
 }
 
 func (m *model) press(msg tea.KeyMsg) {
 	m.notice = view.Notice{}
+	m.motion.stop()
 	question, confirming := m.top().(*confirm)
 	switch {
 	case key.Matches(msg, keySuspend):
@@ -146,25 +170,6 @@ func (m *model) press(msg tea.KeyMsg) {
 	}
 }
 
-func (m *model) top() mode {
-	switch {
-	case len(m.modes) > 0:
-		return m.modes[len(m.modes)-1]
-	case m.asking():
-		return m.quiz
-	}
-	return watch{}
-}
-
-func (m *model) push(next mode) { m.modes = append(m.modes, next) }
-func (m *model) pop()           { m.modes = m.modes[:len(m.modes)-1] }
-
-// enter makes a mode the only one, and pauses for it.
-func (m *model) enter(only mode) {
-	m.pause()
-	m.modes = []mode{only}
-}
-
 const noticeTime = 5 * time.Second
 
 func (m *model) tell(message string) { m.notice, m.noticeTime = view.Notice{Text: message}, noticeTime }
@@ -176,15 +181,14 @@ func (m *model) warn(message string) {
 
 func (m *model) draw() *view.Screen { return view.Draw(m.state()) }
 
+func (m *model) measure() view.Geometry { return view.Measure(m.state()) }
+
 func (m *model) state() view.State {
 	s := view.State{
 		Width: m.width, Height: m.height, Theme: &m.theme, Player: m.player, Cache: m.cache,
 		Playing: m.playing, Speed: m.speed, Zoom: m.zoom, Notice: m.notice,
-		Typed: m.typed, Unsaved: m.unsaved(), OffScript: m.offScript,
-	}
-	watch{}.dress(m, &s)
-	if m.quiz != nil {
-		m.quiz.dress(m, &s)
+		Typed: m.typed, Unsaved: m.unsaved(), OffScript: m.offScript(), Script: m.script.heap,
+		Pane: m.pane, Brief: m.brief(), Motion: m.motion.share(),
 	}
 	for _, mode := range m.modes {
 		mode.dress(m, &s)

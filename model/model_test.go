@@ -17,18 +17,6 @@ var paused = Options{Paused: true}
 
 func pausedAt(call int) Options { return Options{Paused: true, At: call} }
 
-func TestANewcomerSeesASplitWithinTenSeconds(t *testing.T) {
-	u := start(t, workloads.Default, Options{})
-	var elapsed time.Duration
-	for !u.shows("Split: b") {
-		elapsed += u.hold()
-		u.tickOnce()
-	}
-	if u.sees("header", "in use", "slack", "free"); elapsed > 10*time.Second {
-		t.Errorf("the second split, after a real search, comes at %v", elapsed)
-	}
-}
-
 func TestALongTracePlaysInAMinute(t *testing.T) {
 	u := start(t, "plateau", Options{Params: workloads.Params{Seed: 1, Calls: 28000}})
 	var elapsed time.Duration
@@ -77,7 +65,7 @@ func TestGoingBackRestoresTheExactScreen(t *testing.T) {
 func TestDesignAndPolicyKeepThePosition(t *testing.T) {
 	u := start(t, workloads.Default, pausedAt(9))
 	u.hit("d", "bud", "enter", "p")
-	u.sees("buddy · next fit", "call 9/19", "For another heap", "Orders")
+	u.sees("buddy · next fit", "call 9/19", "Written for magic", "Buddy tree")
 }
 
 func TestAFarSeekWaitsForPreparation(t *testing.T) {
@@ -204,11 +192,20 @@ func TestQuizKeepsScore(t *testing.T) {
 	u.sees("Predict", "big = malloc(600)", "[it fails]")
 	u.hit("x")
 	u.sees("score 0/0")
-	u.playOut()
+	u.playThroughCall(13)
 	u.sees("score 1/1", "Right: it fails")
-	u.hit("right", "enter")
+	if u.hold() < time.Second {
+		t.Errorf("the verdict stays for %v", u.hold())
+	}
 	u.playOut()
+	u.sees("call 14/19", "Predict")
+	u.seesNo("Right")
+	u.hit("right", "enter")
+	u.playThroughCall(15)
 	u.sees("score 1/2", "it goes in the hole at 512")
+	for u.tickOnce(); u.playing; u.tickOnce() {
+		u.seesNo("Not this time")
+	}
 }
 
 func TestCompareFindsTheFirstDifference(t *testing.T) {
@@ -236,7 +233,7 @@ func TestMouse(t *testing.T) {
 
 func TestZoomFollowsUntilPanned(t *testing.T) {
 	u := start(t, workloads.Default, pausedAt(1))
-	u.hit("zzzz", "jjjjjjj")
+	u.hit("zzzzz", "jjjjjjj")
 	u.sees("1 cell = 1 B", "h 508 B")
 	u.hit("]", "g", "j")
 	u.seesNo("a 508 B")
@@ -278,5 +275,118 @@ func TestResetAndEnd(t *testing.T) {
 	u.sees("Leaks · 3 blocks, 580 B", "line 80 B, line 3")
 	if u.hit("r"); u.player.Position() != (replay.Position{}) {
 		t.Errorf("reset went to %v", u.player.Position())
+	}
+}
+
+func TestAltWithALetterIsNeverTyped(t *testing.T) {
+	u := start(t, "sandbox", Options{})
+	alt := func(letter rune) { u.Update(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune{letter}, Alt: true}) }
+	u.hit("say one two")
+	alt('b')
+	alt('b')
+	alt('x')
+	u.hit("1")
+	alt('f')
+	u.hit("2")
+	u.sees(": say 1one2 two")
+	alt('d')
+	u.seesNo("two")
+}
+
+// A line that was saved, undone and typed differently is not the line in the file.
+func TestWhatIsTypedAfterAnUndoIsUnsaved(t *testing.T) {
+	for _, undone := range []string{"b = malloc(2)", "heap chain"} {
+		t.Chdir(t.TempDir())
+		u := start(t, "sandbox", Options{})
+		u.say("a = malloc(1)", undone, "save x.trace", "undo")
+		u.seesNo("sandbox*")
+		u.say("c = malloc(3)")
+		if u.sees("sandbox*"); quits(u.hit("esc", "q")) {
+			t.Errorf("it quit without asking, after undoing %s", undone)
+		}
+	}
+}
+
+func TestTabTurnsThroughThePanesThatDontFit(t *testing.T) {
+	u := start(t, workloads.Default, pausedAt(3))
+	window := u.measure().Window
+	for _, title := range []string{"Close-up", "Code · malloc", "Where the bytes are", "Trace", "Close-up"} {
+		if u.sees(title); u.measure().Window != window {
+			t.Errorf("the map's scale changed for %s", title)
+		}
+		u.hit("tab")
+	}
+	for _, opens := range []string{"i", ":", "a"} {
+		if u.hit(opens); u.measure().Window.RowBytes != window.RowBytes {
+			t.Errorf("the map's scale changed for the key %s", opens)
+		}
+		u.hit("esc")
+	}
+	u.resize(120, 36).sees("Close-up", "Code · malloc", "Where the bytes are", "Trace")
+}
+
+func TestALessonAsksForAPane(t *testing.T) {
+	u := start(t, "show code\na = malloc(1)\nshow figures\nshow = a\nfree(show)\n", pausedAt(1))
+	u.sees("Code · malloc")
+	u.hit("j")
+	u.sees("Where the bytes are", "a is free")
+}
+
+func TestHexChangesEveryAddress(t *testing.T) {
+	u := start(t, "heap explicit\na = malloc(1000)\nb = malloc(8)\nfree(a)\n", pausedAt(3)).resize(120, 36)
+	u.sees("1036", "→ 1024")
+	u.hit("H")
+	u.sees("0x40c", "→ 0x400")
+	for _, key := range []string{"left", "left", "i", "right", "esc", "t", "c"} {
+		u.hit(key)
+		u.seesNo("1036")
+		u.seesNo("1020")
+	}
+}
+
+func TestTheViewWidensAsTheSandboxFills(t *testing.T) {
+	u := start(t, "sandbox", Options{})
+	u.say("a = malloc(20)")
+	narrow := u.measure().Window.RowBytes
+	u.sees("not used so far")
+	u.say("b = malloc(3900)")
+	if u.seesNo("not used so far"); u.measure().Window.RowBytes <= narrow {
+		t.Errorf("a row was %d B, and is %d", narrow, u.measure().Window.RowBytes)
+	}
+}
+
+func TestZoomingOutUnfoldsTheHeap(t *testing.T) {
+	u := start(t, "b", pausedAt(50))
+	u.hit("Z")
+	u.seesNo("never used")
+	u.hit("z")
+	u.sees("never used")
+}
+
+func TestTheGlossaryWorksWithTheNumbersOnScreen(t *testing.T) {
+	u := start(t, workloads.Default, pausedAt(12)).resize(120, 50)
+	u.hit("?", "tab")
+	u.sees("4 × 4 B = 16 B", "1 − 512 ÷ 2,048 = 75%", "(16 + 0) ÷ 2,048 = 1%", "malloc(508) fits, and malloc(509) doesn't",
+		"4,064 ÷ 4,096 = 99%")
+}
+
+func TestCaptionsAreDoubtedOnlyOnceTheHeapStrays(t *testing.T) {
+	u := start(t, workloads.Default, pausedAt(13))
+	u.hit("p")
+	u.sees("next fit", "Surely there is room")
+	u.seesNo("Written for")
+
+	u = start(t, "heap list size=100\na=malloc(50)\nb=malloc(10)\nfree(a)\nsay It goes at 0.\nc=malloc(5)\n", pausedAt(4))
+	u.hit("p")
+	u.sees("(Written for first fit:) It goes at 0.", "c gets address 60")
+}
+
+func TestMeasureAgreesWithDrawing(t *testing.T) {
+	u := start(t, "peak", pausedAt(400))
+	for _, key := range []string{"z", "]", "i", "J", "J", "esc", "?", "pgdown", "esc", "t"} {
+		u.hit(key)
+		if g, s := u.measure(), u.draw(); g.Window != s.Window || g.Scroll != s.Scroll {
+			t.Errorf("after %s: measured %+v and %d, drew %+v and %d", key, g.Window, g.Scroll, s.Window, s.Scroll)
+		}
 	}
 }

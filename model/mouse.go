@@ -25,7 +25,7 @@ func (m *model) mouse(msg tea.MouseMsg) {
 		if m.drag == nil {
 			return
 		}
-		if target := m.draw().Drag(m.drag.X, m.drag.Y, msg.X); target.Kind == view.Timeline {
+		if target := m.onScreen().Drag(m.drag.X, m.drag.Y, msg.X); target.Kind == view.Timeline {
 			m.jump(target.Value)
 		}
 	case msg.Button == tea.MouseButtonWheelUp:
@@ -41,7 +41,7 @@ func (m *model) click(msg tea.MouseMsg) {
 	if _, waiting := m.top().(*confirm); waiting {
 		return
 	}
-	target := m.draw().At(msg.X, msg.Y)
+	target := m.onScreen().At(msg.X, msg.Y)
 	m.notice = view.Notice{}
 	switch target.Kind {
 	case view.Timeline:
@@ -50,7 +50,7 @@ func (m *model) click(msg tea.MouseMsg) {
 	case view.CallLine:
 		m.jump(target.Value)
 	case view.Item:
-		if c, ok := m.top().(chooser); ok {
+		if c, ok := m.top().(chooser); ok && (m.covered() || m.asking()) {
 			c.choose(m, target.Value)
 		}
 	case view.MapCell, view.ListedAt:
@@ -60,15 +60,15 @@ func (m *model) click(msg tea.MouseMsg) {
 
 func (m *model) clickBlock(addr int) {
 	switch b := m.lane().Heap.BlockAt(addr); {
-	case m.top() == mode(m.quiz) && b.Free():
-		m.quiz.choose(m, m.lane().Heap.Position(b))
+	case m.asking() && !m.covered() && b.Free():
+		m.quiz().choose(m, m.lane().Heap.Position(b))
 	case b.Exists():
 		m.enter(&inspector{addr: b.Addr})
 	}
 }
 
 func (m *model) wheel(msg tea.MouseMsg, direction int) {
-	target := m.draw().At(msg.X, msg.Y)
+	target := m.onScreen().At(msg.X, msg.Y)
 	inspector, inspecting := m.top().(*inspector)
 	_, typing := m.top().(*prompt)
 	switch {

@@ -98,16 +98,18 @@ func (m *model) opened(msg openedMsg) {
 	// about its own, or can't be run on it.
 	d := newDocument(msg.trace, m.flags, nil)
 	d.picks = m.picks
-	if _, err := d.heaps(); err != nil || len(msg.trace.Captions) > 0 && msg.trace.For(m.lane().Heap.Config()) == msg.trace {
+	if heaps, err := d.heaps(); err != nil || len(msg.trace.Captions) > 0 && msg.trace.For(heaps[0]) == msg.trace {
 		d.flags, d.picks = nil, nil
 	}
 	if err := m.load(d, replay.Position{}); err != nil {
 		m.warn(err.Error())
 		return
 	}
-	m.modes, m.history, m.zoom, m.notice = nil, false, view.Zoom{}, view.Notice{}
-	if m.speed = suitableSpeed(m.trace.Len()); m.quiz != nil {
-		m.quiz = &quiz{}
+	if m.quiz() != nil {
+		m.switchTo(&quiz{})
+	} else {
+		m.switchTo(watch{})
 	}
+	m.zoom, m.notice, m.speed = view.Zoom{}, view.Notice{}, suitableSpeed(m.trace.Len())
 	m.greet(true)
 }

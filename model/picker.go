@@ -90,10 +90,22 @@ func (p *picker) dress(_ *model, s *view.State) {
 
 func (m *model) pickDesign() {
 	p := &picker{title: "Designs", placeholder: "type to filter"}
+	current := m.lane().Heap.Config().Design
 	for _, design := range alloc.Designs() {
 		p.all = append(p.all, choice{
-			view.Choice{Name: string(design), Summary: design.Summary(), Current: design == m.lane().Heap.Config().Design},
+			view.Choice{Name: string(design), Summary: design.Summary(), Current: design == current},
 			func(m *model) { m.pop(); m.pick(workloads.KeyDesign, string(design)) },
+		})
+	}
+	if m.record != nil {
+		p.all = append(p.all, choice{
+			view.Choice{Name: string(alloc.Recorded), Summary: alloc.Recorded.Summary(), Current: m.follows()},
+			func(m *model) {
+				d := m.document
+				d.picks = nil
+				m.pop()
+				m.change(d)
+			},
 		})
 	}
 	m.openPicker(p)

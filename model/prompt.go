@@ -33,6 +33,7 @@ func (p *prompt) keys() keymap {
 		also(func(m *model) { p.recall(m, -1) }, "down"),
 		also(p.submit, "enter"),
 		also((*model).pop, "esc"),
+		on("alt+b alt+f", "a word back, on", nil),
 		on("save FILE", "write a trace", nil),
 		on("heap, vs, say", "as in a trace file", nil),
 		on("goto N, peak", "jump", nil),

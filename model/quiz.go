@@ -14,7 +14,7 @@ type quiz struct {
 	right, asked int
 	answered     int // the latest call asked about; none before it is asked again
 	choice       int
-	verdict      view.Notice // on that call, shown once it has played
+	verdict      view.Notice // on that call
 }
 
 const (
@@ -23,13 +23,14 @@ const (
 )
 
 func (m *model) toggleQuiz() {
-	if m.modes, m.history = nil, false; m.quiz != nil {
-		m.tell(fmt.Sprintf("Quiz over: %d of %d right.", m.quiz.right, m.quiz.asked))
-		m.quiz = nil
+	if q := m.quiz(); q != nil {
+		m.tell(fmt.Sprintf("Quiz over: %d of %d right.", q.right, q.asked))
+		m.switchTo(watch{})
 		return
 	}
-	m.quiz = &quiz{}
-	if m.pause(); !m.questionDue() {
+	m.switchTo(&quiz{})
+	m.pause()
+	if !m.questionDue() {
 		m.togglePlay()
 	}
 }
@@ -38,8 +39,8 @@ func (m *model) toggleQuiz() {
 func (q *quiz) forget() { q.choice, q.verdict = 0, view.Notice{} }
 
 func (m *model) questionDue() bool {
-	next := m.call() + 1
-	if m.quiz == nil || m.pending != nil || !m.player.Settled() || next > m.trace.Len() || next <= m.quiz.answered {
+	q, next := m.quiz(), m.call()+1
+	if q == nil || m.pending != nil || !m.player.Settled() || next > m.trace.Len() || next <= q.answered {
 		return false
 	}
 	f := m.trace.Call(next).Func
@@ -71,7 +72,7 @@ func (q *quiz) keys() keymap {
 }
 
 func (q *quiz) press(m *model, msg tea.KeyMsg) {
-	if !q.keys().handle(m, msg) {
+	if !m.asking() || !q.keys().handle(m, msg) {
 		watch{}.press(m, msg)
 	}
 }
@@ -100,14 +101,24 @@ func (q *quiz) solve(m *model) (choice int, truth string) {
 		return q.choices(m) - 2, answerGrows
 	default:
 		hole := heap.BlockAt(addr - heap.Config().HeaderSize())
-		return heap.Position(hole), fmt.Sprintf("it goes in the hole at %d", hole.Addr)
+		return heap.Position(hole), fmt.Sprintf("it goes in the hole at %s", m.radix().Addr(hole.Addr))
 	}
 }
 
+// verdict is the mark for an answer. It is shown at the end of the call that it is
+// about, and at no other.
+func (m *model) verdict() view.Notice {
+	if q := m.quiz(); q != nil && m.call() == q.answered && m.player.Settled() {
+		return q.verdict
+	}
+	return view.Notice{}
+}
+
 func (q *quiz) dress(m *model, s *view.State) {
-	s.Quiz = &view.Quiz{Right: q.right, Asked: q.asked, Verdict: q.verdict}
+	watch{}.dress(m, s)
+	s.Quiz = &view.Quiz{Right: q.right, Asked: q.asked, Verdict: m.verdict()}
 	if unplayed := m.call() == q.answered && !m.player.Settled(); unplayed && q.asked > 0 {
-		s.Quiz.Asked, s.Quiz.Verdict = q.asked-1, view.Notice{}
+		s.Quiz.Asked--
 		if !q.verdict.Bad {
 			s.Quiz.Right--
 		}

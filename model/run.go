@@ -1,10 +1,13 @@
 package model
 
 import (
+	"context"
 	"errors"
 	"iter"
 	"os"
+	"os/signal"
 	"runtime/debug"
+	"syscall"
 	"time"
 
 	tea "github.com/charmbracelet/bubbletea"
@@ -27,11 +30,21 @@ func Run(o Options) error {
 	}
 	// Nothing is painted before the renderer's next beat, the first frame included.
 	// But it beats while paused too, so a faster one would cost idle time.
-	_, err = tea.NewProgram(m, tea.WithAltScreen(), tea.WithMouseCellMotion(), tea.WithFPS(90)).Run()
+	program := tea.NewProgram(m, tea.WithAltScreen(), tea.WithMouseCellMotion(), tea.WithFPS(90))
+	defer quitOnHangUp(program)()
+	_, err = program.Run()
 	if errors.Is(err, tea.ErrInterrupted) {
 		return nil
 	}
 	return err
+}
+
+// quitOnHangUp does for SIGHUP what Bubble Tea does for SIGTERM, so that the terminal
+// is restored if it is still there.
+func quitOnHangUp(program *tea.Program) (stop func()) {
+	hangUp, stop := signal.NotifyContext(context.Background(), syscall.SIGHUP)
+	context.AfterFunc(hangUp, program.Quit)
+	return stop
 }
 
 // AtPeak, as the At of a [Studio]'s options, is the call with the most live bytes.
@@ -47,8 +60,10 @@ func NewStudio(o Options, width, height int) (*Studio, error) {
 	if err != nil {
 		return nil, err
 	}
-	m.width, m.height, m.modes, m.notice, m.pending = width, height, nil, view.Notice{}, nil
-	if m.player.Prepare(m.trace.Len()); o.At == AtPeak {
+	m.width, m.height, m.notice, m.pending = width, height, view.Notice{}, nil
+	m.switchTo(m.activity())
+	m.player.Prepare(m.trace.Len())
+	if o.At == AtPeak {
 		o.At = m.lane().Peak()
 	}
 	m.player.Seek(replay.After(o.At))
@@ -77,8 +92,18 @@ func (s *Studio) Scene(scene view.Scene) *view.Screen {
 // Film plays to the end, and yields each screen with how long it stays.
 func (s *Studio) Film() iter.Seq2[*view.Screen, time.Duration] {
 	return func(yield func(*view.Screen, time.Duration) bool) {
-		for s.m.playing = true; yield(s.m.draw(), s.m.hold()) && s.m.playing; {
-			s.m.advance()
+		m := s.m
+		for m.playing = true; ; m.advance() {
+			hold := m.hold()
+			for ; m.motion.left > 0; m.motion.left -= motionTick {
+				if hold -= motionTick; !yield(m.draw(), motionTick) {
+					return
+				}
+			}
+			m.commands = nil // there is no program to run them
+			if !yield(m.draw(), max(hold, time.Millisecond)) || !m.playing {
+				return
+			}
 		}
 	}
 }

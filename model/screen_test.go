@@ -26,7 +26,8 @@ func TestGoldenScreens(t *testing.T) {
 			at     int
 			keys   string
 		}{
-			{workloads.Default, 12, "llll"}, {workloads.Default, 13, ""}, {"overflow", 6, "i"}, {"no-merge", 9, ""}, {"peak", 400, "t"},
+			{workloads.Default, 12, "lllll"}, {workloads.Default, 13, ""}, {"overflow", 6, "i"}, {"no-merge", 9, ""},
+			{"peak", 400, "t"}, {"b", 50, ""}, {"merge", 11, "llll"}, {"buddy", 7, "llll"},
 		} {
 			u := start(t, c.source, pausedAt(c.at)).resize(size[0], size[1])
 			u.hit(c.keys)
@@ -48,10 +49,10 @@ const hostile = "heap magic size=400\nsay 日本語の字幕 👩‍👩‍👧 
 	"memset(b - 9, 0x1b, 50)\nfree(b)\nfree(名前 + 3)\nmemset(b, 255, -1)\nc = malloc(9)\n"
 
 var (
-	anyKey  = strings.Fields("space left right up down enter esc tab pgup pgdown backspace g G + - r # P n N w d p c D t i f a u ? z Z [ ] F x J K , . y : 世 q")
+	anyKey  = strings.Fields("space left right up down enter esc tab pgup pgdown backspace g G + - r # P n N w d p c D t i f a u ? H z Z [ ] F x J K , . y : 世 q")
 	anyLine = []string{
 		"p = malloc(24)", "q = calloc(3, 900)", "p = realloc(p, 70)", "free(p)", "free(p + 4)", "free(q)", "memset(p, 0x79, 64)", "memset(q - 20, 255, 99999)",
-		`strcpy(p, "\e[2Jy@")`, "say 字幕" + strings.Repeat(" long", 90), "heap table size=240", "heap ostep header=3 size=4", "vs buddy", "undo", "goto 1",
+		`strcpy(p, "\e[2Jy@")`, "say 字幕" + strings.Repeat(" long", 90), "heap table size=240", "heap ostep header=3 size=4", "vs buddy", "show code", "undo", "goto 1",
 	}
 	colourCode = regexp.MustCompile("\x1b\\[[0-9;]*m")
 )
@@ -121,7 +122,7 @@ func TestEveryFrameOfEveryDesignIsDrawnWhole(t *testing.T) {
 }
 
 func TestKindsOfByteDifferWithoutColour(t *testing.T) {
-	const script = "heap buddy size=1024\na = malloc(300)\n"
+	const script = "heap buddy size=8192\na = malloc(2400)\n"
 	for ascii, want := range map[bool]string{false: `(?s)▌.*█.*░.*▌.*·`, true: `(?s)\[.*#.*~.*\[.*\.`} {
 		u := start(t, script, Options{At: 1, Theme: view.Theme{Colours: view.NoColour, ASCII: ascii}})
 		heap, _, _ := strings.Cut(u.screen(), "header")

@@ -24,7 +24,9 @@ func TestTheDemonstrationInTheManual(t *testing.T) {
 			}
 			if cmd := u.hit(key); key == "enter" && u.loading > loading {
 				u.Update(cmd())
-			} else if u.through > 0 || u.quiz != nil {
+			} else if q := u.quiz(); q != nil {
+				u.playThroughCall(q.answered)
+			} else if u.through > 0 {
 				u.playOut()
 			}
 		}

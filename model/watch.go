@@ -37,6 +37,8 @@ func watchKeys() []keymap {
 			on("p", "next policy", (*model).nextPolicy, "p"),
 			on("c", "compare heaps side by side", (*model).toggleCompare, "c"),
 			on("D", "first call where they differ", (*model).goToDifference, "D"),
+			on("tab", "next pane: code, figures, …", (*model).turnPane, "tab"),
+			on("H", "hexadecimal addresses", (*model).toggleHex, "H"),
 			on("t", "history of the whole run", (*model).toggleHistory, "t"),
 			on("i", "inspect a block", (*model).inspectFocus, "i"),
 			on("f", "list the faults", (*model).listFaults, "f"),
@@ -46,7 +48,7 @@ func watchKeys() []keymap {
 		{"Try, and leave", []action{
 			on(":", "type a call, from here on", func(m *model) { m.openPrompt("") }, ":"),
 			on("u", "undo a typed line", (*model).undo, "u"),
-			on("?", "help", func(m *model) { m.pause(); m.push(&help{}) }, "?"),
+			on("?", "help and glossary", func(m *model) { m.pause(); m.push(&help{}) }, "?"),
 			{keyBack, (*model).back},
 			on("q ctrl+c", "quit", (*model).quit, "q"),
 			{keySuspend, nil},
@@ -64,33 +66,37 @@ func (watch) press(m *model, msg tea.KeyMsg) {
 }
 
 func (watch) dress(m *model, s *view.State) {
-	play := "play"
-	if m.playing {
-		play = "pause"
-	}
-	var first []view.Key
+	first := hints("←→", "step", "w", "workloads", "d", "design", "i", "inspect", ":", "type", "↑↓", "call",
+		"c", "compare", "t", "history", "zZ", "zoom")
 	switch {
-	case m.history:
-		s.Scene, first = view.HistoryScene, hints("←→", "move", "P", "peak", "esc", "back")
-	case m.comparing && m.quiz == nil:
+	case m.comparing && m.quiz() == nil:
 		s.Scene, first = view.CompareScene, hints("←→", "step", "↑↓", "call", "D", "first difference", "c", "one heap")
 	case len(m.edits) > 0:
 		first = hints("←→", "step", ":", "type", "u", "undo", "i", "inspect", "↑↓", "call", "zZ", "zoom", "w", "workloads")
-	default:
-		first = hints("←→", "step", "w", "workloads", "d", "design", "i", "inspect", ":", "type", "↑↓", "call", "c", "compare", "t", "history", "zZ", "zoom")
 	}
-	s.Keys = slices.Concat(hints("space", play), first, hints("+-", "speed", "p", "policy", "n", "next fault", "a", "quiz", "?", "help", "q", "quit"))
+	s.Keys = slices.Concat(m.playHint(), first, lastHints())
+}
+
+func (m *model) playHint() []view.Key {
+	if m.playing {
+		return hints("space", "pause")
+	}
+	return hints("space", "play")
+}
+
+func lastHints() []view.Key {
+	return hints("+-", "speed", "p", "policy", "n", "next fault", "a", "quiz", "?", "help", "q", "quit")
 }
 
 // back leaves one thing at a time.
 func (m *model) back() {
 	switch {
-	case len(m.modes) > 0:
+	case m.covered():
 		m.pop()
-	case m.history:
-		m.history = false
-	case m.quiz != nil:
+	case m.quiz() != nil:
 		m.toggleQuiz()
+	case m.activity() != mode(watch{}):
+		m.switchTo(watch{})
 	case m.comparing:
 		m.toggleCompare()
 	default:
@@ -98,24 +104,44 @@ func (m *model) back() {
 	}
 }
 
-func (m *model) toggleHistory() { m.history, m.modes, m.quiz = !m.history, nil, nil }
+func (m *model) turnPane() {
+	if next := m.measure().NextPane; next != "" {
+		m.pane = next
+	} else {
+		m.tell("There is no other pane to turn to here.")
+	}
+}
+
+func (m *model) toggleHex() {
+	m.hex = !m.hex
+	m.player.SetHex(m.hex)
+	m.cache = new(view.Cache) // it has sentences too
+	if q := m.quiz(); q != nil {
+		q.verdict = view.Notice{}
+	}
+}
+
+func (m *model) radix() text.Radix {
+	if m.hex {
+		return text.Hex
+	}
+	return text.Decimal
+}
 
 func (m *model) jump(call int) {
 	m.pause()
 	m.goTo(replay.After(max(0, call)))
 }
 
-// stepFrame moves by a frame or, in the history, by about a column.
 func (m *model) stepFrame(direction int) {
 	m.pause()
-	switch m.pending = nil; {
-	case m.history:
-		m.jump(m.call() + direction*max(1, m.trace.Len()/max(m.width, 1)))
-	case direction > 0:
-		m.player.Forward()
-	default:
+	m.pending = nil
+	if direction < 0 {
 		m.player.Back()
+		return
 	}
+	m.player.Forward()
+	m.animate(motionTime)
 }
 
 // stepCall first finishes a call that is under way.
@@ -129,9 +155,9 @@ func (m *model) stepCall(direction int) {
 // reset goes back to the start, and plays on if it was playing.
 func (m *model) reset() {
 	m.goTo(replay.Position{})
-	if m.zoom = (view.Zoom{}); m.quiz != nil {
-		m.quiz = &quiz{}
-	}
+	m.zoom = view.Zoom{}
+	m.restart()
+	clear(m.told)
 	if m.playing {
 		m.play()
 	}

@@ -8,7 +8,7 @@ import (
 
 func zoomKeys() keymap {
 	return keymap{"Zoom", []action{
-		on("z Z", "in, out", func(m *model) { m.zoomBy(+1, -1) }, "z"),
+		on("z Z", "in; out, then unfold", func(m *model) { m.zoomBy(+1, -1) }, "z"),
 		also(func(m *model) { m.zoomBy(-1, -1) }, "Z"),
 		on("[ ]", "pan a row", func(m *model) { m.pan(-1, false) }, "["),
 		also(func(m *model) { m.pan(+1, false) }, "]"),
@@ -18,37 +18,44 @@ func zoomKeys() keymap {
 	}}
 }
 
-// zoomBy halves or doubles the bytes in a cell. Given an address, it keeps that
-// in its row, and stops following.
+// zoomBy halves or doubles the bytes in a cell. Given an address, it keeps that in
+// its row, and stops following. Out beyond the part that the run uses is the whole heap.
 func (m *model) zoomBy(direction, around int) {
-	w := m.draw().Window
-	if w.Columns == 0 {
+	g := m.measure()
+	w, cellBytes := g.Window, 2*m.zoom.CellBytes
+	switch {
+	case w.Columns == 0:
 		m.tell("Only the map of a single heap can be zoomed.")
 		return
-	}
-	cellBytes := 2 * m.zoom.CellBytes
-	if direction > 0 {
-		if w.RowBytes <= w.Columns {
-			m.tell("Every byte has a cell of its own already.")
+	case cellBytes == 0 && (direction < 0 || m.zoom.Unfolded):
+		m.zoom = view.Zoom{Unfolded: direction < 0}
+		if direction < 0 || m.measure().Window != w {
 			return
 		}
+		m.zoomBy(direction, around) // nothing was folded
+		return
+	case direction > 0 && w.RowBytes <= w.Columns:
+		m.tell("Every byte has a cell of its own already.")
+		return
+	case direction > 0:
 		cellBytes = 1 << max(0, bits.Len(uint(w.RowBytes*3/4/w.Columns))-1)
 	}
-	if cellBytes*w.Columns >= w.WholeHeap || cellBytes == 0 {
+	if cellBytes*w.Columns >= w.WholeHeap {
 		m.zoom = view.Zoom{}
 		return
 	}
 	row, anchor := w.Rows/2, w.Top+w.Rows/2*w.RowBytes
 	if around >= 0 {
-		row, anchor, m.zoom.Pinned = (around-w.Top)/w.RowBytes, around, true
+		row, anchor = g.Anchor(around)
+		m.zoom.Pinned = true
 	}
 	m.zoom.CellBytes, m.zoom.Top = cellBytes, anchor-row*cellBytes*w.Columns
 }
 
 func (m *model) pan(rows int, byPage bool) {
-	w := m.draw().Window
+	w := m.measure().Window
 	if w.RowBytes >= w.WholeHeap {
-		m.tell("The whole heap is in view. Press z to zoom in.")
+		m.tell("All that the run uses is in view. Press z to zoom in.")
 		return
 	}
 	if byPage {

@@ -154,6 +154,30 @@ func (b box) inscribe(y int, spans ...span) {
 	border.set(border.sub(0, 0, border.w-1, 1).print(1, 0, spans...), 0, ' ', style{})
 }
 
+// inscribeRight is inscribe at the border's other end, if nothing is written there.
+func (b box) inscribeRight(y int, spans ...span) {
+	_, end := b.cutRight(widthOf(spans...) + 4)
+	for x := range end.w - 1 {
+		if end.at(x, y).r != '─' {
+			return
+		}
+	}
+	end.inscribe(y, spans...)
+}
+
+// flow draws groups from a row on, as many to a row as fit whole. It returns the
+// row after them.
+func (b box) flow(y int, gap int, groups ...[]span) int {
+	x := 0
+	for _, group := range groups {
+		if x > 0 && x+widthOf(group...) > b.w {
+			x, y = 0, y+1
+		}
+		x = b.print(x, y, group...) + gap
+	}
+	return y + 1
+}
+
 // rule draws a heading on a row, with a dotted line after it.
 func (b box) rule(y int, heading string) {
 	b.repeat(b.print(0, y, in(dim, heading+" ")), y, b.w, '┄', fg(faint))

@@ -1,7 +1,6 @@
 package view
 
 import (
-	"fmt"
 	"slices"
 
 	"heapscope/alloc"
@@ -11,43 +10,79 @@ import (
 // classes gives each size class, or buddy order, a row with its list.
 func (p *painter) classes(b box) {
 	counts := p.heap.HolesByClass()
+	for _, hole := range p.heap.Unlisted() {
+		counts[hole.Class()]--
+	}
 	shown := p.classesToShow(counts, b.h)
-	if holes := p.heap.Stats().Holes; holes > 2*b.h && b.h-len(shown) >= 4 {
+	if p.listedHoles() > 2*b.h && b.h-len(shown) >= 4 {
 		_, histogram := b.cutBottom(min(b.h-len(shown), 9))
 		p.histogram(histogram.padded())
 	}
+	own, reached := p.classesSearched()
 	for y, class := range shown {
 		first := 0
 		for _, count := range counts[:class] {
 			first += count
 		}
-		label := powerLabel(class)
-		if p.heap.Config().Design != alloc.Buddy {
-			label += "+"
+		label := boldIn(plain, powerLabel(class))
+		if p.family() != alloc.BuddyFamily {
+			label.text += "+"
 		}
-		name, list := b.line(y).cutLeft(5)
+		name, list := b.line(y).cutLeft(6)
 		if counts[class] == 0 {
-			name.printRight(0, in(faint, label))
-			continue
+			label.style = fg(faint)
 		}
-		name.printRight(0, boldIn(plain, label))
+		if own <= class && class <= reached {
+			label.style = bold(accent)
+		}
+		if class == own {
+			name.print(0, 0, boldIn(accent, "▶"))
+		}
+		name.printRight(0, label)
+		if counts[class] == 0 && own <= class && class <= reached {
+			list.print(1, 0, in(bad, "✗ empty"))
+		}
 		p.classList(list, first, counts[class])
 	}
 }
 
-// classesToShow drops empty classes, then those far from the focus, until they fit.
+// classesSearched is the request's own class, and the one that its search has
+// reached. They are -1 when no search is going on.
+func (p *painter) classesSearched() (own, reached int) {
+	s := p.frame.Search
+	if s.Need == 0 || p.stage() == alloc.NoStage {
+		return -1, -1
+	}
+	own = alloc.Block{Size: s.Need}.Class()
+	if s.Count == 0 {
+		return own, len(p.heap.HolesByClass())
+	}
+	return own, s.Probe(max(0, p.frame.Probed-1)).Class()
+}
+
+// classesToShow drops empty classes that no search is passing, then those far from
+// the focus, until they fit.
 func (p *painter) classesToShow(counts [32]int, rows int) (shown []int) {
 	const smallest, usualLargest = 4, 12
-	largest := max(usualLargest, alloc.Block{Size: p.heap.Stats().LargestHole}.Class())
-	if p.heap.Config().Design == alloc.Buddy {
+	own, reached := p.classesSearched()
+	largest := max(usualLargest, own, alloc.Block{Size: p.heap.Stats().LargestHole}.Class())
+	if p.family() == alloc.BuddyFamily {
 		largest = alloc.Block{Size: p.heap.Config().Size}.Class()
 	}
 	for class := smallest; class <= largest; class++ {
-		if counts[class] > 0 || largest-smallest < rows {
+		if counts[class] > 0 || largest-smallest < rows || own <= class && class <= reached {
 			shown = append(shown, class)
 		}
 	}
-	at, _ := slices.BinarySearch(shown, p.focus().Class())
+	// The request's own class says the least if it is cut off, so drop from the middle.
+	for own >= 0 && len(shown) > rows {
+		i := slices.IndexFunc(shown, func(class int) bool { return class > own+1 && counts[class] == 0 })
+		if i < 0 {
+			break
+		}
+		shown = slices.Delete(shown, i, i+1)
+	}
+	at, _ := slices.BinarySearch(shown, max(own, p.focus().Class()))
 	first := firstShown(at, len(shown), rows)
 	return shown[first:min(len(shown), first+rows)]
 }
@@ -56,7 +91,8 @@ func (p *painter) classesToShow(counts [32]int, rows int) (shown []int) {
 func (p *painter) classList(b box, first, count int) {
 	from, x := first, 0
 	if focus := p.focus(); focus.Free() && p.heap.BlockAt(focus.Addr) == focus {
-		if at := p.heap.Position(focus); at > first && at < first+count && (at-first+2)*widthOf(p.classEntry(focus)...) > b.w {
+		at := p.heap.Position(focus)
+		if at > first && at < first+count && (at-first+2)*widthOf(p.classEntry(focus)...) > b.w {
 			from, x = at, b.print(0, 0, in(dim, "…"))
 		}
 	}
@@ -76,8 +112,9 @@ func (p *painter) classList(b box, first, count int) {
 	}
 }
 
+// classEntry is a link to a hole and, in a buddy heap, what its buddy is.
 func (p *painter) classEntry(hole alloc.Block) []span {
-	mark, look := p.holeMark(hole)
+	mark, look := p.blockMark(hole)
 	link := span{" " + mark, look}
 	if mark == " " {
 		link = in(faint, " →")
@@ -85,19 +122,18 @@ func (p *painter) classEntry(hole alloc.Block) []span {
 	if p.heap.Rover() == hole && mark == " " {
 		link = boldIn(accent, " »")
 	}
-	entry := []span{link, {fmt.Sprint(hole.Addr), look}}
-	if config := p.heap.Config(); config.Design == alloc.Buddy && hole.Size < config.Size {
-		buddy := p.heap.BlockAt(hole.Addr ^ hole.Size)
-		switch {
-		case buddy.Size < hole.Size:
-			entry = append(entry, in(dim, "↔split"))
-		case buddy.Used():
-			entry = append(entry, in(dim, "↔"), boldIn(p.textHue(buddy), text.Clip(p.lane.Name(buddy), 8)))
-		default:
-			entry = append(entry, in(dim, fmt.Sprint("↔", buddy.Addr)))
-		}
+	entry := []span{link, {p.addr(hole.Addr), look}}
+	if p.family() != alloc.BuddyFamily || hole.Size == p.heap.Config().Size {
+		return entry
 	}
-	return entry
+	switch buddy := p.heap.BlockAt(hole.Addr ^ hole.Size); {
+	case buddy.Size < hole.Size:
+		return append(entry, in(dim, "↔split"))
+	case buddy.Used():
+		return append(entry, in(dim, "↔"), boldIn(p.textHue(buddy), text.Clip(p.lane.Name(buddy), 8)))
+	default:
+		return append(entry, in(dim, "↔"+p.addr(buddy.Addr)))
+	}
 }
 
 // textHue is a block's colour where it can be read as text.

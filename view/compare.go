@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"heapscope/alloc"
 	"heapscope/internal/text"
 	"heapscope/workloads/replay"
 )
@@ -11,52 +12,52 @@ import (
 // compare stacks the heaps at one scale, so that equal addresses line up.
 func (p *painter) compare(b box) {
 	lanes, titles := p.Player.Lanes, p.titles()
-	span, lastAddr := 0, 0
+	addrWidth := 0
 	for _, lane := range lanes {
-		start, end := lane.Heap.Extent()
-		span, lastAddr = max(span, end-start), max(lastAddr, end-1)
+		addrWidth = max(addrWidth, p.of(lane).addrWidth())
 	}
 	b = b.padded()
 	heading, rest := b.cutTop(1)
-	heading = columns(heading, fg(dim), "frag.", "footprint", "searched", "failed")
+	heading = columns(heading, fg(dim), "external", "internal", "footprint", "searched", "failed")
+	heading = withSuffix(heading, in(dim, "fragmentation:"))
 	height := rest.h / len(lanes)
 	for i, lane := range lanes {
 		q := p.of(lane)
 		figures, body := rest.sub(0, i*height, rest.w, height).cutTop(1)
-		q.figures(figures, titles[i])
-		if body.h >= 5 {
+		q.laneFigures(figures, titles[i])
+		if body.h >= 6 {
 			var sentence box
 			body, sentence = body.cutBottom(1 + min(1, body.h/8))
-			sentence.print(digits(lastAddr)+1, 0, q.laneSentence()...)
+			sentence.print(addrWidth+1, 0, q.laneSentence()...)
 		}
-		gutter, area := body.cutLeft(digits(lastAddr) + 1)
+		gutter, area := body.cutLeft(addrWidth + 1)
 		if area.w < 1 || area.h < 1 {
 			continue
 		}
-		s := q.sharedScale(span, area)
+		s := q.fit(area.w, area.h, true)
 		m := q.heapMap(area, s)
 		q.addresses(gutter, s)
 		if i == 0 {
-			x := heading.print(0, 0, in(dim, s.String()+"   "))
-			heading.print(x, 0, m.legend(heading.w-x-2)...)
+			x := heading.print(0, 0, in(dim, s.describe(0)))
+			heading.print(x+3, 0, m.legend(heading.w-x-5)...)
 		}
 	}
 }
 
-// sharedScale lays the lane's heap out as if it were span bytes long.
-func (p *painter) sharedScale(span int, area box) scale {
-	start, end := p.heap.Extent()
-	s := p.fit([]section{{"", start, start + span}}, area.w, area.h)
-	s.rows = slices.DeleteFunc(s.rows, func(row mapRow) bool { return row.addr >= end })
-	for i := range s.rows {
-		s.rows[i].end = min(s.rows[i].end, end)
+// withSuffix writes at the right of a line that can spare the room, and returns the rest.
+func withSuffix(line box, suffix span) box {
+	const needed = len("1 row = 4,096 B")
+	if line.w < needed+1+widthOf(suffix) {
+		return line
 	}
-	return s
+	line.printRight(0, suffix)
+	line, _ = line.cutRight(widthOf(suffix))
+	return line
 }
 
-var columnWidths = []int{6, 11, 12, 8}
+var columnWidths = []int{9, 9, 10, 9, 7}
 
-// columns draws the four figures at the right of a line, and returns the rest.
+// columns draws the figures at the right of a line, and returns the rest.
 func columns(line box, look style, values ...string) box {
 	for i, value := range slices.Backward(values) {
 		var column box
@@ -66,12 +67,24 @@ func columns(line box, look style, values ...string) box {
 	return line
 }
 
-func (p *painter) figures(line box, title string) {
-	s := p.heap.Stats()
-	line = columns(line, bold(plain), text.Percent(s.Fragmentation()), text.Size(s.Footprint), text.Int(s.Searched), text.Int(s.Failed))
-	spans := []span{boldIn(strong, title), {text: "  "}}
+// laneFigures leaves blank what a recorded heap can't know.
+func (p *painter) laneFigures(line box, title string) {
+	f := p.figures()
+	var external, internal, searched string
+	if p.heap.Knows(alloc.FreeList) {
+		external, internal = text.Percent(f.Fragmentation()), text.Percent(f.InternalFragmentation())
+	}
+	if p.heap.Knows(alloc.Searches) {
+		searched = text.Int(f.Searched)
+	}
+	line = columns(line, bold(plain), external, internal, text.Size(f.Footprint), searched, text.Int(f.Failed))
+	spans := []span{boldIn(strong, title), {text: " "}}
 	if p.frame.Step == replay.Done || p.frame.Step == replay.Faulted {
-		spans = append(spans, p.outcome(p.frame.Call))
+		outcome := p.outcome(p.frame.Call)
+		if outcome.fg == bad && widthOf(spans...)+widthOf(outcome) > line.w {
+			outcome.text = "✗"
+		}
+		spans = append(spans, outcome)
 	}
 	line.print(0, 0, spans...)
 }
@@ -79,6 +92,9 @@ func (p *painter) figures(line box, title string) {
 func (p *painter) laneSentence() []span {
 	if p.frame.Step == replay.Faulted {
 		return []span{in(bad, p.frame.Sentence)}
+	}
+	if p.Brief && p.frame.Brief != "" {
+		return []span{in(dim, p.frame.Brief)}
 	}
 	return []span{in(dim, p.frame.Sentence)}
 }
@@ -92,7 +108,7 @@ func (p *painter) comparison() []span {
 	case replay.Closing:
 		return []span{in(strong, "The end. "+p.firstDifference())}
 	}
-	spans := []span{boldIn(strong, p.Player.Trace.Statement(call))}
+	spans := p.statement()
 	about := slices.Index(p.Player.Lanes, p.Player.Lead())
 	if p.Player.Settled() {
 		about = slices.IndexFunc(p.Player.Lanes, func(l *replay.Lane) bool { return l.Frame().Step == replay.Faulted })
@@ -100,13 +116,13 @@ func (p *painter) comparison() []span {
 	_, _, placed := p.lane.Placement(call)
 	switch {
 	case about >= 0:
-		return slices.Concat(spans, []span{in(dim, "· "+titles[about]+":")}, p.of(p.Player.Lanes[about]).frameSentence())
+		return slices.Concat(spans, []span{in(dim, titles[about]+":")}, p.of(p.Player.Lanes[about]).frameSentence())
 	case p.Player.Differs(call):
 		return append(spans, boldIn(good, "≠ The heaps place this block differently."))
 	case placed:
-		return append(spans, in(dim, "· Every heap puts it at the same address."))
+		return append(spans, in(dim, "Every heap puts it at the same address."))
 	}
-	return append(spans, in(dim, "· Done on every heap."))
+	return append(spans, in(dim, "Done on every heap."))
 }
 
 func (p *painter) firstDifference() string {

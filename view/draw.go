@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"heapscope/alloc"
+	"heapscope/workloads"
 	"heapscope/workloads/replay"
 )
 
@@ -21,54 +22,56 @@ func Draw(s State) *Screen {
 		p.tooSmall(all)
 		return screen
 	}
-	title, rest := all.cutTop(1)
-	rest, keys := rest.cutBottom(1)
-	p.titleBar(title.padded())
-	p.keyHints(keys.padded())
+	l := p.layOut(all)
+	p.titleBar(l.title.padded())
+	p.keyHints(l.keys.padded())
 	if s.Help != nil {
-		p.help(rest)
+		p.help(l.body)
 		return screen
 	}
 	if s.Prompt != nil {
-		var prompt box
-		rest, prompt = rest.cutBottom(1)
-		p.prompt(prompt.padded())
+		s.Prompt.draw(l.foot.padded())
+	} else {
+		p.timeline(l.foot.padded())
 	}
-	rest, timeline := rest.cutBottom(1)
-	p.timeline(timeline.padded())
-	lines := p.narration(rest.w - 2)
-	body, narration := rest.cutBottom(max(narrationRows, min(len(lines), narrationRows+2)))
-	narration.padded().paragraph(lines)
-
+	l.narration.padded().paragraph(l.lines)
 	switch {
 	case s.Picker != nil:
-		p.picker(body)
+		p.picker(l.body)
 	case s.Scene == HistoryScene:
-		p.history(body)
+		p.history(l.body)
 	case s.Scene == CompareScene:
-		p.compare(body)
+		p.compare(l.body)
 	default:
-		p.heapScene(body)
+		p.heapScene(l)
 	}
 	return screen
 }
 
-// DrawScene draws the scene alone, as a picture for a slide.
+// DrawScene draws the scene alone, as a picture for a slide. The close-up takes only
+// as many rows as it needs.
 func DrawScene(s State) *Screen {
+	p := newPainter(s)
+	if s.Scene == CloseUpScene {
+		s.Height = min(s.Height, p.closeUpRows(s.Height))
+	}
 	screen, all := newScreen(s.Width, s.Height, s.Theme)
-	switch p := newPainter(s); s.Scene {
+	switch s.Scene {
 	case HistoryScene:
 		p.history(all)
 	case CompareScene:
 		p.compare(all)
+	case CloseUpScene:
+		p.closeUp(all)
 	default:
-		p.heapPane(all)
+		p.heapPane(all, all.h-2)
 	}
 	return screen
 }
 
 func (p *painter) tooSmall(b box) {
-	message := fmt.Sprintf("This window is too small for heapscope: %d×%d. Please make it at least %d×%d, or press q to quit.", p.Width, p.Height, minWidth, minHeight)
+	message := fmt.Sprintf("This window is too small for heapscope: %d×%d. "+
+		"Please make it at least %d×%d, or press q to quit.", p.Width, p.Height, minWidth, minHeight)
 	if p.Notice.Text != "" {
 		message = p.Notice.Text + " " + message
 	}
@@ -76,39 +79,40 @@ func (p *painter) tooSmall(b box) {
 	b.sub(0, (b.h-len(lines))/2, b.w, b.h).paragraph(lines)
 }
 
-// heapScene puts the heap and its free list above a panel. The heap keeps its
-// height while the narration comes and goes, unless the panel needs more.
-func (p *painter) heapScene(b box) {
-	const fixedRows = 3 + narrationRows // title, timeline and keys
-	usual := min(max(5, p.Height/5), 10)
-	panel, needs := p.panel(b.w)
-	heapRows := max(5, min(p.Height-fixedRows-usual, b.h-needs))
-	top, bottom := b.cutTop(heapRows)
-	heap, list := top.cutRight(min(max(26, b.w*3/10), 44))
-	p.heapPane(heap)
-	p.freeList(list)
-	panel(bottom)
+func (p *painter) heapScene(l layout) {
+	p.heapPane(l.heap, l.mapRows)
+	p.freeList(l.list)
+	if l.drawPanel != nil {
+		l.drawPanel(l.panel)
+	}
+	panes := map[workloads.Pane]func(box){
+		workloads.CloseUpPane: p.closeUp, workloads.CodePane: p.codePane,
+		workloads.FiguresPane: p.figuresPane, workloads.TracePane: p.tracePane,
+	}
+	for _, s := range l.slots {
+		panes[s.pane](s.box)
+	}
+	if next := l.nextPane(); next != "" && p.Prompt == nil {
+		l.slots[0].inscribeRight(0, boldIn(plain, "tab"), in(dim, " "+string(next)))
+	}
 }
 
-// panel picks what goes under the heap, and says how many rows it needs.
+// panel picks what takes the place of the panes under the map, if anything does,
+// and says how many rows it needs.
 func (p *painter) panel(width int) (draw func(box), rows int) {
 	switch {
 	case p.Inspector != nil:
 		return p.inspector, p.inspectorRows(width)
 	case p.FaultList != nil:
-		return p.faultList, min(p.Height/4+3, max(1, len(p.lane.Faults()))+2)
+		return p.faultList, min(p.Height/4+1, max(1, len(p.lane.Faults()))+2)
 	case p.asking():
 		return p.quiz, 5
 	case p.fragmented():
 		return p.whyItFailed, 4 + len(wrap(width-4, in(plain, p.advice())))
 	case p.frame.Step == replay.Closing && p.Prompt == nil:
-		return p.summary, 5
+		return p.summary, 6
 	}
-	return func(b box) {
-		trace, usage := b.cutLeft(min(max(32, b.w*2/5), 64))
-		p.tracePane(trace)
-		p.usagePane(usage)
-	}, 3
+	return nil, 0
 }
 
 func (p *painter) fragmented() bool {

@@ -1,92 +1,103 @@
 package view
 
 import (
-	"fmt"
 	"strconv"
 
+	"heapscope/alloc"
 	"heapscope/internal/text"
 )
 
-// heapPane is the map with its title, addresses and legend.
-func (p *painter) heapPane(b box) {
-	inside := b.frame(faint)
-	_, end := p.heap.Extent()
-	gutter, area := inside.sub(0, 0, inside.w-1, inside.h).cutLeft(digits(end-1) + 2)
+// mapAreas cuts a heap pane into its addresses and its cells.
+func (p *painter) mapAreas(pane box) (gutter, area box) {
+	return pane.sub(1, 1, pane.w-3, pane.h-2).cutLeft(p.addrWidth() + 2)
+}
+
+// mapScale lays the heap out in an area. The scale is that for the rows that the
+// map usually has, so it holds still while a panel borrows some.
+func (p *painter) mapScale(area box, usualRows int) (scale, Window) {
 	if area.w < 1 || area.h < 1 {
+		return scale{}, Window{}
+	}
+	s := p.fit(area.w, max(usualRows, area.h), false)
+	whole := s.rowBytes
+	if p.Zoom.CellBytes > 0 && p.Zoom.CellBytes*area.w < whole {
+		s = p.zoomed(s.axis, area.w, area.h)
+	}
+	action, _ := p.action()
+	s = s.cropped(area.h, s.pos(action))
+	return s, Window{s.rows[0].pos, s.rowBytes, area.h, area.w, whole}
+}
+
+// heapPane is the map with its title, addresses and legend.
+func (p *painter) heapPane(b box, usualRows int) {
+	b.frame(faint)
+	gutter, area := p.mapAreas(b)
+	s, window := p.mapScale(area, usualRows)
+	if len(s.rows) == 0 {
 		return
 	}
-	s := p.fit(sections(p.heap, area.h), area.w, area.h)
-	whole, title := s.rowBytes, text.Size(p.heap.Stats().Footprint)
-	if p.Zoom.CellBytes > 0 && p.Zoom.CellBytes*area.w < whole {
-		s, title = p.zoomed(area.w, area.h), "zoomed, following"
-		if p.Zoom.Pinned {
-			title = "zoomed"
-		}
+	b.screen.Window = window
+	title := text.Size(p.heap.Stats().Held)
+	switch {
+	case window.RowBytes < window.WholeHeap && p.Zoom.Pinned:
+		title = "zoomed"
+	case window.RowBytes < window.WholeHeap:
+		title = "zoomed, following"
 	}
-	b.screen.Window = Window{s.rows[0].addr, s.rowBytes, area.h, area.w, whole}
-	b.inscribe(0, boldIn(strong, "Heap"), in(dim, " · "+title+" · "+s.String()))
+	b.inscribe(0, boldIn(strong, "Heap"), in(dim, " · "+title+" · "+s.describe(b.w-14-len(title))))
 	m := p.heapMap(area, s)
 	p.addresses(gutter, s)
 	b.inscribe(b.h-1, m.legend(b.w-4)...)
 	gutter.leadsTo(Addresses, 0)
-	area.clickable(MapCell, func(x, y int) int {
-		if y >= len(s.rows) || s.rows[y].heading != "" {
-			return -1
-		}
-		return m.pick(s.rows[y], x)
-	})
+	area.clickable(MapCell, m.pick)
 }
 
 // addresses labels each row, and points at the one in focus.
 func (p *painter) addresses(b box, s scale) {
-	action, ok := p.action()
+	action, acting := p.action()
+	at := s.pos(action)
 	for y, row := range s.rows {
-		if row.heading != "" || row.echo {
+		if row.kind == headingRow || row.line > 0 {
 			continue
 		}
-		label := in(dim, fmt.Sprintf("%*d ", b.w-1, row.addr))
-		if ok && row.addr <= action && action < row.end {
-			label.style = bold(accent)
-			b.set(b.w-1, y, '▶', bold(accent))
-			label.text = label.text[:b.w-1]
+		addr := s.addr(row.pos)
+		look := fg(dim)
+		if acting && row.pos <= at && at < row.end {
+			look = bold(accent)
+			b.set(b.w-1, y, '▶', look)
+		} else if p.heap.RegionAt(addr).Kind == alloc.Unmapped {
+			look = fg(faint)
 		}
-		b.print(0, y, label)
+		b.sub(0, y, b.w-1, 1).printRight(0, span{p.addr(addr), look})
 	}
 }
 
 // legend explains as many of the map's glyphs as fit in a width.
 func (m *heapMap) legend(width int) []span {
-	key := func(glyphs string, s style, meaning string) []span { return []span{{glyphs, s}, in(dim, " "+meaning)} }
-	start := key(string(headerGlyph), style{fg: strong}, "header")
-	if m.heap.Config().HeaderSize() == 0 {
-		start = key(string(edgeGlyph), style{fg: strong}, "start")
-	}
-	used := key(string(usedGlyph), fg(hue), "in use")
-	if m.dense {
-		used = key(string(usedGlyph), fg(shade+shades-1), "in use")
-	}
-	free := key(string(freeGlyph), style{fg: dim, bg: ground}, "free")
-	groups := [][]span{start, used, key(string(slackGlyph), fg(hue), "slack"), free}
-	if m.drew[halfFullGlyph] || m.drew[mostlyGlyph] {
-		groups = [][]span{used, key(string([]rune{mostlyGlyph, halfFullGlyph}), fg(shade+2), "part full"), free, start, groups[2]}
-	}
-	if m.drew[damageGlyph] {
-		groups = append([][]span{key(string(damageGlyph), style{fg: chalk, bg: alarm, bold: true}, "damaged")}, groups...)
-	}
-	for _, extra := range []struct {
-		glyph   rune
-		meaning string
-	}{{untouchedGlyph, "untouched"}, {reservedGlyph, "unusable"}, {footerGlyph, "footer"}, {emptySlotGlyph, "no entry"}} {
-		if m.drew[extra.glyph] {
-			groups = append(groups, key(string(extra.glyph), fg(dim), extra.meaning))
-		}
-	}
 	var spans []span
-	for _, group := range groups {
-		if widthOf(spans...)+widthOf(group...) <= width {
+	key := func(shown bool, glyphs string, look style, meaning string) {
+		if group := []span{{glyphs, look}, in(dim, " "+meaning)}; shown && widthOf(spans...)+widthOf(group...) <= width {
 			spans = append(append(spans, group...), span{text: "  "})
 		}
 	}
+	drawn := func(glyph rune, look style, meaning string) { key(m.drew[glyph], string(glyph), look, meaning) }
+	used, headed := fg(hue), m.heap.Config().HeaderSize() > 0
+	if m.dense {
+		used = fg(shade + shades - 1)
+	}
+	drawn(damageGlyph, damagedCell.style, "damaged")
+	key(headed && !m.dense, string(headerGlyph), fg(strong), "header")
+	key(true, string(usedGlyph), used, "in use")
+	key(true, string(freeGlyph), style{fg: dim, bg: ground}, m.freeWord())
+	shaded := string([]rune{mostlyGlyph, halfFullGlyph})
+	key(m.drew[halfFullGlyph] || m.drew[mostlyGlyph], shaded, fg(shade+2), "part full")
+	drawn(slackGlyph, fg(hue), "slack")
+	drawn(untouchedGlyph, fg(dim), "untouched")
+	drawn(footerGlyph, fg(strong), "footer")
+	key(headed && m.dense, string(headerGlyph), fg(strong), "header")
+	drawn(edgeGlyph, fg(strong), "start")
+	drawn(reservedGlyph, fg(dim), "unusable")
+	drawn(emptySlotGlyph, fg(dim), "no entry")
 	return spans[:max(0, len(spans)-1)]
 }
 

@@ -2,10 +2,11 @@ package view
 
 import "strings"
 
-// Help lists every key and command.
+// Help lists every key and command, or explains every figure.
 type Help struct {
 	Sections []HelpSection
 	Scroll   int
+	Glossary bool // show the terms instead of the keys
 }
 
 // A HelpSection is a group of keys.
@@ -27,12 +28,34 @@ func (s HelpSection) lines() [][]span {
 	return append(lines, nil)
 }
 
-// help deals the sections out to as many columns as fit, each to the shortest.
-func (p *painter) help(b box) {
+// A helpPage is columns of lines, and how far they are scrolled.
+type helpPage struct {
+	columns [][][]span
+	scroll  int
+	more    bool // there are lines below
+}
+
+func (p *painter) helpPage(b box) (page helpPage) {
+	width, rows := b.w-4, b.h-2
+	if p.Help.Glossary {
+		page.columns = [][][]span{p.glossary(min(width, 130))}
+	} else {
+		page.columns = deal(p.Help.Sections, width)
+	}
+	longest := 0
+	for _, column := range page.columns {
+		longest = max(longest, len(column)-1)
+	}
+	page.scroll = max(0, min(p.Help.Scroll, longest-rows))
+	page.more = page.scroll+rows < longest
+	return page
+}
+
+// deal gives the sections out to as many columns as fit, each to the shortest.
+func deal(sections []HelpSection, width int) [][][]span {
 	const columnWidth = 38
-	inside := b.frame(accent, boldIn(strong, "Help")).padded()
-	columns := make([][][]span, max(1, min(inside.w/columnWidth, 4)))
-	for _, section := range p.Help.Sections {
+	columns := make([][][]span, max(1, min(width/columnWidth, 4)))
+	for _, section := range sections {
 		shortest := 0
 		for i := range columns {
 			if len(columns[i]) < len(columns[shortest]) {
@@ -41,17 +64,23 @@ func (p *painter) help(b box) {
 		}
 		columns[shortest] = append(columns[shortest], section.lines()...)
 	}
-	longest := 0
-	for _, column := range columns {
-		longest = max(longest, len(column)-1)
+	return columns
+}
+
+func (p *painter) help(b box) {
+	title := []span{boldIn(strong, "Keys"), in(dim, " · "), boldIn(plain, "tab"), in(dim, " for the glossary")}
+	if p.Help.Glossary {
+		title = []span{boldIn(strong, "Glossary"), in(dim, " · worked with the numbers now on screen")}
 	}
-	scroll := max(0, min(p.Help.Scroll, longest-inside.h))
-	if b.screen.Scroll = scroll; scroll+inside.h < longest {
+	inside := b.frame(accent, title...).padded()
+	page := p.helpPage(b)
+	b.screen.Scroll = page.scroll
+	if page.more {
 		b.inscribe(b.h-1, boldIn(accent, "↓ more"))
 	}
-	for i, column := range columns {
-		width := inside.w / len(columns)
-		for y, line := range column[min(scroll, len(column)):] {
+	for i, column := range page.columns {
+		width := inside.w / len(page.columns)
+		for y, line := range column[min(page.scroll, len(column)):] {
 			inside.sub(i*width, 0, width, inside.h).print(0, y, line...)
 		}
 	}

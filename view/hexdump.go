@@ -8,21 +8,32 @@ import (
 	"heapscope/internal/text"
 )
 
-// hexDump shows the block's real bytes, with as many to a row as fit.
-func (p *painter) hexDump(b box, block alloc.Block) {
-	addrWidth, perRow := digits(block.End()), 4
-	for perRow < 32 && addrWidth+1+3*2*perRow <= b.w && (perRow < 8 || addrWidth+2+4*2*perRow <= b.w) {
-		perRow *= 2
+// A dumpShape is how the inspected block's bytes are set out.
+type dumpShape struct{ addrWidth, perRow, rows, scroll int }
+
+// dumpShape puts as many bytes in a row as fit.
+func (p *painter) dumpShape(b box) dumpShape {
+	d := dumpShape{addrWidth: len(p.addr(p.Inspector.Block.End())), perRow: 4}
+	for d.perRow < 32 && d.addrWidth+1+3*2*d.perRow <= b.w && (d.perRow < 8 || d.addrWidth+2+4*2*d.perRow <= b.w) {
+		d.perRow *= 2
 	}
-	rows, fields := ceilDiv(block.Size, perRow), p.heap.Fields(block)
-	b.screen.Scroll = max(0, min(p.Inspector.Scroll, rows-b.h))
-	for y := range min(b.h, rows) {
-		addr := block.Addr + (b.screen.Scroll+y)*perRow
+	d.rows = ceilDiv(p.Inspector.Block.Size, d.perRow)
+	d.scroll = max(0, min(p.Inspector.Scroll, d.rows-b.h))
+	return d
+}
+
+// hexDump shows the block's real bytes.
+func (p *painter) hexDump(b box, block alloc.Block) {
+	d, fields := p.dumpShape(b), p.heap.Fields(block)
+	addrWidth, perRow := d.addrWidth, d.perRow
+	b.screen.Scroll = d.scroll
+	for y := range min(b.h, d.rows) {
+		addr := block.Addr + (d.scroll+y)*perRow
 		if rest := block.End() - addr; y == b.h-1 && rest > perRow {
 			b.print(addrWidth+1, y, in(dim, "↓ "+text.Size(rest)+" more"))
 			break
 		}
-		b.print(0, y, in(dim, fmt.Sprintf("%*d", addrWidth, addr)))
+		b.print(0, y, in(dim, fmt.Sprintf("%*s", addrWidth, p.addr(addr))))
 		for i, char := range p.heap.Bytes(addr, min(perRow, block.End()-addr)) {
 			look := byteStyle(fields, addr+i, char)
 			b.print(addrWidth+1+3*i, y, span{fmt.Sprintf("%02X", char), look})

@@ -7,7 +7,6 @@ import (
 
 	"heapscope/alloc"
 	"heapscope/internal/text"
-	"heapscope/workloads/replay"
 )
 
 // An Inspector shows one block's metadata and bytes.
@@ -17,7 +16,7 @@ type Inspector struct {
 }
 
 func (p *painter) inspectorRows(width int) int {
-	return max(min(p.Height/3, 12), 2+len(p.fieldRows(fieldsWidth(width))))
+	return max(7, 2+len(p.fieldRows(fieldsWidth(width))))
 }
 
 func fieldsWidth(pane int) int {
@@ -30,20 +29,37 @@ func (p *painter) inspector(b box) {
 		b.frame(accent, boldIn(strong, "Inspector")).padded().print(0, 0, in(dim, "The heap has no blocks yet."))
 		return
 	}
-	title := []span{boldIn(strong, "Hole"), in(plain, fmt.Sprintf(" at %d · %s, holds %s", block.Addr, text.Bytes(block.Size), text.Bytes(p.heap.Capacity(block))))}
+	b.frame(accent, p.inspectorTitle(block)...)
 	if block.Used() {
-		title = []span{in(p.hueOf(block), "■ "), boldIn(strong, text.Clip(p.lane.Name(block), 16)),
-			in(plain, fmt.Sprintf(" · line %d · %s requested, %s allocated at %d", p.lane.Line(block), text.Bytes(block.Requested()), text.Bytes(block.Size), block.Addr))}
 		source := []span{in(dim, p.Player.Trace.Statement(block.Call))}
 		if label := p.Player.Trace.Call(block.Call).Label; label != "" {
 			source = append(source, in(plain, " from "+label))
 		}
-		defer b.inscribe(b.h-1, source...)
+		b.inscribe(b.h-1, source...)
 	}
-	fields, dump := b.frame(accent, title...).padded().cutLeft(fieldsWidth(b.w))
+	fields, dump := inspectorAreas(b)
 	fields.paragraph(p.fieldRows(fields.w))
 	p.hexDump(dump, block)
 	b.leadsTo(Dump, 0)
+}
+
+func inspectorAreas(pane box) (fields, dump box) {
+	return pane.sub(2, 1, pane.w-4, pane.h-2).cutLeft(fieldsWidth(pane.w))
+}
+
+func (p *painter) inspectorTitle(b alloc.Block) []span {
+	at, size := p.addr(b.Addr), text.Bytes(b.Size)
+	switch known := p.heap.Knows(alloc.Metadata); {
+	case b.Free() && known:
+		holds := text.Bytes(p.heap.Capacity(b))
+		return []span{boldIn(strong, "Hole"), in(plain, fmt.Sprintf(" at %s · %s, holds %s", at, size, holds))}
+	case b.Free():
+		return []span{boldIn(strong, "Gap"), in(plain, fmt.Sprintf(" at %s · %s", at, size))}
+	case known:
+		size = text.Bytes(b.Requested()) + " requested, " + size + " allocated"
+	}
+	return []span{in(p.hueOf(b), "■ "), boldIn(strong, text.Clip(p.lane.Name(b), 16)),
+		in(plain, fmt.Sprintf(" · line %d · %s at %s", p.lane.Line(b), size, at))}
 }
 
 // fieldRows lists the block's parts in address order, decoded.
@@ -52,10 +68,10 @@ func (p *painter) fieldRows(width int) (rows [][]span) {
 	if !block.Exists() {
 		return nil
 	}
-	_, end := p.heap.Extent()
-	addrWidth := digits(end - 1)
+	addrWidth := p.addrWidth()
 	row := func(addr int, name string, look ink, spans ...span) []span {
-		return append([]span{in(dim, fmt.Sprintf("%*d ", addrWidth, addr)), boldIn(look, fmt.Sprintf("%-10s", name))}, spans...)
+		at := in(dim, fmt.Sprintf("%*s ", addrWidth, p.addr(addr)))
+		return append([]span{at, boldIn(look, fmt.Sprintf("%-10s", name))}, spans...)
 	}
 	fields := p.heap.Fields(block)
 	after := slices.IndexFunc(fields, func(f alloc.Field) bool { return f.Part == alloc.Footer || f.Part == alloc.Entry })
@@ -71,7 +87,9 @@ func (p *painter) fieldRows(width int) (rows [][]span) {
 			if f.Part == alloc.Entry && i == 0 {
 				rows = append(rows, []span{in(dim, "its entry in the table:")})
 			}
-			value := func(v uint64) string { return fmt.Sprintf("%-*s  %s", hexWidth, fieldBytes(f, v), replay.Decode(f, v)) }
+			value := func(v uint64) string {
+				return fmt.Sprintf("%-*s  %s", hexWidth, fieldBytes(f, v), p.lane.Decode(f, v))
+			}
 			name := f.Kind.String()
 			if f.Part == alloc.Footer {
 				name = "footer"
@@ -96,7 +114,7 @@ func (p *painter) fieldRows(width int) (rows [][]span) {
 		}
 	}
 	addFields(fields[after:], after)
-	if len(fields) == 0 {
+	if len(fields) == 0 && p.heap.Knows(alloc.Metadata) {
 		rows = append(rows, p.nodeRows(block)...)
 	}
 	return rows
@@ -109,17 +127,16 @@ func (p *painter) nodeRows(block alloc.Block) [][]span {
 		if block.Used() {
 			return nil
 		}
-		at := p.heap.Position(block)
-		before, after = p.heap.Hole(at-1), p.heap.Hole(at+1)
+		before, after = p.heap.ListNeighbours(block)
 	}
 	pair := func(a, aValue, b, bValue string) []span {
 		return slices.Concat([]span{{text: "  "}}, figure(a, aValue), []span{{text: "  "}}, figure(b, bValue))
 	}
 	return [][]span{
 		{in(dim, "its node, beside the heap:")},
-		pair("start", fmt.Sprint(block.Addr), "end", fmt.Sprint(block.End())),
+		pair("start", p.addr(block.Addr), "end", p.addr(block.End())),
 		pair("requested", fmt.Sprint(block.Requested()), "allocated", fmt.Sprint(block.Size)),
-		pair("prev", linkLabel(before, "NULL"), "next", linkLabel(after, "NULL")),
+		pair("prev", p.linkLabel(before), "next", p.linkLabel(after)),
 	}
 }
 

@@ -1,34 +1,34 @@
 package view
 
 import (
+	"fmt"
+
 	"heapscope/alloc"
 	"heapscope/internal/text"
 )
 
-// label names a block on the first stretch of its body that has room.
-func (m *heapMap) label(b alloc.Block, room box, row mapRow) {
-	if !b.Exists() || b.End() <= m.labelled {
+func (r mapRow) labelLine() int { return (r.lines - 1) / 2 }
+
+// label names a block on the first stretch of its body that has room. The stretch is
+// the columns from start to end of a line.
+func (m *heapMap) label(b alloc.Block, line box, start, end int, row mapRow) {
+	if !b.Exists() {
 		return
 	}
-	body := m.body(b)
-	name, size := "", text.Size(m.heap.Capacity(b))
-	look := style{fg: dim, bg: body.bg}
-	if b.Used() {
-		name, size, look = m.lane.Name(b), text.Size(b.Requested()), m.Theme.on(body.fg)
-	} else if body.fg != faint {
-		name, look = map[ink]string{good: "✓", bad: "✗"}[body.fg], style{fg: body.fg, bg: body.bg, bold: true}
+	room := line.sub(start, 0, end-start, 1)
+	if row.line == row.lines-1 {
+		room = m.annotate(b, room, start, row)
 	}
-	if m.isLit(b) {
-		look.marked = true
-		if b.Used() {
-			look = style{fg: strong, bg: paper, bold: true, marked: true}
-		}
+	if row.line != row.labelLine() || b.End() <= m.labelled {
+		return
 	}
-	options := []string{" " + name + " " + size + " ", name + " " + size, name}
+	name, size, look := m.labelParts(b)
+	options := []string{" " + name + " " + size + " ", name + " " + size, " " + name + " ", name}
 	if name == "" {
 		options = []string{" " + size + " ", size}
 	}
-	if nextRow := (b.End() - row.end) * m.columns / m.rowBytes; nextRow > room.w+2 && room.w < m.columns/2 {
+	nextRow := (m.pos(b.End()-1) - row.end) * m.columns / m.rowBytes
+	if nextRow > room.w+2 && room.w < m.columns/2 {
 		options = options[:1] // or else wait for the roomier row
 	}
 	for _, option := range options {
@@ -38,4 +38,53 @@ func (m *heapMap) label(b alloc.Block, room box, row mapRow) {
 			return
 		}
 	}
+}
+
+func (m *heapMap) labelParts(b alloc.Block) (name, size string, look style) {
+	body := m.body(b)
+	if b.Used() {
+		name, look = m.lane.Name(b), m.Theme.on(body.fg)
+		look.marked = m.isLit(b)
+		return name, text.Size(b.Requested()), look
+	}
+	look = style{fg: dim, bg: body.bg}
+	if body.fg != faint {
+		look = style{fg: body.fg, bg: body.bg, bold: true, marked: m.isLit(b)}
+	}
+	if name = m.holeNumber(b); name == "" && m.isLit(b) {
+		name = map[ink]string{good: "✓", bad: "✗"}[body.fg]
+	}
+	return name, text.Size(m.heap.Capacity(b)), look
+}
+
+// annotate writes the values of boundary tags that are only bars beside those bars,
+// where there is room. It returns the room that is left.
+func (m *heapMap) annotate(b alloc.Block, room box, start int, row mapRow) box {
+	if _, footer := m.heap.Framing(b); footer == 0 || m.bandCells(footer) > 0 || room.w < 8 {
+		return room
+	}
+	head, foot := m.tagValues(b)
+	if row.lines == 1 && room.w < len(head)+len(foot)+14 {
+		return room // the name matters more
+	}
+	_, _, look := m.labelParts(b)
+	look.bold, look.marked = false, false
+	d := m.measure(b, row, m.pos(b.Addr))
+	atEnd := start+room.w == d.footer
+	if start == d.payload && len(head) <= room.w {
+		_, room = room.cutLeft(room.print(0, 0, span{head, look}))
+	}
+	if atEnd && len(foot) < room.w {
+		room.printRight(0, span{foot, look})
+		room, _ = room.cutRight(len(foot))
+	}
+	return room
+}
+
+// holeNumber is a hole's number in a design that has one linked list of them.
+func (p *painter) holeNumber(hole alloc.Block) string {
+	if design := p.heap.Config().Design; !design.Listed() || design.Classed() || p.unlisted(hole) {
+		return ""
+	}
+	return fmt.Sprintf("(%d)", p.heap.Position(hole)+1)
 }

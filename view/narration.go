@@ -1,9 +1,11 @@
 package view
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
+	"heapscope/internal/text"
 	"heapscope/workloads"
 	"heapscope/workloads/replay"
 )
@@ -34,7 +36,7 @@ func (p *painter) caption() []span {
 	case p.frame.Step == replay.Closing && caption.After < call-1, call > firstTyped && caption.After < firstTyped:
 		return nil // it is about calls that are over
 	case p.OffScript:
-		return []span{in(dim, "(For another heap:) "+caption.Text)}
+		return []span{in(dim, "(Written for "+cmp.Or(p.Script, "another heap")+":) "+caption.Text)}
 	}
 	return []span{boldIn(accent, caption.Text)}
 }
@@ -53,10 +55,21 @@ func (p *painter) sentence() []span {
 	case p.Scene == CompareScene:
 		return p.comparison()
 	}
-	return p.frameSentence()
+	return append(p.statement(), p.frameSentence()...)
+}
+
+// statement is the call that is being made, if one is.
+func (p *painter) statement() []span {
+	if p.frame.Step == replay.Opening || p.frame.Step == replay.Closing {
+		return nil
+	}
+	return []span{boldIn(p.Theme.callInk(), text.Clip(p.Player.Trace.Statement(p.frame.Call), 40)), in(faint, "│")}
 }
 
 func (p *painter) frameSentence() []span {
+	if p.frame.Step != replay.Faulted && p.Brief && p.frame.Brief != "" {
+		return []span{in(plain, p.frame.Brief)}
+	}
 	if p.frame.Step != replay.Faulted {
 		return []span{in(strong, p.frame.Sentence)}
 	}

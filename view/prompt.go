@@ -11,8 +11,6 @@ type Prompt struct {
 	Completions []string
 }
 
-func (p *painter) prompt(b box) { p.Prompt.draw(b) }
-
 func (p Prompt) draw(b box) {
 	runes := []rune(p.Text + " ")
 	cursor := min(p.Cursor, len(runes)-1)

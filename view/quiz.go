@@ -19,7 +19,11 @@ func (p *painter) asking() bool { return p.Quiz != nil && p.Quiz.Asking }
 
 func (p *painter) quiz(b box) {
 	config, holes := p.heap.Config(), p.heap.Stats().Holes
-	inside := b.frame(accent, boldIn(accent, "Predict"), in(dim, fmt.Sprintf(" · where does %s fit put it?", config.Policy))).padded()
+	who := string(config.Policy) + " fit"
+	if config.Record != nil {
+		who = config.Record.Name()
+	}
+	inside := b.frame(accent, boldIn(accent, "Predict"), in(dim, " · where does "+who+" put it?")).padded()
 	inside = inside.sub(0, (inside.h-3)/2, inside.w, inside.h)
 	inside.print(0, 0, boldIn(strong, p.Player.Trace.Statement(p.frame.Call+1)))
 
@@ -27,7 +31,7 @@ func (p *painter) quiz(b box) {
 		label := span{style: style{fg: plain, bg: ground}}
 		if choice < holes {
 			hole := p.heap.Hole(choice)
-			label.text = fmt.Sprintf("[at %d: %s]", hole.Addr, text.Size(p.heap.Capacity(hole)))
+			label.text = fmt.Sprintf("[at %s: %s]", p.addr(hole.Addr), text.Size(p.heap.Capacity(hole)))
 		} else {
 			label.text = "[" + p.Quiz.Others[choice-holes] + "]"
 		}

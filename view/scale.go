@@ -1,18 +1,18 @@
 package view
 
 import (
-	"fmt"
-	"math/bits"
+	"slices"
 
-	"heapscope/alloc"
 	"heapscope/internal/text"
 )
 
-// A Zoom is the part of the heap that the user wants to see.
+// A Zoom is the part of the heap that the user wants to see. The zero Zoom fits the
+// part that the run uses.
 type Zoom struct {
-	CellBytes int  // 0 for the whole heap
-	Top       int  // an address in the first row
+	CellBytes int  // 0 for all of that
+	Top       int  // an address in the first row, less any unmapped gaps before it
 	Pinned    bool // stay at Top, rather than follow the action
+	Unfolded  bool // show what the run never uses too
 }
 
 // A Window is the part of the heap that a map shows.
@@ -24,145 +24,115 @@ type Window struct {
 	WholeHeap int // the RowBytes at which all of the heap fits
 }
 
-// A scale lays the heap's addresses out in rows.
+// A scale lays an axis out in rows.
 type scale struct {
+	axis
 	rows     []mapRow
 	rowBytes int
 	columns  int
 }
 
-// A mapRow is a stretch of addresses, or a heading.
+type rowKind uint8
+
+const (
+	bytesRow   rowKind = iota
+	foldRow            // stands for a stretch that the run never uses
+	headingRow         // names an arena or a region
+	tableRow           // the side table's entries, not to scale
+)
+
+// A mapRow is a stretch of positions. A small heap is made taller by drawing each
+// stretch on several lines.
 type mapRow struct {
-	addr, end int
-	heading   string
-	echo      bool // repeats the row above, to make a small heap taller
+	kind        rowKind
+	pos, end    int
+	line, lines int
 }
 
-// A section is a stretch of the heap that starts on a row of its own.
-type section struct {
-	heading   string
-	addr, end int
+// height is the lines that a row takes, where rows of bytes take some number.
+func (r mapRow) height(lines int) int {
+	if r.kind == bytesRow {
+		return lines
+	}
+	return 1
 }
 
-// cell returns the addresses under a column. Where bytes are wider than a cell,
-// first says whether this cell is its byte's first.
-func (s scale) cell(row mapRow, x int) (from, to int, first bool) {
-	from, to = row.addr+x*s.rowBytes/s.columns, row.addr+(x+1)*s.rowBytes/s.columns
-	first = x == 0 || from != row.addr+(x-1)*s.rowBytes/s.columns
-	return from, min(max(to, from+1), row.end), first
+// cell returns the positions under a column, and the one at its middle.
+func (s *scale) cell(row mapRow, x int) (from, to, middle int) {
+	middle = row.pos + (2*x+1)*s.rowBytes/(2*s.columns)
+	if s.rowBytes <= s.columns {
+		return middle, middle + 1, middle
+	}
+	from = row.pos + x*s.rowBytes/s.columns
+	to = min(max(row.pos+(x+1)*s.rowBytes/s.columns, middle+1), row.end)
+	return from, to, min(middle, to-1)
 }
 
-func (s scale) String() string {
-	switch cellBytes := (s.rowBytes + s.columns/2) / s.columns; {
-	case s.rowBytes%s.columns == 0:
-		return "1 cell = " + text.Size(cellBytes)
-	case s.columns%s.rowBytes == 0:
-		return fmt.Sprintf("1 B = %d cells", s.columns/s.rowBytes)
-	case s.rowBytes < 2*s.columns:
-		return "1 row = " + text.Size(s.rowBytes)
-	default:
-		return "1 cell ≈ " + text.Size(cellBytes)
+// edge is the first column whose middle is at or after a position. It counts on past
+// the row's ends, as if the rows before and after were beside it.
+func (s *scale) edge(row mapRow, pos int) int {
+	n, d := 2*s.columns*(pos-row.pos)-s.rowBytes, 2*s.rowBytes
+	if n < 0 {
+		return n / d
 	}
+	return ceilDiv(n, d)
 }
 
-func sections(h *alloc.Heap, rows int) []section {
-	start, end := h.Extent()
-	if h.Entries() > 0 && rows >= 3 {
-		table := h.RegionAt(end - 1)
-		if table.Kind != alloc.Entries {
-			table = h.RegionAt(table.Addr - 1)
-		}
-		stats := h.Stats()
-		heading := fmt.Sprintf("table · %d of %d entries", stats.Live+stats.Holes, h.Entries())
-		return []section{{"", start, table.Addr}, {heading, table.Addr, end}}
+// describe gives the bytes in a row and, if that is a whole number and there is
+// room, in a cell.
+func (s *scale) describe(width int) string {
+	row := "1 row = " + text.Size(s.rowBytes)
+	if both := row + ", 1 cell = " + text.Size(s.rowBytes/s.columns); s.rowBytes%s.columns == 0 && len(both) <= width {
+		return both
 	}
-	if h.Config().Design != alloc.Sbrk {
-		return []section{{"", start, end}}
-	}
-	var arenas []section
-	for addr := start; addr < end && len(arenas) <= rows; addr = h.RegionAt(addr).End() {
-		arena := addr
-		for h.RegionAt(addr).Kind != alloc.Unmapped {
-			addr = h.RegionAt(addr).End()
-		}
-		arenas = append(arenas, section{fmt.Sprint("arena ", len(arenas)), arena, addr})
-	}
-	if len(arenas) > rows {
-		return []section{{"", start, end}}
-	}
-	for i := range arenas {
-		if 2*len(arenas) > rows {
-			arenas[i].heading = ""
-		}
-	}
-	return arenas
+	return row
 }
 
-// fit finds the finest scale at which all the sections fit.
-func (p *painter) fit(sections []section, columns, rows int) scale {
-	const widestByte = 6
-	s := scale{columns: columns, rowBytes: max(1, columns/widestByte)}
-	headings, bytes := 0, 0
-	for _, section := range sections {
-		headings += min(len(section.heading), 1)
-		bytes += section.end - section.addr
-	}
-	rowsAt := func(rowBytes int) (total int) {
-		for _, section := range sections {
-			total += ceilDiv(section.end-section.addr, rowBytes)
+// rowOf returns the first row that has a position, or else the last row.
+func (s *scale) rowOf(pos int) int {
+	for y, row := range s.rows {
+		if row.kind != headingRow && pos < row.end {
+			return y
 		}
-		return total
 	}
-	room := max(rows-headings, len(sections))
-	s.rowBytes = max(s.rowBytes, tidy(ceilDiv(bytes, room)))
-	for rowsAt(s.rowBytes) > room {
-		s.rowBytes = tidy(s.rowBytes + 1)
-	}
-	if p.Scene != CompareScene && p.heap.Config().Design == alloc.Buddy { // so that halves line up
-		s.rowBytes = 1 << bits.Len(uint(s.rowBytes-1))
-	} else if width := columns / s.rowBytes; width > 1 { // every byte gets as many cells as the next
-		s.rowBytes = columns / width
-		s.columns = s.rowBytes * width
-	}
-	height := room / rowsAt(s.rowBytes)
-	for _, section := range sections {
-		if section.heading != "" {
-			s.rows = append(s.rows, mapRow{addr: section.addr, heading: section.heading})
-		}
-		for addr := section.addr; addr < section.end; addr += s.rowBytes {
-			for i := range height {
-				s.rows = append(s.rows, mapRow{addr: addr, end: min(addr+s.rowBytes, section.end), echo: i > 0})
+	return max(0, len(s.rows)-1)
+}
+
+// cropped fits the same scale into fewer rows: by drawing each stretch on fewer
+// lines if that will do, and otherwise by keeping the rows around a position.
+func (s scale) cropped(rows, around int) scale {
+	for len(s.rows) > rows && slices.ContainsFunc(s.rows, func(r mapRow) bool { return r.line > 0 }) {
+		var flatter []mapRow
+		for _, row := range s.rows {
+			row.lines = max(1, row.lines-1)
+			if row.line < row.lines {
+				flatter = append(flatter, row)
 			}
 		}
+		s.rows = flatter
 	}
+	first := firstShown(s.rowOf(around), len(s.rows), rows)
+	s.rows = s.rows[first:min(len(s.rows), first+rows)]
 	return s
-}
-
-// tidy rounds up to five leading bits, so that rows start at round addresses and
-// a growing heap doesn't change scale at every call.
-func tidy(n int) int {
-	step := 1 << max(0, bits.Len(uint(n))-5)
-	return ceilDiv(n, step) * step
 }
 
 // zoomed lays out the rows around the action, or where the user has panned to.
-func (p *painter) zoomed(columns, rows int) scale {
-	s := scale{columns: columns, rowBytes: p.Zoom.CellBytes * columns}
-	start, end := p.heap.Extent()
-	top := (p.Zoom.Top - start) / s.rowBytes
+func (p *painter) zoomed(a axis, columns, rows int) scale {
+	s := scale{axis: a, columns: columns, rowBytes: p.Zoom.CellBytes * columns}
+	top := (p.Zoom.Top - a.start()) / s.rowBytes
 	if addr, ok := p.action(); ok && !p.Zoom.Pinned {
 		// Move a page at a time, so that the picture holds still.
 		page := max(1, rows-2)
-		top = (addr-start)/s.rowBytes/page*page - (rows-page)/2
+		top = (a.pos(addr)-a.start())/s.rowBytes/page*page - (rows-page)/2
 	}
-	top = max(0, min(top, ceilDiv(end-start, s.rowBytes)-rows))
-	for addr := start + top*s.rowBytes; addr < end && len(s.rows) < rows; addr += s.rowBytes {
-		s.rows = append(s.rows, mapRow{addr: addr, end: min(addr+s.rowBytes, end)})
+	top = max(0, min(top, ceilDiv(a.end()-a.start(), s.rowBytes)-rows))
+	for pos := a.start() + top*s.rowBytes; pos < a.end() && len(s.rows) < rows; pos += s.rowBytes {
+		s.rows = append(s.rows, mapRow{pos: pos, end: min(pos+s.rowBytes, a.end()), lines: 1})
 	}
 	return s
 }
 
-// action is the address that a zoomed map follows.
+// action is the address that the frame is about.
 func (p *painter) action() (addr int, ok bool) {
 	if focus := p.focus(); focus.Exists() {
 		return focus.Addr, true

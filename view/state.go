@@ -1,7 +1,11 @@
 package view
 
 import (
+	"slices"
+
 	"heapscope/alloc"
+	"heapscope/internal/text"
+	"heapscope/workloads"
 	"heapscope/workloads/replay"
 )
 
@@ -13,6 +17,7 @@ const (
 	HeapScene Scene = iota
 	HistoryScene
 	CompareScene
+	CloseUpScene // only for [DrawScene]
 )
 
 // State is everything that a screen is drawn from. The pointers to modes are nil
@@ -27,9 +32,13 @@ type State struct {
 	Playing   bool
 	Speed     float64
 	Zoom      Zoom
-	Typed     int  // how many of the trace's last calls were typed at the prompt
-	Unsaved   bool // whether any typed line is
-	OffScript bool // the captions were written for another heap
+	Typed     int            // how many of the trace's last calls were typed at the prompt
+	Unsaved   bool           // whether any typed line is
+	OffScript bool           // the captions were written for another heap
+	Script    string         // which heap that was
+	Pane      workloads.Pane // the one that the user has turned to, if any
+	Brief     bool           // tell the frame in a few words
+	Motion    float64        // the share still to come of the motion that leads to the frame
 	Notice    Notice
 	Keys      []Key // the hints on the last line, most needed first
 
@@ -53,6 +62,11 @@ type Key struct{ Keys, Does string }
 // A Cache keeps what is slow to work out and the same from frame to frame. Use a
 // new one for each player.
 type Cache struct {
+	coded      alloc.Config // the heap whose routines have codeLines
+	codeLines  int
+	prepared   int // calls, when the plots and scales were made
+	plots      map[*replay.Lane]*plot
+	scales     map[fitKey]scale
 	history    historyPicture
 	remedyCall int
 	remedy     alloc.Remedy
@@ -99,6 +113,22 @@ func (p *painter) focus() alloc.Block {
 	return p.frame.Focus
 }
 
+// partner is the second block that the frame is about, if any.
+func (p *painter) partner() alloc.Block {
+	if p.Inspector != nil || p.asking() {
+		return alloc.Block{}
+	}
+	return p.frame.Other
+}
+
+// stage is the frame's, unless the user's choice has taken over the focus.
+func (p *painter) stage() alloc.Stage {
+	if p.Inspector != nil || p.asking() {
+		return alloc.NoStage
+	}
+	return p.frame.Stage
+}
+
 // step is the frame's step, unless the user's choice has taken over the focus.
 func (p *painter) step() replay.Step {
 	if p.Inspector != nil || p.asking() {
@@ -108,3 +138,29 @@ func (p *painter) step() replay.Step {
 }
 
 func (p *painter) hueOf(b alloc.Block) ink { return hue + ink(p.lane.Colour(b)) }
+
+func (p *painter) family() alloc.Family { return p.heap.Config().Design.Family() }
+
+func (p *painter) unlisted(hole alloc.Block) bool { return slices.Contains(p.heap.Unlisted(), hole) }
+
+// freeWord is what the bytes between used blocks can truly be called.
+func (p *painter) freeWord() string {
+	if p.heap.Knows(alloc.FreeList) {
+		return "free"
+	}
+	return "gap"
+}
+
+// addr writes an address as the narration does.
+func (p *painter) addr(addr int) string {
+	if p.Player.Hex() {
+		return text.Hex.Addr(addr)
+	}
+	return text.Decimal.Addr(addr)
+}
+
+// addrWidth is enough for any address of the run.
+func (p *painter) addrWidth() int {
+	g := p.plot()
+	return len(p.addr(g.addr(g.end() - 1)))
+}

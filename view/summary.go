@@ -9,19 +9,14 @@ import (
 
 // summary closes a run with its totals and its leaks.
 func (p *painter) summary(b box) {
-	totals, leaks := b.cutLeft(min(max(44, b.w/2), 70))
-	inside := totals.frame(faint, boldIn(strong, "Summary")).padded()
-	s := p.heap.Stats()
-	for y, groups := range [][][]span{
-		{figure("mallocs", text.Int(s.Mallocs)), figure("frees", text.Int(s.Frees)), figure("failed", text.Int(s.Failed))},
-		{figure("peak", text.Size(s.PeakPayload)), figure("footprint", text.Size(s.Footprint))},
-		{figure("utilization", text.Percent(s.Utilization())), figure("searched", text.Int(s.Searched))},
-		{figure("fragmentation", text.Percent(s.Fragmentation())), figure("largest fit", text.Size(s.LargestFree))},
-		{figure("faults", text.Int(len(p.lane.Faults())))},
-	} {
-		inside.printWhole(y, "  ", groups...)
+	totals, leaks := b.cutLeft(min(max(50, b.w*3/5), 90, b.w-18))
+	f := p.figures()
+	inside := totals.frame(faint, boldIn(strong, "Summary"), in(dim, " · "+text.Count(len(p.lane.Faults()), "fault"))).padded()
+	y := 0
+	for _, groups := range [][][]span{p.counts(f), p.peakFigures(f), p.fragmentation(f)} {
+		y = inside.flow(y, 2, groups...)
 	}
-	p.leaks(leaks, s)
+	p.leaks(leaks, f.Stats)
 }
 
 func (p *painter) leaks(b box, s alloc.Stats) {

@@ -92,7 +92,9 @@ func (s *Screen) svgRect(out *strings.Builder, x, y, cells int, part shape, fill
 
 // strokes are paths from a cell's top left corner.
 var strokes = map[rune]string{
-	'─': "m0 10h10", '│': "m5 0v20", '┤': "m5 0v20m0-10h-5", '└': "m5 0v10h5", '┄': "m2 10h4", reservedGlyph: "m0 20l10-20",
+	'─': "m0 10h10", '│': "m5 0v20", '┄': "m2 10h4", '═': "m0 8h10m0 4h-10", reservedGlyph: "m0 20l10-20",
+	'┤': "m5 0v20m0-10h-5", '├': "m5 0v20m0-10h5", '┬': "m0 10h10m-5 0v10", '┴': "m0 10h10m-5 0v-10",
+	'└': "m5 0v10h5", '┘': "m5 0v10h-5", '┌': "m5 20v-10h5", '┐': "m5 20v-10h-5",
 	'╭': "m10 10q-5 0-5 5v5", '╮': "m0 10q5 0 5 5v5", '╰': "m5 0v5q0 5 5 5", '╯': "m5 0v5q0 5-5 5",
 }
 

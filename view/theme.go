@@ -37,7 +37,7 @@ type Theme struct {
 type ink uint8
 
 const (
-	plain ink = iota // the terminal's own
+	plain ink = iota // ordinary text; as a background, the paper
 	strong
 	dim
 	faint
@@ -52,6 +52,9 @@ const (
 	badHole  // behind one that doesn't
 	alarm    // behind damage
 	band     // metadata that is several cells wide
+	footBand // the same, in a footer
+	spark    // the word being written, and the search on its way
+	soot     // text on that
 	shade    // the first of the shades, from almost empty to full
 	hue      = shade + shades
 	litHue   = hue + replay.Colours
@@ -66,7 +69,7 @@ type swatch struct{ dark, light, dark16, light16 string }
 
 // The block hues are Okabe and Ito's palette for colour-blind eyes.
 var swatches = [inks]swatch{
-	plain:    {"#d0d3d9", "#24292f", "", ""},
+	plain:    {"#d0d3d9", "#24292f", "7", "0"},
 	strong:   {"#ffffff", "#000000", "15", "0"},
 	dim:      {"#939cab", "#59636e", "7", "8"},
 	faint:    {"#566072", "#a3acb8", "7", "8"},
@@ -79,7 +82,10 @@ var swatches = [inks]swatch{
 	litHole:  {"#333a4d", "#fff0c2", "", ""},
 	goodHole: {"#143d35", "#c9f2e3", "", ""},
 	badHole:  {"#4a281f", "#ffdccc", "", ""},
-	band:     {"#d5dae3", "#4a5260", "15", "0"},
+	band:     {"#b9c0cc", "#4a5260", "15", "0"},
+	footBand: {"#939cab", "#76808e", "7", "8"},
+	spark:    {"#ffe08a", "#ffc83d", "11", "11"},
+	soot:     {"#14161b", "#000000", "0", "0"},
 	alarm:    {"#d5351e", "#c62812", "1", "1"},
 
 	shade:     {"#58639a", "#a9b1d9", "4", "4"},
@@ -94,17 +100,18 @@ var swatches = [inks]swatch{
 	hue + 4: {"#0072b2", "#0072b2", "4", "4"},
 	hue + 5: {"#f0e442", "#f0e442", "1", "1"},
 
-	litHue:     {"#b4def6", "#9fd4f3", "14", "14"},
-	litHue + 1: {"#f8d68a", "#f5ca6b", "11", "11"},
-	litHue + 2: {"#86e0c4", "#6cd0b2", "10", "10"},
-	litHue + 3: {"#edc4db", "#e5b3cf", "13", "13"},
-	litHue + 4: {"#8cc3ea", "#74b3e0", "12", "12"},
-	litHue + 5: {"#fbf7c0", "#f8f3a6", "9", "9"},
+	litHue:     {"#86d3ff", "#7ccbfa", "14", "14"},
+	litHue + 1: {"#ffb92e", "#ffb62b", "11", "11"},
+	litHue + 2: {"#1fcb9c", "#19c295", "10", "10"},
+	litHue + 3: {"#f29bcb", "#ec96c5", "13", "13"},
+	litHue + 4: {"#2c9be0", "#2b98dc", "12", "12"},
+	litHue + 5: {"#fff56e", "#faf06a", "9", "9"},
 }
 
 // greys pins the inks whose nearest match among 256 colours has a loud tint.
 var greys = map[ink]struct{ dark, light string }{
-	dim: {"247", "241"}, faint: {"241", "248"}, ground: {"235", "255"}, litHole: {"238", "230"}, band: {"253", "239"},
+	dim: {"247", "241"}, faint: {"241", "248"}, ground: {"235", "255"}, litHole: {"238", "230"},
+	band: {"251", "239"}, footBand: {"247", "244"}, paper: {"233", "231"}, plain: {"252", "235"}, soot: {"233", "16"},
 }
 
 // A style is how a cell looks.
@@ -128,6 +135,14 @@ func (t *Theme) on(block ink) style {
 	return s
 }
 
+// callInk sets the call being made apart from the sentence about it.
+func (t *Theme) callInk() ink {
+	if t.Light {
+		return hue + 4
+	}
+	return hue
+}
+
 func (t *Theme) hex(i ink) string {
 	if t.Light {
 		return swatches[i].light
@@ -147,7 +162,7 @@ func (t *Theme) colour(i ink) lipgloss.TerminalColor {
 	case t.Colours == Colours256:
 		name = cmp.Or(greys[i].dark, name)
 	}
-	if i == plain || name == "" || t.Colours == NoColour {
+	if name == "" || t.Colours == NoColour {
 		return lipgloss.NoColor{}
 	}
 	return lipgloss.Color(name)
@@ -160,10 +175,17 @@ func (t *Theme) escape(s style) (before, after string) {
 	}
 	if t.renderer == nil {
 		t.renderer, t.escapes = lipgloss.NewRenderer(io.Discard), map[style][2]string{}
-		t.renderer.SetColorProfile([...]termenv.Profile{termenv.TrueColor, termenv.ANSI256, termenv.ANSI, termenv.ANSI}[t.Colours])
+		profiles := [...]termenv.Profile{termenv.TrueColor, termenv.ANSI256, termenv.ANSI, termenv.ANSI}
+		t.renderer.SetColorProfile(profiles[t.Colours])
 	}
-	noBackground := t.colour(s.bg) == lipgloss.NoColor{}
-	look := t.renderer.NewStyle().Foreground(t.colour(s.fg)).Background(t.colour(s.bg)).Bold(s.bold).Reverse(s.marked && noBackground)
+	// Every cell is given a background. The terminal's own is unknown, and may be the
+	// opposite of the theme's.
+	background := t.colour(s.bg)
+	bare := s.bg == plain || background == lipgloss.NoColor{}
+	if bare {
+		background = t.colour(paper)
+	}
+	look := t.renderer.NewStyle().Foreground(t.colour(s.fg)).Background(background).Bold(s.bold).Reverse(s.marked && bare)
 	before, after, _ = strings.Cut(look.Render("|"), "|")
 	t.escapes[s] = [2]string{before, after}
 	return before, after

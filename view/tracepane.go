@@ -55,7 +55,7 @@ func (p *painter) outcome(call int) span {
 		return in(bad, "✗ "+string(kind))
 	}
 	if addr, _, ok := p.lane.Placement(call); ok {
-		return in(p.textHue(alloc.Block{Call: call}), fmt.Sprint("→ ", addr))
+		return in(p.textHue(alloc.Block{Call: call}), "→ "+p.addr(addr))
 	}
 	return span{}
 }

@@ -46,7 +46,7 @@ func (p *painter) advice() string {
 
 // whyItFailed draws a fragmented request and the holes to one scale.
 func (p *painter) whyItFailed(b box) {
-	inside := b.frame(bad, boldIn(bad, "Why it failed"), in(dim, " · the request and the holes, to scale")).padded()
+	inside := b.frame(bad, boldIn(bad, "Why it failed"), in(dim, " · block sizes, to scale")).padded()
 	advice := wrap(inside.w, in(strong, p.advice()))
 	height := max(1, min((inside.h-len(advice))/3, 2))
 	gap := min(1, max(0, inside.h-len(advice)-2*height))
@@ -55,14 +55,22 @@ func (p *painter) whyItFailed(b box) {
 	shown := min(fault.FreeBytes, 6*fault.Need)
 	cells := func(bytes int) int { return max(1, bytes*(bars.w-1)/shown) }
 
-	names.print(0, 0, in(dim, "request"))
-	bar(bars.sub(0, 0, max(cells(fault.Need), cells(fault.LargestHole)+1), height), cell{usedGlyph, fg(bad)},
-		style{fg: paper, bg: bad, bold: true}, text.Size(int(fault.Request)))
-	names.print(0, height, in(dim, "holes"))
+	names.print(0, 0, in(dim, "needed"))
+	needs := bars.sub(0, 0, max(cells(fault.Need), cells(fault.LargestHole)+1), height)
+	label, note := text.Size(fault.Need), "the block for "+text.Bytes(fault.Request)
+	switch {
+	case uint64(fault.Need) == fault.Request:
+	case needs.w+1+len(note) <= bars.w:
+		bars.print(needs.w+1, 0, in(dim, note))
+	default:
+		label += ": " + note
+	}
+	bar(needs, cell{usedGlyph, style{fg: bad, bg: bad}}, style{fg: paper, bg: bad, bold: true}, label)
+	names.print(0, height, in(dim, map[bool]string{true: "holes", false: "gaps"}[p.heap.Knows(alloc.FreeList)]))
 	x := 0
 	for _, hole := range p.Cache.largest {
 		bar(bars.sub(x, height, cells(hole.Size), height), cell{freeGlyph, style{fg: accent, bg: litHole}},
-			style{fg: accent, bg: litHole, bold: true}, text.Size(p.heap.Capacity(hole)))
+			style{fg: accent, bg: litHole, bold: true}, text.Size(hole.Size))
 		for y := range height {
 			bars.set(x, height+y, edgeGlyph, style{fg: accent, bg: litHole})
 		}

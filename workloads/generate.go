@@ -45,50 +45,6 @@ func (g *generator) freeAll() {
 	g.live = g.live[:0]
 }
 
-func grindA(g *generator) {
-	for range 150 {
-		g.malloc(1)
-		g.freeAll()
-	}
-}
-
-func grindB(g *generator) {
-	for range 3 {
-		for range 50 {
-			g.malloc(1)
-		}
-		g.freeAll()
-	}
-}
-
-func grindC(g *generator) { g.tossUp(50, func() int { return 1 }) }
-func grindD(g *generator) { g.tossUp(50, func() int { return 1 + g.random.IntN(64) }) }
-func grindE(g *generator) { g.tossUp(10000/100, func() int { return max(1, 100-g.heap.Overhead()) }) }
-
-// tossUp mallocs or frees on the toss of a coin, then frees the rest.
-func (g *generator) tossUp(mallocs int, size func() int) {
-	for g.mallocs < mallocs {
-		if len(g.live) > 0 && g.random.IntN(2) == 0 {
-			g.freeAny()
-		} else {
-			g.malloc(size())
-		}
-	}
-	g.freeAll()
-}
-
-func grindF(g *generator) {
-	largest := g.heap.LargestRequest()
-	for size := 1; size <= min(largest, 25000); size++ {
-		g.malloc(size)
-		if size == largest && !g.heap.Design.Grows() {
-			g.trace.Captions = []Aside{{g.trace.Len(), "The largest block fills the heap, so even one more byte is refused."}}
-			g.trace.Append(Call{Func: Malloc, Line: g.trace.Len() + 1, Size: 1}.Named("extra"))
-		}
-		g.freeAll()
-	}
-}
-
 // typicalSize is mostly small and now and then large, as in real programs.
 func (g *generator) typicalSize() int {
 	if g.random.IntN(20) == 0 {

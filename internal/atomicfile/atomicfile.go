@@ -10,6 +10,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"sync"
 
 	"heapscope/internal/text"
 )
@@ -39,18 +40,53 @@ func write(path string, fill func(io.Writer) error) error {
 	case old.Mode().Perm()&0o222 == 0:
 		return fs.ErrPermission
 	}
-	temp, err := os.OpenFile(filepath.Join(filepath.Dir(path), fmt.Sprintf(".heapscope-%x", rand.Uint64())), os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	temp, err := create(filepath.Join(filepath.Dir(path), fmt.Sprintf(".heapscope-%x", rand.Uint64())))
 	if err != nil {
 		return err
 	}
-	defer os.Remove(temp.Name())
+	defer discard(temp)
 	if statErr == nil {
 		_ = temp.Chmod(old.Mode().Perm()) // some file systems have no permissions
 	}
 	if err := cmp.Or(fill(temp), temp.Sync(), temp.Close()); err != nil {
 		return err
 	}
+	unfinished.Lock()
+	defer unfinished.Unlock()
 	return os.Rename(temp.Name(), path)
+}
+
+// unfinished has the temporary files that exist now.
+var unfinished = struct {
+	sync.Mutex
+	files map[*os.File]bool
+}{files: map[*os.File]bool{}}
+
+func create(name string) (*os.File, error) {
+	unfinished.Lock()
+	defer unfinished.Unlock()
+	temp, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err == nil {
+		unfinished.files[temp] = true
+	}
+	return temp, err
+}
+
+func discard(temp *os.File) {
+	unfinished.Lock()
+	defer unfinished.Unlock()
+	os.Remove(temp.Name())
+	delete(unfinished.files, temp)
+}
+
+// Abandon removes the files that are still being written, for a program that is
+// about to be killed. From then on no Write returns.
+func Abandon() {
+	unfinished.Lock()
+	for temp := range unfinished.files {
+		temp.Close() // Windows removes no open file
+		os.Remove(temp.Name())
+	}
 }
 
 // Same reports whether two paths lead to one existing file.

@@ -69,7 +69,7 @@ type measure struct {
 var measures = []measure{
 	{"failed", "failed", func(c contender) float64 { return float64(c.Failed) }, false, false},
 	{"footprint", "footprint", func(c contender) float64 { return float64(c.Footprint) }, false, false},
-	{"utilization", "utilization", func(c contender) float64 { return c.Utilization }, true, true},
+	{"utilization", "peak util.", func(c contender) float64 { return c.Utilization }, true, true},
 	{"mean_fragmentation", "mean frag.", func(c contender) float64 { return c.MeanFragmentation }, true, false},
 	{"fragmentation", "end frag.", func(c contender) float64 { return c.Fragmentation }, true, false},
 	{"searched", "searched", func(c contender) float64 { return float64(c.Searched) }, false, false},
@@ -160,7 +160,7 @@ func compareText(w io.Writer, contenders []contender) {
 	}
 	fmt.Fprintln(table)
 	table.Flush()
-	fmt.Fprintln(w, "\n* best in its column")
+	fmt.Fprintln(w, "\n* best in its column; frag. is external fragmentation")
 }
 
 func compareCSV(w io.Writer, contenders []contender) {

@@ -22,7 +22,9 @@ type subject string
 
 const wholeScreen subject = "screen"
 
-var scenes = map[subject]view.Scene{"heap": view.HeapScene, "history": view.HistoryScene, "compare": view.CompareScene}
+var scenes = map[subject]view.Scene{
+	"heap": view.HeapScene, "close-up": view.CloseUpScene, "history": view.HistoryScene, "compare": view.CompareScene,
+}
 
 type exporter struct {
 	job
@@ -50,12 +52,13 @@ func exportCommand() *cobra.Command {
 	var path string
 	cmd.Flags().StringVarP(&path, "output", "o", "", "the `FILE` to write: .svg, .cast or .trace")
 	numberFlag(cmd, &e.options.At, "at", "the call to show", 0, workloads.MaxCalls)
-	choiceFlag(cmd, &e.subject, "view", "what an SVG shows", wholeScreen, "heap", "history", "compare")
+	choiceFlag(cmd, &e.subject, "view", "what an SVG shows", wholeScreen, "heap", "close-up", "history", "compare")
 	numberFlag(cmd, &e.width, "width", "the screen's columns", 60, 500)
 	numberFlag(cmd, &e.height, "height", "the screen's rows", 18, 200)
 	addSpeedFlag(cmd, &e.options.Speed)
 	look, source := addLookFlags(cmd), addSourceFlags(cmd)
 	source.addRivalFlag(cmd)
+	addShowFlags(cmd, &e.options)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) (err error) {
 		write, err := e.writerFor(path)
@@ -72,6 +75,7 @@ func exportCommand() *cobra.Command {
 			return err
 		}
 		e.options.Theme = look.forFile()
+		defer cleanUpOnSignal()()
 		return atomicfile.Write(path, write)
 	}
 	return cmd
@@ -99,8 +103,10 @@ func (e *exporter) writeSVG(w io.Writer) error {
 		return err
 	}
 	defer studio.Close()
-	screen := studio.Screen()
-	if e.subject != wholeScreen {
+	var screen *view.Screen
+	if e.subject == wholeScreen {
+		screen = studio.Screen()
+	} else {
 		screen = studio.Scene(scenes[e.subject])
 	}
 	_, err = io.WriteString(w, screen.SVG())

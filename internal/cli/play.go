@@ -43,6 +43,7 @@ valgrind, mtrace or ltrace, plain or gzipped.`,
 	addSpeedFlag(cmd, &options.Speed)
 	cmd.Flags().BoolVar(&options.Quiz, "quiz", false, "stop before each malloc, and ask where it goes")
 	look := addLookFlags(cmd)
+	addShowFlags(cmd, &options)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		j, err := source.load(cmd, append(args, workloads.Default)[0])

@@ -119,22 +119,47 @@ func TestTheKeyboardWorksBehindAPipe(t *testing.T) {
 }
 
 func TestAStepRepaintsOnlyWhatChanged(t *testing.T) {
-	term := openTerminal(t, `exec $H --paused --at 12`)
+	term := openTerminal(t, `exec $H --paused --at 12 --no-motion`)
 	term.after("", "q quit")
-	term.after("l", "a, is in use")
+	term.after("ll", "a, is in use")
 	before := len(term.written())
 	term.after("l", "too small for 600")
-	if step := term.written()[before:]; strings.Contains(step, "Where the bytes are") || strings.Contains(step, "e 508 B") {
+	if step := term.written()[before:]; strings.Contains(step, "Close-up") || strings.Contains(step, "e 508 B") {
 		t.Errorf("unchanged lines were sent again: %q", step)
 	}
 }
 
-func TestSIGTERMRestoresTheTerminal(t *testing.T) {
-	term := openTerminal(t, `trap : TERM; $H sandbox; `+cooked)
+func TestASignalRestoresTheTerminal(t *testing.T) {
+	for _, signal := range []syscall.Signal{syscall.SIGTERM, syscall.SIGHUP} {
+		term := openTerminal(t, `trap : TERM HUP; $H sandbox; `+cooked)
+		term.after("", "sandbox")
+		syscall.Kill(-term.cmd.Process.Pid, signal)
+		term.after("", "cooked")
+		term.awaitSane()
+	}
+}
+
+func TestAnInterruptedExportLeavesNoFile(t *testing.T) {
+	for _, signal := range []syscall.Signal{syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP} {
+		term := openTerminal(t, `exec $H export plateau --calls 200000 --speed 1 -o long.cast`)
+		files := func() int {
+			entries, _ := os.ReadDir(term.cmd.Dir)
+			return len(entries)
+		}
+		term.await("the temporary file", func() bool { return files() > 0 })
+		term.cmd.Process.Signal(signal)
+		term.cmd.Wait()
+		if status := term.cmd.ProcessState.Sys().(syscall.WaitStatus); files() > 0 || status.Signal() != signal {
+			t.Errorf("%v: %d files are left, and it ended with %v", signal, files(), term.cmd.ProcessState)
+		}
+	}
+}
+
+func TestAltWithALetterMovesByWords(t *testing.T) {
+	term := openTerminal(t, `exec $H sandbox`)
 	term.after("", "sandbox")
-	syscall.Kill(-term.cmd.Process.Pid, syscall.SIGTERM)
-	term.after("", "cooked")
-	term.awaitSane()
+	term.after("say one two", ": say one two")
+	term.after("\x1bbX", ": say one Xtwo")
 }
 
 func TestSuspendAndResume(t *testing.T) {
@@ -163,7 +188,8 @@ func TestABadFileNeverTakesTheScreen(t *testing.T) {
 
 func TestTheEnvironmentPicksTheLook(t *testing.T) {
 	for env, c := range map[string]struct{ has, lacks string }{
-		"COLORTERM=truecolor": {"38;2;", "38;5;"}, "TERM=xterm-256color": {"38;5;", "38;2;"}, "TERM=xterm": {"\x1b[37m", "38;"},
+		"COLORTERM=truecolor": {"38;2;", "38;5;"}, "TERM=xterm-256color": {"38;5;", "38;2;"}, "TERM=xterm": {"\x1b[37;40m", "38;"},
+		"TERM=vte-256color": {"38;5;", "38;2;"}, "TERM=vt220": {"█", "\x1b[3"}, "COLORFGBG=0;15": {"48;5;231", "48;5;233"},
 		"NO_COLOR=1": {"█", "\x1b[3"}, "LANG=C": {"####", "█"},
 	} {
 		t.Run(env, func(t *testing.T) {

@@ -10,6 +10,7 @@ import (
 	"github.com/muesli/termenv"
 	"github.com/spf13/cobra"
 
+	"heapscope/model"
 	"heapscope/view"
 )
 
@@ -26,6 +27,12 @@ const (
 type lookFlags struct {
 	background background
 	ascii      bool
+}
+
+// addShowFlags are the look flags that the player, and not its theme, takes.
+func addShowFlags(cmd *cobra.Command, o *model.Options) {
+	cmd.Flags().BoolVar(&o.Hex, "hex", false, "write addresses in hexadecimal")
+	cmd.Flags().BoolVar(&o.NoMotion, "no-motion", false, "go from frame to frame without sliding or fading")
 }
 
 func addLookFlags(cmd *cobra.Command) *lookFlags {
@@ -51,7 +58,7 @@ func (f *lookFlags) forTerminal(cmd *cobra.Command) view.Theme {
 		theme.ASCII = !utf8Locale(cmp.Or(os.Getenv("LC_ALL"), os.Getenv("LC_CTYPE"), os.Getenv("LANG")))
 	}
 	switch profile := termenv.NewOutput(os.Stdout, termenv.WithTTY(true)).ColorProfile(); {
-	case os.Getenv("NO_COLOR") != "" || strings.HasPrefix(os.Getenv("TERM"), "vt"):
+	case os.Getenv("NO_COLOR") != "" || isDECTerminal(os.Getenv("TERM")):
 		theme.Colours = view.NoColour
 	case profile == termenv.ANSI256:
 		theme.Colours = view.Colours256
@@ -59,6 +66,12 @@ func (f *lookFlags) forTerminal(cmd *cobra.Command) view.Theme {
 		theme.Colours = view.Colours16
 	}
 	return theme
+}
+
+// isDECTerminal knows vt100 and its kin, which have no colour, from vte and vtm.
+func isDECTerminal(term string) bool {
+	number, ok := strings.CutPrefix(term, "vt")
+	return ok && strings.IndexAny(number, "0123456789") == 0 && !strings.Contains(number, "color")
 }
 
 // lightBackground reads COLORFGBG, whose last field is the background's colour.

@@ -19,8 +19,12 @@ func textReport(w io.Writer, r *tallyingRunner, withBlocks bool) {
 	config, s := r.Heap.Config(), r.Heap.Stats()
 	settings := workloads.SettingsOf(config)
 	delete(settings, workloads.KeyPolicy)
-	fmt.Fprintf(w, "%s on %s, %s fit\n\n", r.Trace.Name, settings, config.Policy)
-	printTotals(w, s)
+	heap, list, noun := fmt.Sprintf("%s, %s fit", settings, config.Policy), "Free list", "hole"
+	if config.Record != nil {
+		heap, list, noun = text.Safe(config.Record.Name())+", as recorded", "Gaps", "gap"
+	}
+	fmt.Fprintf(w, "%s on %s\n\n", r.Trace.Name, heap)
+	printTotals(w, r.Heap)
 
 	var holes, leaks []string
 	for hole := range r.Heap.Holes(0) {
@@ -33,7 +37,7 @@ func textReport(w io.Writer, r *tallyingRunner, withBlocks bool) {
 			leaks = append(leaks, strings.TrimSpace(fmt.Sprintf("%s:%d: %s, %s %s", r.Trace.Name, r.Line(b), r.Name(b), text.Bytes(b.Requested()), r.Trace.Call(b.Call).Label)))
 		}
 	}
-	printList(w, "Free list", text.Count(s.Holes, "hole"), holes, s.Holes, "--blocks")
+	printList(w, list, text.Count(s.Holes, noun), holes, s.Holes, "--blocks")
 	printList(w, "Faults", text.Int(r.faults), r.told, r.faults, "--format json")
 	printList(w, "Leaks", text.Count(s.Live, "block")+", "+text.Bytes(s.Requested), leaks, s.Live, "--blocks")
 	if withBlocks {
@@ -41,18 +45,34 @@ func textReport(w io.Writer, r *tallyingRunner, withBlocks bool) {
 	}
 }
 
-func printTotals(w io.Writer, s alloc.Stats) {
-	for _, row := range [][2]string{
-		{"calls", fmt.Sprintf("%s: %s, %s, %s failed", text.Int(s.Calls), text.Count(s.Mallocs, "allocation"), text.Count(s.Frees, "free"), text.Int(s.Failed))},
-		{"searched", text.Count(s.Searched, "block")},
-		{"peak payload", text.Bytes(s.PeakPayload)},
-		{"footprint", fmt.Sprintf("%s, utilization %.1f%%", text.Bytes(s.Footprint), 100*s.Utilization())},
-		{"in use", fmt.Sprintf("%s requested, %s allocated", text.Bytes(s.Requested), text.Bytes(s.Allocated))},
-		{"free", fmt.Sprintf("%s, largest fit %s", text.Bytes(s.FreeBytes), text.Bytes(s.LargestFree))},
-		{"fragmentation", fmt.Sprintf("%.1f%%", 100*s.Fragmentation())},
-	} {
-		fmt.Fprintf(w, "  %-14s %s\n", row[0], row[1])
+// printTotals leaves out what a recorded heap can't know.
+func printTotals(w io.Writer, h *alloc.Heap) {
+	row := func(name, format string, args ...any) {
+		fmt.Fprintf(w, "  %-14s %s\n", name, fmt.Sprintf(format, args...))
 	}
+	s := h.Stats()
+	row("calls", "%s: %s, %s, %s failed",
+		text.Int(s.Calls), text.Count(s.Mallocs, "allocation"), text.Count(s.Frees, "free"), text.Int(s.Failed))
+	if h.Knows(alloc.Searches) {
+		row("searched", "%s", text.Count(s.Searched, "block"))
+	}
+	row("peak payload", "%s", text.Bytes(s.PeakPayload))
+	row("footprint", "%s, peak utilization %.1f%%", text.Bytes(s.Footprint), 100*s.Utilization())
+	if !h.Knows(alloc.FreeList) {
+		row("in use", "%s requested", text.Bytes(s.Requested))
+		row("gaps", "%s, the largest %s", text.Bytes(s.FreeBytes), text.Bytes(s.LargestHole))
+		return
+	}
+	row("in use", "%s requested, %s allocated", text.Bytes(s.Requested), text.Bytes(s.Allocated))
+	free, largest := text.Bytes(s.FreeBytes), "largest hole "+text.Bytes(s.LargestHole)
+	if s.Untouched > 0 {
+		free += " and " + text.Bytes(s.Untouched) + " untouched"
+	}
+	if fit, known := h.LargestFit(); known {
+		largest = "largest fit " + text.Bytes(fit)
+	}
+	row("free", "%s, %s", free, largest)
+	row("fragmentation", "%.1f%% external, %.1f%% internal", 100*s.Fragmentation(), 100*s.InternalFragmentation())
 }
 
 func printList(w io.Writer, title, count string, lines []string, total int, showsAll string) {

@@ -164,3 +164,71 @@ func TestRecordedProgramsLeakWhatValgrindSays(t *testing.T) {
 		}
 	}
 }
+
+// A caption is on screen from the first frame of the call after it to the last frame
+// before the next caption. These speak of how the heap is, and must be true in all
+// of those frames. Any other caption that says "is full" or "is free" must join them.
+var standingClaims = map[string]func(s alloc.Stats) bool{
+	"Half the heap is free":     func(s alloc.Stats) bool { return 2*s.FreeBytes == s.Footprint },
+	"5,880 bytes are free":      func(s alloc.Stats) bool { return s.FreeBytes == 5880 },
+	"15,000 bytes are free":     func(s alloc.Stats) bool { return s.FreeBytes == 15000 },
+	"512 free bytes lie":        func(s alloc.Stats) bool { return s.FreeBytes == 512 },
+	"Nine tenths of the heap":   func(s alloc.Stats) bool { return 10*s.FreeBytes/s.Footprint == 9 },
+	"but the table is full":     func(s alloc.Stats) bool { return s.Live+s.Holes == 8 },
+	"is already full":           func(s alloc.Stats) bool { return s.FreeBytes == 0 && s.Requested == 200 },
+	"three blocks are still":    func(s alloc.Stats) bool { return s.Live == 3 },
+	"Case 2: only the block":    nil, // these three are of the neighbours that their one call finds
+	"Case 3: only the block":    nil,
+	"Case 4: both neighbours a": nil,
+}
+
+func TestCaptionsAreTrueForAsLongAsTheyShow(t *testing.T) {
+	speaksOfState := regexp.MustCompile(`\b(is|are)( already| still)? (free|full|empty|alive)\b`)
+	for _, builtin := range workloads.Builtins() {
+		if _, ok := builtin.Script(); !ok {
+			continue
+		}
+		trace, heaps := open(t, builtin.Name)
+		p := newPlayer(t, trace, heaps[len(heaps)-1])
+		for more := true; more; p.Forward() {
+			call := p.Position().Call
+			caption := trace.Caption(max(call, 1))
+			more = call < p.End()
+			known := !speaksOfState.MatchString(caption.Text)
+			for words, holds := range standingClaims {
+				if !strings.Contains(caption.Text, words) {
+					continue
+				}
+				known = true
+				if call > caption.After+1 && more || holds != nil && (more || caption.After == trace.Len()) && !holds(p.Lanes[0].Heap.Stats()) {
+					t.Fatalf("%s, call %d: %q is no longer so", builtin.Name, call, caption.Text)
+				}
+			}
+			if !known {
+				t.Fatalf("%s: nothing checks %q", builtin.Name, caption.Text)
+			}
+		}
+	}
+}
+
+func TestMemgrindSaysWhatItShowed(t *testing.T) {
+	tiny := alloc.Table.Config()
+	tiny.Size = 1000
+	for _, c := range []struct {
+		name   string
+		heap   alloc.Config
+		ending string
+	}{
+		{"a", alloc.Magic.Config(), "Every block got the same address"},
+		{"b", alloc.Magic.Config(), "50 B of payload took 250 B: 80%"},
+		{"b", alloc.CSAPP.Config(), "50 B of payload took 800 B: 94%"},
+		{"b", tiny, "4 B of payload took 4 B: 0%"}, // its table has four entries
+		{"f", alloc.Chain.Config(), "served was 5,000 B, in a heap of 5,012 B"},
+	} {
+		trace, _ := open(t, c.name)
+		trace = trace.For(c.heap)
+		if got := trace.Caption(trace.Len() + 1).Text; !strings.Contains(got, c.ending) || !strings.Contains(trace.Caption(1).Text, " tests ") {
+			t.Errorf("%s on %s ends %q", c.name, c.heap.Design, got)
+		}
+	}
+}

@@ -134,3 +134,64 @@ func TestLanesKeepInStep(t *testing.T) {
 		t.Errorf("the first difference is at call %d", first)
 	}
 }
+
+// The holes hold 30, 20, 40, 20 and 10, and the request is for 15.
+func TestASearchSaysWhichHoleLeads(t *testing.T) {
+	script := "size=125\n"
+	for i, size := range []int{30, 20, 40, 20, 10} {
+		script += fmt.Sprintf("h%d = malloc(%d)\nmalloc(1)\n", i, size)
+	}
+	script += "free(h0); free(h1); free(h2); free(h3); free(h4)\nmalloc(15)"
+	for policy, want := range map[string][]string{
+		"best":  {"tightest fit", "tightest fit", "no tighter", "no tighter", "too small", "tightest hole that fits is at 1031"},
+		"worst": {"largest fit", "no larger", "largest fit", "no larger", "too small", "largest hole that fits is at 1052"},
+	} {
+		trace, heaps := open(t, "heap ostep "+policy+" "+script)
+		p := newPlayer(t, trace, heaps...)
+		p.Seek(Position{Call: trace.Len()})
+		for _, words := range want {
+			p.Forward()
+			f := p.Lanes[0].Frame()
+			if leads := strings.Contains(words, "est "); !strings.Contains(f.Sentence, words) || (f.Step == Fit) != leads {
+				t.Errorf("%s fit: got step %d, %q; want %q", policy, f.Step, f.Sentence, words)
+			}
+		}
+	}
+}
+
+// sentences tells the last call of a script.
+func sentences(t *testing.T, script string) string {
+	trace, heaps := open(t, script)
+	p := newPlayer(t, trace, heaps...)
+	var told []string
+	for p.Seek(Position{Call: trace.Len()}); p.Position().Call < p.End(); p.Forward() {
+		told = append(told, p.Lanes[0].Frame().Sentence)
+	}
+	return strings.Join(told, " ")
+}
+
+func TestTheFramesThatAreTheLesson(t *testing.T) {
+	const holes = "\na=malloc(24)\nb=malloc(24)\nc=malloc(24)\nd=malloc(24)\nfree(a)\nfree(c)\n"
+	for script, want := range map[string][]string{
+		"heap ostep header=4 align=4\nmalloc(5)": {"5 rounds up to 8, plus a 4 B header: a block of 12 B"},
+		"heap list align=8\nmalloc(5)":           {"5 rounds up to a multiple of 8, and there is no header: a block of 8 B"},
+		"heap csapp\nmalloc(9)":                  {"is 17, which rounds up to a multiple of 8: 24 B"},
+		"heap csapp align=4\nmalloc(1)":          {"is 9, but the smallest block is 16 B"},
+		"heap buddy\nmalloc(200)":                {"is 208, which rounds up to a power of two: 256 B", "the next 3 are empty"},
+		"heap segregated\nmalloc(100)":           {"The class for 112 is 64 to 127 B", "go on to the list for 4,096 to 8,191 B"},
+		"heap csapp\na=malloc(8)\nfree(a)":       {"at 8: 8|1. That is the prologue"},
+		"heap csapp" + holes + "free(b)":         {"footer before it, at 40: 32|0", "header after it, at 76: 32|0", "64 + 32 = 96 B"},
+		"heap explicit" + holes + "free(b)":      {"at 12: 76 and 140 now point to each other", "Push the hole at 12", "before 140"},
+		"heap buddy" + holes + "free(d)":         {"96 ^ 32 = 64. It is free", "64 ^ 64 = 0. That half is split"},
+		"heap table" + holes + "free(b)":         {"the 2 entries after it had to shift up", "the entry after it had to shift up"},
+		"heap table" + holes + "malloc(9)":       {"the 3 entries after it had to shift down"},
+		"heap magic" + holes + "malloc(21)":      {"The rest would be 3 B, and the least worth splitting off is 5"},
+	} {
+		told := sentences(t, script)
+		for _, words := range want {
+			if !strings.Contains(told, words) {
+				t.Errorf("%q: %q is not in %q", script, words, told)
+			}
+		}
+	}
+}

@@ -2,6 +2,7 @@ package prose
 
 import (
 	"fmt"
+	"strings"
 
 	"heapscope/alloc"
 	"heapscope/internal/text"
@@ -109,7 +110,7 @@ func (t Teller) Marked(b alloc.Block, need int) string {
 
 // Shifted tells of the table's rows that have moved: down by +1, or up by -1.
 func (Teller) Shifted(rows, by int) string {
-	moved := "the " + text.Count(rows, "entry") + " after it had to shift"
+	moved := "the " + strings.TrimPrefix(text.Count(rows, "entry"), "1 ") + " after it had to shift"
 	if by > 0 {
 		return "The table is kept in address order. To make room for the new entry, " + moved + " down a row."
 	}

@@ -38,23 +38,24 @@ func (t Teller) listFor(hole alloc.Block) string {
 // Class tells which list a search starts with, and which empty ones it passes.
 func (t Teller) Class(s alloc.Search) string {
 	own := alloc.Block{Size: s.Need}.Class()
-	sentence := fmt.Sprintf("A block of %s belongs in the list for %s.", text.Bytes(s.Need), t.className(own))
+	sentence := fmt.Sprintf("The class for %s is %s.", text.Int(s.Need), t.className(own))
 	if t.family() == alloc.BuddyFamily {
-		sentence = fmt.Sprintf("%s is order %d, so try that order's list.", text.Bytes(s.Need), own)
+		sentence = fmt.Sprintf("A block of %s is of order %d.", text.Bytes(s.Need), own)
 	}
 	if s.Count == 0 {
-		return sentence + " It is empty, and so is every larger one."
+		return sentence + " That list is empty, and so is every larger one."
 	}
-	first := s.Probe(0).Class()
-	switch first - own {
+	first := s.Probe(0)
+	switch first.Class() - own {
 	case 0:
-		return sentence + " It is not empty."
+		return sentence + " That list is not empty."
 	case 1:
-		return sentence + " It is empty, so go on to " + t.className(first) + "."
+		return sentence + " That list is empty, so go on to " + t.listFor(first) + "."
 	case 2:
-		return sentence + " It and the next are empty, so go on to " + t.className(first) + "."
+		return sentence + " That list and the next are empty, so go on to " + t.listFor(first) + "."
 	}
-	return fmt.Sprintf("%s It and the next %d are empty, so go on to %s.", sentence, first-own-1, t.className(first))
+	return fmt.Sprintf("%s That list and the next %d are empty, so go on to %s.",
+		sentence, first.Class()-own-1, t.listFor(first))
 }
 
 // NothingToSearch tells of a search of an empty list.
@@ -110,7 +111,7 @@ func (t Teller) Skipped(count int, request uint64, comparing bool) string {
 
 // Chosen ends a search that has compared every hole.
 func (t Teller) Chosen(s alloc.Search) string {
-	return fmt.Sprintf("%s looked at. The %s hole that fits is at %s, and holds %s.",
+	return fmt.Sprintf("Of the %s looked at, the %s hole that fits is at %s, and holds %s.",
 		text.Int(s.Count), t.superlative(), t.addr(s.Found.Addr), t.holds(s.Found))
 }
 

@@ -1,0 +1,81 @@
+package view
+
+import (
+	"heapscope/alloc"
+	"heapscope/workloads/replay"
+)
+
+// This file says which fields a frame reads and writes, for the close-up to mark.
+
+func isLink(f alloc.Field) bool { return f.Kind == alloc.NextLink || f.Kind == alloc.PrevLink }
+
+func holdsSize(f alloc.Field) bool {
+	return f.Kind == alloc.Tag || f.Kind == alloc.PayloadSize || f.Kind == alloc.BlockSize || f.Kind == alloc.Log2Size
+}
+
+func holdsFlag(f alloc.Field) bool {
+	return f.Kind == alloc.Tag || f.Kind == alloc.LetterFlag || f.Kind == alloc.FreeFlag || f.Kind == alloc.UsedFlag
+}
+
+func when(condition bool, a access) access {
+	if condition {
+		return a
+	}
+	return idle
+}
+
+// checkedIn marks what validation looks at.
+func checkedIn(f alloc.Field) access {
+	return when(f.Part != alloc.Footer && (holdsFlag(f) || f.Kind == alloc.MagicCode || f.Kind == alloc.StartAddr), read)
+}
+
+func (p *painter) access(b alloc.Block, f alloc.Field) access {
+	frame, stage := &p.frame, p.stage()
+	isFocus, isPartner := b == frame.Focus, b == frame.Other
+	looked := f.Part != alloc.Footer && (holdsSize(f) || holdsFlag(f))
+	switch {
+	case stage == alloc.StageWrite:
+		return when(f.Size > 0 && f.Addr < frame.Focus.End() && frame.Focus.Addr < f.Addr+f.Size, written)
+	case frame.Step == replay.Faulted:
+		return idle
+	case frame.Step == replay.Carve:
+		return when(isPartner || isFocus && (holdsSize(f) || holdsFlag(f) || f.Kind == alloc.NextLink), written)
+	case frame.Seam > 0:
+		return when(isFocus && (holdsSize(f) || f.Part == alloc.Header && f.Kind == alloc.NextLink), written)
+	}
+	switch stage {
+	case alloc.StageSearch, alloc.StageChoose:
+		return when(isFocus && (looked || stage == alloc.StageSearch && f.Kind == alloc.NextLink), read)
+	case alloc.StageHeader:
+		return when(p.heap.Payload(b) == frame.Pointer, checkedIn(f))
+	case alloc.StageMark, alloc.StageRelease:
+		return when(isFocus && (holdsFlag(f) || p.family() == alloc.OSTEPFamily), written)
+	case alloc.StageGrow, alloc.StageResize:
+		return when(isFocus, written)
+	case alloc.StageLookBefore:
+		if p.family() == alloc.TagsFamily {
+			return when(isPartner && f.Part == alloc.Footer, read)
+		}
+		return when(isPartner && looked || isFocus && f.Kind == alloc.PrevLink, read)
+	case alloc.StageLookAfter, alloc.StageLookAtBuddy:
+		return when(isPartner && looked, read)
+	}
+	// What is left is linking and unlinking.
+	return when(b == frame.Prev && f.Kind == alloc.NextLink || b == frame.Next && f.Kind == alloc.PrevLink ||
+		stage == alloc.StageLink && isFocus && isLink(f), written)
+}
+
+// bodyAccess is what the frame does with a payload, or a hole's inside.
+func (p *painter) bodyAccess(b alloc.Block) access {
+	frame := &p.frame
+	switch p.stage() {
+	case alloc.StageWrite:
+		payload := p.heap.Payload(b)
+		return when(payload < frame.Focus.End() && frame.Focus.Addr < payload+p.heap.Capacity(b), written)
+	case alloc.StageZero:
+		return when(b == frame.Focus, written)
+	case alloc.StageCopy:
+		return max(when(b == frame.Focus, written), when(b == frame.Other, read))
+	}
+	return idle
+}

@@ -1,0 +1,210 @@
+package view
+
+import (
+	"regexp"
+	"strings"
+	"testing"
+
+	"heapscope/alloc"
+	"heapscope/workloads"
+	"heapscope/workloads/replay"
+)
+
+// forward steps to the next frame of a stage.
+func forward(t *testing.T, s State, stage alloc.Stage) {
+	t.Helper()
+	for s.Player.Forward(); s.Player.Lanes[0].Frame().Stage != stage; s.Player.Forward() {
+		if s.Player.Position().Call == s.Player.End() {
+			t.Fatalf("no frame has stage %d", stage)
+		}
+	}
+}
+
+// Each live block of a to d has a header cell, and then a cell of its own colour.
+func TestEachMemgrindBlockIsDistinctOnTheSmallScreen(t *testing.T) {
+	for _, name := range []string{"a", "b", "c", "d"} {
+		s := open(t, name, "", 0)
+		for call := 1; call <= s.Player.Trace.Len(); call++ {
+			s.Player.Seek(replay.After(call))
+			screen, p := Draw(s), newPainter(s)
+			headed, filled := map[alloc.Block]bool{}, map[alloc.Block]bool{}
+			for y := range s.Height {
+				for x, c := range screen.row(y) {
+					if at := screen.At(x, y); at.Kind == MapCell {
+						b := s.heap().BlockAt(at.Value)
+						isHeader := c.r == headerGlyph || c.bg == band || c.bg == strong
+						headed[b] = headed[b] || isHeader
+						filled[b] = filled[b] || b.Used() && !isHeader && c.bg >= hue && shows(c, p.hueOf(b))
+					}
+				}
+			}
+			for b := range s.heap().Blocks(0) {
+				if b.Used() && (!headed[b] || !filled[b]) {
+					t.Fatalf("%s, call %d: %+v is not distinct:\n%s", name, call, b, plainText(screen))
+				}
+			}
+		}
+	}
+}
+
+func TestTheCheckerboardLooksLikeOne(t *testing.T) {
+	s := open(t, workloads.Default, "", 12)
+	for s.Height = minHeight; s.Height <= 60; s.Height += 3 {
+		for s.Width = minWidth; s.Width <= 240; s.Width += 20 {
+			screen := Draw(s)
+			var above alloc.Block
+			changes := 0
+			for y := range s.Height {
+				at := screen.At(10, y)
+				if b := s.heap().BlockAt(at.Value); at.Kind == MapCell && b.Exists() && b != above {
+					if changes++; above.Exists() && b.Used() == above.Used() {
+						t.Fatalf("%d×%d has stripes:\n%s", s.Width, s.Height, plainText(screen))
+					}
+					above = b
+				}
+			}
+			if changes != 3 {
+				t.Fatalf("%d×%d has %d rows of squares", s.Width, s.Height, changes)
+			}
+		}
+	}
+}
+
+func TestTheLitBlockKeepsItsColour(t *testing.T) {
+	s := open(t, workloads.Default, "", 3)
+	screen, p := Draw(s), newPainter(s)
+	c := s.heap().BlockAt(1100)
+	for y := range s.Height {
+		for x, drawn := range screen.row(y) {
+			if at := screen.At(x, y); at.Kind == MapCell && s.heap().BlockAt(at.Value) == c && drawn.bg != p.hueOf(c)+litHue-hue {
+				t.Fatalf("cell %d, %d of c is %+v", x, y, drawn)
+			}
+		}
+	}
+}
+
+// Blocks of 64 at 0, 64, 128 and 192. The hole at 64 has a for its buddy, and the one
+// at 128 has d: adding the size instead would give the hole at 128, and then d.
+func TestTheOrdersNameEachHolesBuddy(t *testing.T) {
+	s := open(t, "heap buddy size=512\na=malloc(50)\nb=malloc(50)\nc=malloc(50)\nd=malloc(50)\nfree(b)\nfree(c)\nmalloc(9)", "", 6)
+	forward(t, s, alloc.StageClass)
+	s.Width = 120
+	sees(t, s, "▶ 32 ✗ empty", "64 →64↔a →128↔d", "256 →256↔split")
+}
+
+func TestEachDesignShowsItsOwnStructure(t *testing.T) {
+	const script = "a=malloc(24)\nb=malloc(24)\nc=malloc(24)\nd=malloc(24)\nfree(a)\nfree(c)\n"
+	for design, want := range map[string][]string{
+		"magic":          {"Implicit list", "28 ■ b 24", "56 free 24"},
+		"sbrk":           {"Arenas", "arena 0", "64 ■ b 24"},
+		"list":           {"Nodes", "↕ 24 48 ■ b", "↑ 96 16384 free"},
+		"table":          {"Table", "2 48 24 free", "4 of 104 entries"},
+		"explicit":       {"(1) 76 24 →12", "(2) 12 24 →140", "(3) 140 3,960 →NULL", "(1) 24 B", "(2) 24 B"},
+		"segregated":     {"Size classes", "32+ ▶76 →12", "2K+ →140"},
+		"buddy size=128": {"┬128 split", "├┬64 split", "│├─32 free at 0", "│└─32 ■ b at 32"},
+		"ostep":          {"(1) 1000 24 →1048", "(3) 1096 4 →NULL"},
+	} {
+		s := open(t, script, design, 6)
+		s.Width, s.Height = 120, 36
+		sees(t, s, want...)
+	}
+}
+
+func TestTheTablesRowsShift(t *testing.T) {
+	s := open(t, "heap table\na=malloc(24)\nb=malloc(24)\nc=malloc(24)\nfree(a)\nmalloc(9)", "", 4)
+	forward(t, s, alloc.StageShift)
+	sees(t, s, "1 9 15 free", "↓ 2 24 24", "↓ 3 48 24")
+}
+
+// The arrow from a link's box ends under the box that the link holds the address of.
+func TestArrowsLeadToTheLinkedBlocks(t *testing.T) {
+	s := open(t, "heap explicit\na=malloc(8)\nb=malloc(8)\nc=malloc(8)\nfree(b)", "", 4)
+	s.Scene, s.Width = CloseUpScene, 200
+	screen := DrawScene(s)
+	const floor = cardRows // under the pane's border
+	followed := map[[2]int]bool{}
+	for x, c := range screen.row(floor) {
+		if c.r != '┬' {
+			continue
+		}
+		y := floor + 1
+		for screen.row(y)[x].r == '│' {
+			y++
+		}
+		end, step := x, map[rune]int{'╰': +1, '╯': -1}[screen.row(y)[x].r]
+		for end += step; screen.row(y)[end].r == '─' || screen.row(y)[end].r == '│'; {
+			end += step
+		}
+		followed[[2]int{screen.At(x, floor).Value, screen.At(end, floor).Value}] = screen.row(floor)[end].r == '▲'
+	}
+	if len(followed) != 2 || !followed[[2]int{28, 60}] || !followed[[2]int{60, 28}] {
+		t.Errorf("the arrows are %v:\n%s", followed, plainText(screen))
+	}
+}
+
+func TestTheCloseUpMarksTheWordBeingRead(t *testing.T) {
+	s := open(t, "merge", "", 11)
+	s.Scene = CloseUpScene
+	for _, c := range []struct {
+		stage alloc.Stage
+		want  string
+	}{{alloc.StageHeader, "584|1"}, {alloc.StageRelease, "584|0 584|0"}, {alloc.StageLookBefore, "1752|0"}, {alloc.StageLookAfter, "584|0"}} {
+		forward(t, s, c.stage)
+		var marked strings.Builder
+		for _, drawn := range DrawScene(s).row(3) {
+			marked.WriteRune(map[bool]rune{true: drawn.r, false: ' '}[drawn.marked])
+		}
+		if got := strings.Join(strings.Fields(marked.String()), " "); got != c.want {
+			t.Errorf("stage %d marks %q, want %q", c.stage, got, c.want)
+		}
+	}
+}
+
+func TestFiguresThatOnceMisled(t *testing.T) {
+	for _, c := range []struct {
+		source, changes string
+		call            int
+		want            []string
+	}{
+		{"b", "table", 50, []string{"largest fit 22,450 B"}},
+		{"b", "", 50, []string{"50 B in use", "200 B metadata", "internal 80%"}},
+		{"buddy", "", 7, []string{"needed 512 B", "the block for 400 B", "256 B", "block sizes"}},
+		{"arenas", "", 8, []string{"peak utilization 60%"}},
+		{"overhead", "buddy", 10, []string{"external 0%, internal 61%"}},
+		{"no-merge", "coalesce=deferred", 8, []string{"largest fit 1,020 B"}},
+	} {
+		s := open(t, c.source, c.changes, c.call)
+		s.Pane = workloads.FiguresPane
+		s.Theme.Colours = NoColour
+		screen := regexp.MustCompile(`[█·▏]+`).ReplaceAllString(plainText(Draw(s)), " ")
+		for _, want := range c.want {
+			if !strings.Contains(strings.Join(strings.Fields(screen), " "), want) {
+				t.Errorf("%q is not on the screen:\n%s", want, screen)
+			}
+		}
+	}
+}
+
+func TestSearchedCountsOnlyTheProbesShown(t *testing.T) {
+	s := open(t, workloads.Default, "", 2) // 1 + 2 so far
+	s.Pane = workloads.FiguresPane
+	forward(t, s, alloc.StageSearch)
+	sees(t, s, "searched 4")
+}
+
+func TestTheHistoryNamesItsStreaksAtRoundAddresses(t *testing.T) {
+	s := open(t, "external", "", 10)
+	s.Scene = HistoryScene
+	sees(t, s, "rec1", "rec2", "rec3", "rec4", "rec5", "buf1", "1000┤", "one block each", "bytes in use · now 1,984 B")
+}
+
+func TestEveryCellHasTheThemesBackground(t *testing.T) {
+	styled := regexp.MustCompile("\x1b\\[[0-9;]*48;2;[0-9;]*m[^\x1b]*\x1b\\[0m")
+	for _, light := range []bool{false, true} {
+		s := open(t, workloads.Default, "", 13)
+		s.Theme.Light = light
+		if bare := styled.ReplaceAllString(Draw(s).String(), ""); strings.Trim(bare, "\n") != "" {
+			t.Errorf("these cells have the terminal's own: %q", bare)
+		}
+	}
+}

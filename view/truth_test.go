@@ -1,0 +1,283 @@
+package view
+
+import (
+	"encoding/binary"
+	"encoding/xml"
+	"fmt"
+	"io"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"pgregory.net/rapid"
+
+	"heapscope/alloc"
+	"heapscope/workloads"
+	"heapscope/workloads/replay"
+)
+
+// These properties read the drawn screen, and hold it to the heap.
+
+func TestEveryViewIsDrawnForAnySettings(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		s := drawRun(t, true)
+		s.Theme.ASCII = true
+		s.Player.SetHex(rapid.Bool().Draw(t, "hex"))
+		atRandomFrames(t, s, func() {
+			s := s
+			s.Pane = rapid.SampledFrom(workloads.Panes()).Draw(t, "pane")
+			s.Zoom = rapid.SampledFrom([]Zoom{{}, {}, {Unfolded: true}, {CellBytes: 1}, {CellBytes: 4, Top: 900, Pinned: true}}).Draw(t, "zoom")
+			s.Motion = rapid.SampledFrom([]float64{0, 0.1, 0.9}).Draw(t, "motion")
+			views := []State{s, s, s, s, s, s}
+			views[1].Scene, views[2].Scene = HistoryScene, CompareScene
+			views[3].Inspector = &Inspector{Block: newPainter(s).mainSubject()}
+			views[4].Help, views[5].FaultList = &Help{Glossary: true}, &FaultList{}
+			for _, view := range views {
+				// A glyph without a stand-in would show as a question mark.
+				if screen := plainText(Draw(view)); strings.Contains(strings.ReplaceAll(strings.ReplaceAll(screen, "none?", ""), " ?:", ""), "?") ||
+					strings.Contains(screen, "%!") || strings.Contains(screen, "NaN") {
+					t.Fatalf("\n%s", screen)
+				}
+			}
+			s.Scene = rapid.SampledFrom([]Scene{HeapScene, HistoryScene, CompareScene, CloseUpScene}).Draw(t, "scene")
+			picture := xml.NewDecoder(strings.NewReader(DrawScene(s).SVG()))
+			for _, err := picture.Token(); err != io.EOF; _, err = picture.Token() {
+				if err != nil {
+					t.Fatal(err)
+				}
+			}
+		})
+	})
+}
+
+func number(digits string) int {
+	n, _ := strconv.Atoi(strings.ReplaceAll(digits, ",", ""))
+	return n
+}
+
+// figuresOf draws the figures in the place that the layout has for them.
+func figuresOf(s State) string {
+	s.Pane = workloads.FiguresPane
+	p := newPainter(s)
+	screen, all := newScreen(s.Width, s.Height, s.Theme)
+	for _, slot := range p.layOut(all).slots {
+		if slot.pane == workloads.FiguresPane {
+			p.figuresPane(slot.box)
+			return plainText(screen)
+		}
+	}
+	return "" // a panel has its place
+}
+
+func TestThePartsShownAddUpToTheWhole(t *testing.T) {
+	whole := regexp.MustCompile(`Where the bytes are · ([\d,]+) B`)
+	part := regexp.MustCompile(`([\d,]+) B (in use|slack|metadata|free|in gaps|untouched|table|unusable)`)
+	rapid.Check(t, func(t *rapid.T) {
+		s := drawRun(t, true)
+		atRandomFrames(t, s, func() {
+			screen := figuresOf(s)
+			if screen == "" {
+				return
+			}
+			shown, want := map[string]int{}, map[string]int{}
+			sum := 0
+			for _, match := range part.FindAllStringSubmatch(screen, -1) {
+				shown[match[2]] = number(match[1])
+				sum += number(match[1])
+			}
+			for b := range s.heap().Blocks(0) {
+				if header, footer := s.heap().Framing(b); b.Used() {
+					want["in use"] += b.Requested()
+					want["metadata"] += header + footer
+				}
+			}
+			if sum != number(whole.FindStringSubmatch(screen)[1]) || shown["in use"] != want["in use"] || shown["metadata"] != want["metadata"] {
+				t.Fatalf("the parts come to %d, and the blocks have %v:\n%s", sum, want, screen)
+			}
+		})
+	})
+}
+
+func TestTheLargestFitFitsAndOneMoreDoesNot(t *testing.T) {
+	shown := regexp.MustCompile(`largest fit(?:, no growth)? ([\d,]+) B`)
+	rapid.Check(t, func(t *rapid.T) {
+		s := drawRun(t, true)
+		atRandomFrames(t, s, func() {
+			s.Player.Seek(replay.After(s.Player.Position().Call))
+			match := shown.FindStringSubmatch(figuresOf(s))
+			if match == nil {
+				return
+			}
+			fits := func(request int) bool {
+				trial := new(alloc.Heap)
+				trial.Restore(s.heap().Snapshot())
+				_, err := trial.Malloc(uint64(request))
+				return err == nil && trial.Stats().Footprint == s.heap().Stats().Footprint
+			}
+			if n := number(match[1]); n > 0 && !fits(n) || fits(n+1) {
+				t.Fatalf("%s is wrong", match[0])
+			}
+		})
+	})
+}
+
+// shows reports whether a cell has a block's colour, or is a shade that stands for several.
+func shows(c cell, colour ink) bool {
+	return slices.ContainsFunc([]ink{c.fg, c.bg}, func(i ink) bool {
+		return i == colour || i == colour+litHue-hue || shade <= i && i < hue
+	})
+}
+
+func TestEveryLiveBlockShowsInTheMap(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		s := drawRun(t, false)
+		atRandomFrames(t, s, func() {
+			screen, p := DrawScene(s), newPainter(s)
+			type clickable struct {
+				addr int
+				cell
+			}
+			var cells []clickable // in address order
+			for y := range s.Height {
+				for x := range s.Width {
+					if at := screen.At(x, y); at.Kind == MapCell && at.Value >= 0 {
+						cells = append(cells, clickable{at.Value, screen.row(y)[x]})
+					}
+				}
+			}
+			slices.SortStableFunc(cells, func(a, b clickable) int { return a.addr - b.addr })
+			for b := range s.heap().Blocks(0) {
+				if b.Free() {
+					continue
+				}
+				// Its own cells; or, if it is too small for one, those on each side.
+				from, _ := slices.BinarySearchFunc(cells, b.Addr, func(c clickable, addr int) int { return c.addr - addr })
+				to, _ := slices.BinarySearchFunc(cells, b.End(), func(c clickable, addr int) int { return c.addr - addr })
+				tiny := b.Size*screen.Window.Columns < 2*screen.Window.RowBytes
+				if tiny {
+					from, to = max(0, from-s.Height), min(len(cells), to+1)
+				}
+				if !slices.ContainsFunc(cells[from:to], func(c clickable) bool {
+					return shows(c.cell, p.hueOf(b)) || c.marked || tiny && (c.fg >= hue || c.bg >= hue)
+				}) {
+					t.Fatalf("%+v is not in the map:\n%s", b, plainText(screen))
+				}
+			}
+		})
+	})
+}
+
+func TestEveryLiveBlockShowsInTheHistory(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		s := drawRun(t, true)
+		s.Scene = HistoryScene
+		atRandomFrames(t, s, func() {
+			s.Player.Seek(replay.After(s.Player.Position().Call))
+			screen, p, h := Draw(s), newPainter(s), &s.Cache.history
+			plot := screen.zones[len(screen.zones)-1].box
+			now := timeAxis{s.Player.Trace.Len(), plot.w}.columnOf(p.frame.Call)
+			for b := range s.heap().Blocks(0) {
+				found := b.Free()
+				// Where a column stands for several calls, it may be in the next one.
+				for x := max(0, now-1); x <= now+1 && !found; x++ {
+					for y := h.firstRow(h.pos(b.Addr)) / 2; y <= h.rowOf(h.pos(b.End()-1))/2; y++ {
+						found = found || shows(*plot.at(x, y), p.hueOf(b))
+					}
+				}
+				if !found {
+					t.Fatalf("%+v is not in the history:\n%s", b, plainText(screen))
+				}
+			}
+		})
+	})
+}
+
+// wantedValues decodes a block's metadata from the bytes, by the diagrams in docs/designs.md.
+func wantedValues(h *alloc.Heap, b alloc.Block) map[string]string {
+	word := func(addr, size int) uint64 {
+		return binary.LittleEndian.Uint64(append(h.Bytes(addr, size), make([]byte, 8)...))
+	}
+	at := func(offset, size int) string {
+		if value := word(b.Addr+offset, size); size < 4 || value != 1<<(8*size)-1 {
+			return fmt.Sprint(value)
+		}
+		return "NULL"
+	}
+	tag := func(addr int) string { return fmt.Sprintf("%d|%d", word(addr, 4)&^1, word(addr, 4)&1) }
+	switch c := h.Config(); c.Design {
+	case alloc.Magic:
+		return map[string]string{"size": at(0, 2), "flag": fmt.Sprintf("'%c'", word(b.Addr+2, 1))}
+	case alloc.Chain:
+		return map[string]string{"size": at(0, 4), "is-free": at(4, 4), "next": at(8, 4)}
+	case alloc.Sbrk:
+		return map[string]string{"size": at(8, 8), "is-free": at(16, 4), "arena": at(20, 4), "next": at(24, 8), "prev": at(32, 8)}
+	case alloc.CSAPP, alloc.Explicit, alloc.Segregated:
+		return map[string]string{"head": tag(b.Addr), "foot": tag(b.End() - 4), "next": at(4, 4), "prev": at(8, 4)}
+	case alloc.Buddy:
+		return map[string]string{"order": at(0, 1), "in-use": at(1, 1), "next": at(c.HeaderSize(), 4), "prev": at(c.HeaderSize()+4, 4)}
+	case alloc.Table:
+		row, _, _ := h.Below(b.Addr)
+		entry := c.Size - c.Size/10 + 24*row - b.Addr
+		return map[string]string{"start": at(entry, 8), "size": at(entry+8, 8), "in-use": at(entry+16, 1)}
+	case alloc.OSTEP:
+		if b.Used() {
+			return map[string]string{"size": at(0, min(c.Header, 4))}
+		}
+		return map[string]string{"addr": fmt.Sprint(b.Addr), "size": fmt.Sprint(b.Size)}
+	}
+	return map[string]string{"start": fmt.Sprint(b.Addr), "end": fmt.Sprint(b.End())}
+}
+
+func TestTheCloseUpsValuesEqualTheBytes(t *testing.T) {
+	checked := map[alloc.Design]bool{}
+	rapid.Check(t, func(t *rapid.T) {
+		s := drawRun(t, false)
+		s.Scene = CloseUpScene
+		atRandomFrames(t, s, func() {
+			screen := DrawScene(s)
+			lines := strings.Split(plainText(screen), "\n")
+			top := slices.IndexFunc(lines, func(line string) bool { return strings.Contains(line, "┌") })
+			if top < 0 {
+				return
+			}
+			names, values := []rune(lines[top]), []rune(lines[top+1])
+			start := 0
+			for x, r := range names {
+				if r == '┬' || r == '┐' {
+					name, value := strings.Trim(string(names[start:x]), "─"), strings.TrimSpace(string(values[start:x]))
+					addr := screen.At(start, top).Value
+					b := s.heap().BlockAt(addr)
+					if want, ok := wantedValues(s.heap(), b)[name]; b.Addr == addr && b.Exists() && ok {
+						if checked[s.heap().Config().Design] = true; value != want {
+							t.Fatalf("the %s of %+v is %s:\n%s", name, b, want, plainText(screen))
+						}
+					}
+				}
+				if r == '┌' || r == '┬' {
+					start = x + 1
+				}
+			}
+		})
+	})
+	if len(checked) != len(alloc.Designs()) {
+		t.Errorf("only these were checked: %v", checked)
+	}
+}
+
+func TestEveryFrameLightsALineOfTheCode(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		s := play(t, drawTrace(t, true), drawConfig(t))
+		for s.Player.Forward(); s.Player.Position().Call < s.Player.End(); s.Player.Forward() {
+			p := newPainter(s)
+			title, r, line := p.code()
+			if line < 0 || len(r) > 12 {
+				t.Fatalf("%s has %d lines, and none is for stage %d: %s", title, len(r), p.frame.Stage, p.frame.Sentence)
+			}
+			if width := widthOf(span{text: r[line].text}); width > 36 && p.heap.Config().HeaderSize() < 100 {
+				t.Fatalf("%q takes %d columns", r[line].text, width)
+			}
+		}
+	})
+}
