@@ -59,7 +59,8 @@ func TestAFreeDependsOnJustWhatItReads(t *testing.T) {
 				}
 				smash(t, h, f)
 				code := fmt.Sprintf("%c%c", victim, part.String()[0])
-				checkStopped(t, fmt.Sprint(c, " with ", code, " damaged"), h.Free(named[rune(c.frees[0])]), f, listsWord(c.reads, code))
+				checkStopped(t, fmt.Sprint(c, " with ", code, " damaged"), h.Free(named[rune(c.frees[0])]), f,
+					listsWord(c.reads, code))
 			}
 		}
 	}
@@ -86,7 +87,8 @@ func listsWord(words, word string) bool {
 func checkStopped(t *testing.T, what string, err error, at Field, stopped bool) {
 	t.Helper()
 	var f *Fault
-	if got := errors.As(err, &f) && f.Kind == CorruptHeader && f.Addr == at.Addr; got != stopped || !stopped && err != nil {
+	if got := errors.As(err, &f) && f.Kind == CorruptHeader && f.Addr == at.Addr; got != stopped ||
+		!stopped && err != nil {
 		t.Errorf("%s: got %v; should it stop? %v", what, err, stopped)
 	}
 }

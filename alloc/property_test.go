@@ -194,7 +194,8 @@ func pictureOf(h *Heap) picture {
 }
 
 func (p picture) equal(o picture) bool {
-	return slices.Equal(p.blocks, o.blocks) && slices.Equal(p.holes, o.holes) && bytes.Equal(p.bytes, o.bytes) && p.rover == o.rover
+	return slices.Equal(p.blocks, o.blocks) && slices.Equal(p.holes, o.holes) && bytes.Equal(p.bytes, o.bytes) &&
+		p.rover == o.rover
 }
 
 // The twin searches by the plain walk, is listened to, and is now and then rebuilt
@@ -216,10 +217,13 @@ func TestWrongProgramsAreSurvivedAlikeByIndexAndWalk(t *testing.T) {
 			p, err := call(h)
 			q, twinErr := call(twin)
 			after := pictureOf(h)
-			if p != q || !reflect.DeepEqual(err, twinErr) || h.Stats() != twin.Stats() || !after.equal(pictureOf(twin)) {
-				t.Fatalf("the index gave %v, %+v, %+v; the walk gave %v, %+v, %+v", p, err, h.Stats(), q, twinErr, twin.Stats())
+			if p != q || !reflect.DeepEqual(err, twinErr) || h.Stats() != twin.Stats() ||
+				!after.equal(pictureOf(twin)) {
+				t.Fatalf("the index gave %v, %+v, %+v; the walk gave %v, %+v, %+v", p, err, h.Stats(), q,
+					twinErr, twin.Stats())
 			}
-			if f, ok := err.(*Fault); ok && f.Kind != Overflow && f.Kind != UseAfterFree && c.Coalesce != Deferred && !after.equal(before) {
+			if f, ok := err.(*Fault); ok && f.Kind != Overflow && f.Kind != UseAfterFree && c.Coalesce != Deferred &&
+				!after.equal(before) {
 				t.Fatalf("%v changed the heap", f)
 			}
 			checkDamageLog(t, h)

@@ -73,7 +73,8 @@ func TestADesignsOwnRecordGivesTheSamePayloadsAndFigures(t *testing.T) {
 		run := func(call func(*Heap, int) (Pointer, error)) Pointer {
 			p, err := call(r.Heap, 0)
 			r.note(t, p)
-			calls, moments, failed = append(calls, call), append(moments, momentOf(r.Heap, 0)), append(failed, err != nil)
+			calls, moments, failed = append(calls, call), append(moments,
+				momentOf(r.Heap, 0)), append(failed, err != nil)
 			return p
 		}
 		seen := []Pointer{{}}
@@ -84,7 +85,8 @@ func TestADesignsOwnRecordGivesTheSamePayloadsAndFigures(t *testing.T) {
 			case choice < 3: // double frees too
 				run(func(h *Heap, shift int) (Pointer, error) { return Pointer{}, h.Free(moved(old, shift)) })
 			case choice < 5 && !old.IsNull():
-				seen = append(seen, run(func(h *Heap, shift int) (Pointer, error) { return h.Realloc(moved(old, shift), size) }))
+				seen = append(seen,
+					run(func(h *Heap, shift int) (Pointer, error) { return h.Realloc(moved(old, shift), size) }))
 			default:
 				p := run(func(h *Heap, _ int) (Pointer, error) { return h.Calloc(1, size) })
 				run(func(h *Heap, shift int) (Pointer, error) {
@@ -151,7 +153,8 @@ func TestARecordGrowsAndShrinksInFarApartRegions(t *testing.T) {
 	}
 	p := mallocs(t, h, 24, 1_000_000)
 	must(t, h.Write(p[1], []byte("kept")))
-	if s := h.Stats(); s.Held != 4096+1<<20 || s.Holes != 4 || h.Bytes(brk+8, 1)[0] != 0x21 || h.RegionAt(brk+4096).End() != mmap {
+	if s := h.Stats(); s.Held != 4096+1<<20 || s.Holes != 4 || h.Bytes(brk+8, 1)[0] != 0x21 ||
+		h.RegionAt(brk+4096).End() != mmap {
 		t.Errorf("with both regions: %+v", s)
 	}
 	big, err := h.Realloc(p[1], 2_000_000)

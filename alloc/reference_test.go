@@ -27,7 +27,9 @@ type span struct {
 
 func newReference(c Config) *reference {
 	r := &reference{Config: c}
-	r.header = map[Design]int{Magic: 4, Chain: 12, Sbrk: 40, CSAPP: 4, Explicit: 4, Segregated: 4, Buddy: 8, OSTEP: c.Header}[c.Design]
+	r.header = map[Design]int{
+		Magic: 4, Chain: 12, Sbrk: 40, CSAPP: 4, Explicit: 4, Segregated: 4, Buddy: 8, OSTEP: c.Header,
+	}[c.Design]
 	r.overhead = r.header
 	switch {
 	case r.tagged():
@@ -214,7 +216,8 @@ func (r *reference) mergeAll() (merged bool) {
 	}
 	for i := 0; i+1 < len(*order); i++ {
 		a, b := (*order)[i], (*order)[i+1]
-		if a.used || b.used || a.addr+a.size != b.addr || r.Design == Buddy && (a.size != b.size || a.addr%(2*a.size) != 0) {
+		if a.used || b.used || a.addr+a.size != b.addr ||
+			r.Design == Buddy && (a.size != b.size || a.addr%(2*a.size) != 0) {
 			continue
 		}
 		a.size += b.size
@@ -251,10 +254,13 @@ func TestEngineMatchesReference(t *testing.T) {
 					p = At(-1)
 				}
 				if p.Addr() != addr || h.counts.Searched-before != searched {
-					t.Fatalf("malloc(%d) = %d after %d probes, want %d after %d", size, p.Addr(), h.counts.Searched-before, addr, searched)
+					t.Fatalf("malloc(%d) = %d after %d probes, want %d after %d", size, p.Addr(),
+						h.counts.Searched-before, addr, searched)
 				}
 			}
-			if !slices.EqualFunc(slices.Collect(h.Holes(0)), r.list, func(b Block, s *span) bool { return b.Addr == s.addr && b.Size == s.size }) {
+			if !slices.EqualFunc(slices.Collect(h.Holes(0)), r.list, func(b Block, s *span) bool {
+				return b.Addr == s.addr && b.Size == s.size
+			}) {
 				t.Fatalf("free list %v differs from the reference's", slices.Collect(h.Holes(0)))
 			}
 		}

@@ -67,7 +67,8 @@ func TestMetadataBytes(t *testing.T) {
 
 func TestLargestRequest(t *testing.T) {
 	for design, largest := range map[Design]uint64{
-		Magic: 4092, Chain: 5000, Sbrk: 4960, List: 16384, Table: 22500, Buddy: 4088, OSTEP: 100, CSAPP: 1<<30 - 4112 - 8,
+		Magic: 4092, Chain: 5000, Sbrk: 4960, List: 16384, Table: 22500, Buddy: 4088, OSTEP: 100,
+		CSAPP: 1<<30 - 4112 - 8,
 	} {
 		h := mustNew(t, design.Config())
 		wantFault(t, errorOf(h.Malloc(largest+1)), TooLarge)
@@ -116,7 +117,9 @@ func TestReasonsForNoRoom(t *testing.T) {
 }
 
 func TestForgedHeader(t *testing.T) {
-	for design, header := range map[Design]string{Magic: "..y@", Sbrk: "HEAP" + strings.Repeat("\x00", 36), Buddy: ".\x01BY...."} {
+	for design, header := range map[Design]string{
+		Magic: "..y@", Sbrk: "HEAP" + strings.Repeat("\x00", 36), Buddy: ".\x01BY....",
+	} {
 		h := mustNew(t, design.Config())
 		p := mallocs(t, h, 100)[0]
 		wantFault(t, h.Free(p.Add(len(header))), NotABlock)
@@ -171,7 +174,9 @@ func TestReallocInPlace(t *testing.T) {
 	p := mallocs(t, h, 100, 100, 100)
 	must(t, h.Free(p[1]))
 	a := p[0]
-	for _, step := range []struct{ size, addr, firstHole int }{{150, 4, 54}, {20, 4, 184}, {204, 4, 3784}, {205, 316, 208}} {
+	for _, step := range []struct{ size, addr, firstHole int }{
+		{150, 4, 54}, {20, 4, 184}, {204, 4, 3784}, {205, 316, 208},
+	} {
 		var err error
 		a, err = h.Realloc(a, uint64(step.size))
 		if err != nil || a.Addr() != step.addr || h.Hole(0).Size != step.firstHole {
@@ -216,7 +221,8 @@ func TestRemedyKeepsToBuddies(t *testing.T) {
 	p := mallocs(t, h, 120, 70, 100, 110, 100, 90, 100, 120)
 	must(t, errors.Join(h.Free(p[2]), h.Free(p[4]), h.Free(p[6])))
 	// b, at 128, is the cheapest block and touches the hole at 256, but its buddy is a.
-	if r, ok := h.Remedy(256, 0); !ok || r.Addr != 512 || r.Size != 256 || len(r.Blocks) != 1 || r.Blocks[0].Requested() != 90 {
+	if r, ok := h.Remedy(256, 0); !ok || r.Addr != 512 || r.Size != 256 || len(r.Blocks) != 1 ||
+		r.Blocks[0].Requested() != 90 {
 		t.Errorf("got %+v, want the block of 90 B", r)
 	}
 }

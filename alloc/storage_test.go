@@ -22,7 +22,8 @@ func TestUnwrittenBytesTakeNoMemory(t *testing.T) {
 // The property tests' heaps fit in a few leaves; this one is deep, and is
 // restored, prefetched and walked as it goes.
 func TestLargeHeapSurvivesRestoreAndPrefetch(t *testing.T) {
-	for _, c := range []Config{with(Explicit, func(c *Config) { c.Policy = BestFit }), with(Segregated, func(c *Config) { c.Policy = WorstFit })} {
+	for _, c := range []Config{with(Explicit, func(c *Config) { c.Policy = BestFit }), with(Segregated,
+		func(c *Config) { c.Policy = WorstFit })} {
 		random := rand.New(rand.NewPCG(5, 6))
 		h, twin := mustNew(t, c), mustNew(t, c)
 		var live []Pointer

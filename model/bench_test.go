@@ -13,11 +13,13 @@ func BenchmarkFrame(b *testing.B) {
 		keys         []string
 	}{
 		{"heap", "csapp", nil}, {"classes", "segregated", nil}, {"zoomed", "csapp", []string{"zzzz"}},
-		{"inspector", "explicit", []string{"i"}}, {"history", "csapp", []string{"t"}}, {"compare", "csapp", []string{"c"}},
+		{"inspector", "explicit", []string{"i"}}, {"history", "csapp", []string{"t"}},
+		{"compare", "csapp", []string{"c"}},
 	} {
 		b.Run(c.name, func(b *testing.B) {
 			u := start(b, "plateau", Options{
-				Params: workloads.Params{Seed: 1, Calls: 1_000_000}, Flags: workloads.Settings{workloads.KeyDesign: c.design}, At: 500_000, Paused: true,
+				Params: workloads.Params{Seed: 1, Calls: 1_000_000},
+				Flags:  workloads.Settings{workloads.KeyDesign: c.design}, At: 500_000, Paused: true,
 			}).resize(200, 50)
 			u.prepareAll()
 			u.hit(c.keys...)

@@ -12,7 +12,8 @@ import (
 func (p *prompt) word() string {
 	before := string([]rune(p.Value())[:p.Position()])
 	start := strings.TrimRightFunc(before, func(r rune) bool {
-		return unicode.IsLetter(r) || unicode.IsDigit(r) || strings.ContainsRune("_[].>", r) || r == '-' && strings.Contains(before, "->")
+		return unicode.IsLetter(r) || unicode.IsDigit(r) || strings.ContainsRune("_[].>", r) ||
+			r == '-' && strings.Contains(before, "->")
 	})
 	return before[len(start):]
 }
@@ -22,7 +23,8 @@ func (p *prompt) word() string {
 func (p *prompt) matches(m *model) (found []string) {
 	const most = 24
 	word, line := p.word(), p.Value()
-	if line == "" || strings.HasPrefix(line, "save ") || strings.HasPrefix(line, "say ") || strings.HasPrefix(line, "goto ") {
+	if line == "" || strings.HasPrefix(line, "save ") || strings.HasPrefix(line, "say ") ||
+		strings.HasPrefix(line, "goto ") {
 		return nil
 	}
 	add := func(candidate string) {
@@ -31,11 +33,14 @@ func (p *prompt) matches(m *model) (found []string) {
 		}
 	}
 	if !strings.Contains(line, "(") && word != "" {
-		for _, function := range []string{"malloc(", "calloc(", "realloc(", "free(", "memset(", "strcpy(", "save ", "undo"} {
+		for _, function := range []string{
+			"malloc(", "calloc(", "realloc(", "free(", "memset(", "strcpy(", "save ", "undo",
+		} {
 			add(function)
 		}
 	}
-	if word == "" && !strings.HasSuffix(line, "(") || strings.Contains(line, "malloc(") || strings.Contains(line, "calloc(") {
+	if word == "" && !strings.HasSuffix(line, "(") || strings.Contains(line, "malloc(") ||
+		strings.Contains(line, "calloc(") {
 		return found
 	}
 	for b := range m.lane().Heap.Blocks(0) {

@@ -39,7 +39,8 @@ func (in *inspector) press(m *model, msg tea.KeyMsg) {
 
 func (in *inspector) dress(m *model, s *view.State) {
 	s.Scene, s.Inspector = view.HeapScene, &view.Inspector{Block: in.block(m), Scroll: in.scroll}
-	s.Keys = hints("←→", "block", "↑↓", "free list", "x", "free it", "JK", "bytes", "esc", "back", "zZ", "zoom", ",.", "call", "?", "help", "q", "quit")
+	s.Keys = hints("←→", "block", "↑↓", "free list", "x", "free it", "JK", "bytes", "esc", "back", "zZ", "zoom", ",.",
+		"call", "?", "help", "q", "quit")
 }
 
 // inspectFocus selects the block most worth a look: a damaged one, or else the
@@ -47,7 +48,8 @@ func (in *inspector) dress(m *model, s *view.State) {
 func (m *model) inspectFocus() {
 	heap, frame := m.lane().Heap, m.lane().Frame()
 	addr := max(frame.Focus.Addr, frame.Pointer)
-	if damage := heap.Damage(); len(damage) > 0 && (frame.Outcome.Fault != nil || !frame.Focus.Exists()) && frame.Pointer < 0 {
+	if damage := heap.Damage(); len(damage) > 0 && (frame.Outcome.Fault != nil || !frame.Focus.Exists()) &&
+		frame.Pointer < 0 {
 		addr = damage[0].Block
 	} else if frame.Focus.Exists() && frame.Outcome.Fault != nil {
 		addr = frame.Focus.Addr

@@ -146,7 +146,8 @@ func TestTheSourceIsNeverOverwritten(t *testing.T) {
 
 func TestSaveKeepsAReallocThatFailsOnAnyHeap(t *testing.T) {
 	t.Chdir(t.TempDir())
-	u := start(t, "a 0 100\nr 0 9000\nf 0\n", Options{Paused: true, Rivals: []workloads.Settings{{workloads.KeyDesign: "magic"}}})
+	u := start(t, "a 0 100\nr 0 9000\nf 0\n",
+		Options{Paused: true, Rivals: []workloads.Settings{{workloads.KeyDesign: "magic"}}})
 	u.hit(":")
 	u.say("save x.trace")
 	if got, _ := os.ReadFile("x.trace"); !strings.Contains(string(got), "p0 = realloc(p0, 9000) ?: p0") {
@@ -226,7 +227,9 @@ func TestMouse(t *testing.T) {
 	u.sees("1 cell = 1 B", "e 508 B")
 	u.hit("esc", "esc")
 	u.point("●", tea.MouseButtonLeft)
-	if u.Update(tea.MouseMsg{X: 500, Y: 3, Button: tea.MouseButtonLeft, Action: tea.MouseActionMotion}); u.call() != 19 {
+	if u.Update(tea.MouseMsg{
+		X: 500, Y: 3, Button: tea.MouseButtonLeft, Action: tea.MouseActionMotion,
+	}); u.call() != 19 {
 		t.Errorf("dragging to the right edge led to call %d", u.call())
 	}
 }
@@ -272,7 +275,7 @@ func TestHelpShowsEveryKey(t *testing.T) {
 func TestResetAndEnd(t *testing.T) {
 	u := start(t, "leaks", paused)
 	u.hit("G")
-	u.sees("Leaks · 3 blocks, 580 B", "line 80 B, line 3")
+	u.sees("Leaks · 3 blocks, 580 B", "line 80 B, line 4")
 	if u.hit("r"); u.player.Position() != (replay.Position{}) {
 		t.Errorf("reset went to %v", u.player.Position())
 	}
@@ -366,7 +369,8 @@ func TestZoomingOutUnfoldsTheHeap(t *testing.T) {
 func TestTheGlossaryWorksWithTheNumbersOnScreen(t *testing.T) {
 	u := start(t, workloads.Default, pausedAt(12)).resize(120, 50)
 	u.hit("?", "tab")
-	u.sees("4 × 4 B = 16 B", "1 − 512 ÷ 2,048 = 75%", "(16 + 0) ÷ 2,048 = 1%", "malloc(508) fits, and malloc(509) doesn't",
+	u.sees("4 × 4 B = 16 B", "1 − 512 ÷ 2,048 = 75%", "(16 + 0) ÷ 2,048 = 1%",
+		"malloc(508) fits, and malloc(509) doesn't",
 		"4,064 ÷ 4,096 = 99%")
 }
 
@@ -376,7 +380,8 @@ func TestCaptionsAreDoubtedOnlyOnceTheHeapStrays(t *testing.T) {
 	u.sees("next fit", "Surely there is room")
 	u.seesNo("Written for")
 
-	u = start(t, "heap list size=100\na=malloc(50)\nb=malloc(10)\nfree(a)\nsay It goes at 0.\nc=malloc(5)\n", pausedAt(4))
+	u = start(t, "heap list size=100\na=malloc(50)\nb=malloc(10)\nfree(a)\nsay It goes at 0.\nc=malloc(5)\n",
+		pausedAt(4))
 	u.hit("p")
 	u.sees("(Written for first fit:) It goes at 0.", "c gets address 60")
 }

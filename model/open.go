@@ -52,7 +52,10 @@ func (p *picker) files(typed string) (choices []choice) {
 }
 
 func (p *picker) folder(path, name string) choice {
-	return choice{view.Choice{Name: name, Group: "file", Summary: "browse the folder"}, func(*model) { p.set(path); p.filter() }}
+	return choice{view.Choice{Name: name, Group: "file", Summary: "browse the folder"}, func(*model) {
+		p.set(path)
+		p.filter()
+	}}
 }
 
 func file(path, name, summary string) choice {

@@ -74,7 +74,8 @@ func TestAStepIsToldInFullOnceAndWhenPaused(t *testing.T) {
 
 func TestMotionEndsOnTheSteppedFrameAndDelaysNoKey(t *testing.T) {
 	const script = "heap magic size=1024\na=malloc(300)\nb=malloc(300)\nc=malloc(300)\nfree(a)\nfree(b)\n"
-	moving, hurried, still := start(t, script+"// with motion", paused), start(t, script+"// with motion", paused), start(t, script, paused)
+	moving, hurried, still := start(t, script+"// with motion", paused), start(t, script+"// with motion",
+		paused), start(t, script, paused)
 	moved := map[alloc.Stage]bool{}
 	for still.call() < still.player.End() {
 		hurried.hit("right")

@@ -44,7 +44,9 @@ func (p *picker) filter() {
 			ranks[0] = append(ranks[0], c)
 		case strings.HasPrefix(c.Name, typed):
 			ranks[1] = append(ranks[1], c)
-		case !slices.ContainsFunc(strings.Fields(typed), func(word string) bool { return !strings.Contains(about, word) }):
+		case !slices.ContainsFunc(strings.Fields(typed), func(word string) bool {
+			return !strings.Contains(about, word)
+		}):
 			ranks[2] = append(ranks[2], c)
 		}
 	}

@@ -72,7 +72,8 @@ func (p *prompt) dress(m *model, s *view.State) {
 	line := p.prompt(":", example)
 	line.Completions = p.completions
 	s.Prompt = &line
-	s.Keys = hints("enter", "run", "tab", "complete", "↑↓", "history", "undo", "a line", "save", "FILE", "?", "help", "esc", "close")
+	s.Keys = hints("enter", "run", "tab", "complete", "↑↓", "history", "undo", "a line", "save", "FILE", "?",
+		"help", "esc", "close")
 }
 
 func (p *prompt) recall(m *model, back int) {

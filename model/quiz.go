@@ -125,6 +125,7 @@ func (q *quiz) dress(m *model, s *view.State) {
 	}
 	if m.asking() {
 		s.Quiz.Asking, s.Quiz.Choice, s.Quiz.Others = true, q.choice%q.choices(m), q.others(m)
-		s.Keys = hints("←→", "pick", "enter", "answer", "x", "it fails", "esc", "end the quiz", "?", "help", "q", "quit")
+		s.Keys = hints("←→", "pick", "enter", "answer", "x", "it fails", "esc", "end the quiz", "?",
+			"help", "q", "quit")
 	}
 }

@@ -51,8 +51,10 @@ const hostile = "heap magic size=400\nsay 日本語の字幕 👩‍👩‍👧 
 var (
 	anyKey  = strings.Fields("space left right up down enter esc tab pgup pgdown backspace g G + - r # P n N w d p c D t i f a u ? H z Z [ ] F x J K , . y : 世 q")
 	anyLine = []string{
-		"p = malloc(24)", "q = calloc(3, 900)", "p = realloc(p, 70)", "free(p)", "free(p + 4)", "free(q)", "memset(p, 0x79, 64)", "memset(q - 20, 255, 99999)",
-		`strcpy(p, "\e[2Jy@")`, "say 字幕" + strings.Repeat(" long", 90), "heap table size=240", "heap ostep header=3 size=4", "vs buddy", "show code", "undo", "goto 1",
+		"p = malloc(24)", "q = calloc(3, 900)", "p = realloc(p, 70)", "free(p)", "free(p + 4)", "free(q)",
+		"memset(p, 0x79, 64)", "memset(q - 20, 255, 99999)",
+		`strcpy(p, "\e[2Jy@")`, "say 字幕" + strings.Repeat(" long", 90), "heap table size=240",
+		"heap ostep header=3 size=4", "vs buddy", "show code", "undo", "goto 1",
 	}
 	colourCode = regexp.MustCompile("\x1b\\[[0-9;]*m")
 )
@@ -63,7 +65,9 @@ func TestAnyInputKeepsTheScreenInItsTerminal(t *testing.T) {
 		o := Options{Params: workloads.Params{Seed: 1, Calls: 300}, Theme: view.Theme{
 			Colours: view.Colours(rapid.IntRange(0, 3).Draw(t, "colours")), ASCII: rapid.Bool().Draw(t, "ascii"),
 		}}
-		source := rapid.SampledFrom([]string{hostile, "sandbox", "peak", "d", "arenas", "bad-frees", "overflow", "buddy", "full-table"}).Draw(t, "source")
+		source := rapid.SampledFrom([]string{
+			hostile, "sandbox", "peak", "d", "arenas", "bad-frees", "overflow", "buddy", "full-table",
+		}).Draw(t, "source")
 		o.Flags = workloads.Settings{workloads.KeyDesign: string(rapid.SampledFrom(alloc.Designs()).Draw(t, "design"))}
 		if o.Flags[workloads.KeyDesign] == string(alloc.Magic) {
 			o.Flags = nil
@@ -81,8 +85,12 @@ func TestAnyInputKeepsTheScreenInItsTerminal(t *testing.T) {
 			case choice < 18:
 				u.Update(tea.MouseMsg{
 					X: rapid.IntRange(0, u.width).Draw(t, "x"), Y: rapid.IntRange(0, u.height).Draw(t, "y"),
-					Button: rapid.SampledFrom([]tea.MouseButton{tea.MouseButtonLeft, tea.MouseButtonWheelUp, tea.MouseButtonWheelDown}).Draw(t, "button"),
-					Action: rapid.SampledFrom([]tea.MouseAction{tea.MouseActionPress, tea.MouseActionPress, tea.MouseActionMotion}).Draw(t, "action"),
+					Button: rapid.SampledFrom([]tea.MouseButton{
+						tea.MouseButtonLeft, tea.MouseButtonWheelUp, tea.MouseButtonWheelDown,
+					}).Draw(t, "button"),
+					Action: rapid.SampledFrom([]tea.MouseAction{
+						tea.MouseActionPress, tea.MouseActionPress, tea.MouseActionMotion,
+					}).Draw(t, "action"),
 				})
 			case choice < 19:
 				u.resize(rapid.IntRange(60, 300).Draw(t, "width"), rapid.IntRange(18, 100).Draw(t, "height"))
@@ -110,10 +118,12 @@ func checkFits(u user) {
 func TestEveryFrameOfEveryDesignIsDrawnWhole(t *testing.T) {
 	for _, design := range alloc.Designs() {
 		for _, source := range []string{"d", "realloc", "bad-frees"} {
-			u := start(t, source, Options{Paused: true, Flags: workloads.Settings{workloads.KeyDesign: string(design)}, Theme: view.Theme{ASCII: true}})
+			u := start(t, source,
+				Options{Paused: true, Flags: workloads.Settings{workloads.KeyDesign: string(design)}, Theme: view.Theme{ASCII: true}})
 			for ; u.call() < min(u.player.End(), 30); u.hit("right") {
 				// A glyph without a stand-in would show as a question mark.
-				if screen := strings.Replace(u.screen(), "? help", "", 1); strings.Contains(screen, "?") || strings.Contains(screen, "%!") {
+				if screen := strings.Replace(u.screen(), "? help", "", 1); strings.Contains(screen, "?") ||
+					strings.Contains(screen, "%!") {
 					t.Fatalf("%s on %s:\n%s", source, design, screen)
 				}
 			}
@@ -126,7 +136,8 @@ func TestKindsOfByteDifferWithoutColour(t *testing.T) {
 	for ascii, want := range map[bool]string{false: `(?s)▌.*█.*░.*▌.*·`, true: `(?s)\[.*#.*~.*\[.*\.`} {
 		u := start(t, script, Options{At: 1, Theme: view.Theme{Colours: view.NoColour, ASCII: ascii}})
 		heap, _, _ := strings.Cut(u.screen(), "header")
-		if !regexp.MustCompile(want).MatchString(heap) || regexp.MustCompile(`[\[;](3|4|9|10)\d[;m]`).MatchString(u.View()) {
+		if !regexp.MustCompile(want).MatchString(heap) ||
+			regexp.MustCompile(`[\[;](3|4|9|10)\d[;m]`).MatchString(u.View()) {
 			t.Errorf("%s", u.View())
 		}
 	}

@@ -15,7 +15,7 @@ func TestTheDemonstrationInTheManual(t *testing.T) {
 		t.Fatalf("found only %d steps", len(steps))
 	}
 	u := start(t, workloads.Default, paused)
-	arrows := map[string]string{"→": "right", "↓": "down"}
+	arrows := map[string]string{"→": "right", "←": "left", "↓": "down"}
 	for _, step := range steps {
 		for _, quoted := range regexp.MustCompile("`(.*?)`").FindAllStringSubmatch(step[1], -1) {
 			key, loading := quoted[1], u.loading

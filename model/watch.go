@@ -72,7 +72,8 @@ func (watch) dress(m *model, s *view.State) {
 	case m.comparing && m.quiz() == nil:
 		s.Scene, first = view.CompareScene, hints("←→", "step", "↑↓", "call", "D", "first difference", "c", "one heap")
 	case len(m.edits) > 0:
-		first = hints("←→", "step", ":", "type", "u", "undo", "i", "inspect", "↑↓", "call", "zZ", "zoom", "w", "workloads")
+		first = hints("←→", "step", ":", "type", "u", "undo", "i", "inspect", "↑↓", "call", "zZ",
+			"zoom", "w", "workloads")
 	}
 	s.Keys = slices.Concat(m.playHint(), first, lastHints())
 }

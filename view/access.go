@@ -26,7 +26,8 @@ func when(condition bool, a access) access {
 
 // checkedIn marks what validation looks at.
 func checkedIn(f alloc.Field) access {
-	return when(f.Part != alloc.Footer && (holdsFlag(f) || f.Kind == alloc.MagicCode || f.Kind == alloc.StartAddr), read)
+	return when(f.Part != alloc.Footer && (holdsFlag(f) || f.Kind == alloc.MagicCode || f.Kind == alloc.StartAddr),
+		read)
 }
 
 func (p *painter) access(b alloc.Block, f alloc.Field) access {

@@ -21,7 +21,9 @@ func (p *painter) arrows(b box, cards []card) {
 			l, r := o.span()
 			return l <= right && left <= r
 		}
-		if i := slices.IndexFunc(lanes, func(lane []arrow) bool { return !slices.ContainsFunc(lane, clashes) }); i >= 0 {
+		if i := slices.IndexFunc(lanes, func(lane []arrow) bool {
+			return !slices.ContainsFunc(lane, clashes)
+		}); i >= 0 {
 			lanes[i] = append(lanes[i], a)
 		}
 	}

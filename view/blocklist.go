@@ -116,7 +116,8 @@ func (p *painter) tableRows(b box) {
 		}
 		block := blocks[y]
 		if p.stage() == alloc.StageShift && block.Addr > p.frame.Focus.Addr {
-			number = boldIn(accent, fmt.Sprintf("%s%*d", map[int]string{+1: "↓", -1: "↑"}[p.frame.Shift], rowWidth-1, first+y))
+			number = boldIn(accent,
+				fmt.Sprintf("%s%*d", map[int]string{+1: "↓", -1: "↑"}[p.frame.Shift], rowWidth-1, first+y))
 		}
 		p.recordRow(b.line(y+1), block, number, fmt.Sprintf(" %*s %*d ", width, p.addr(block.Addr), width, block.Size))
 	}

@@ -60,7 +60,8 @@ func (p *painter) twigRow(line box, t twig, indent int) {
 	x := line.print(1, 0, in(faint, string(t.branches[indent:])+tip))
 	if block.Size < t.size {
 		look := fg(dim)
-		if other := p.partner(); p.stage() == alloc.StageLookAtBuddy && other.Addr == t.addr && p.focus().Size == t.size {
+		if other := p.partner(); p.stage() == alloc.StageLookAtBuddy && other.Addr == t.addr &&
+			p.focus().Size == t.size {
 			look = fg(good)
 			line.print(0, 0, span{"+", look})
 		}

@@ -57,8 +57,9 @@ const cardRows = 4 // the heading and the box
 
 // closeUpRows is the pane's height: more where there are arrows to draw.
 func (p *painter) closeUpRows(bodyRows int) int {
-	design := p.heap.Config().Design
-	switch linked := design.Listed() || design == alloc.Chain || p.family() == alloc.ArenaFamily || p.family() == alloc.NodesFamily; {
+	linked := p.heap.Config().Design.Listed() || p.family() == alloc.NodesFamily ||
+		slices.ContainsFunc(p.heap.HeaderAt(0), isLink)
+	switch {
 	case linked && bodyRows >= 28:
 		return cardRows + 5
 	case linked || p.longestCode() > 10:

@@ -3,6 +3,7 @@ package view
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"heapscope/alloc"
 	"heapscope/internal/text"
@@ -147,6 +148,9 @@ func (p *painter) byteField(f alloc.Field, a access) cardField {
 	switch f.Kind {
 	case alloc.Tag:
 		c.name = map[bool]string{false: "head", true: "foot"}[f.Part == alloc.Footer]
+		if p.Theme.ASCII { // where a bar would look like a wall
+			c.value = strings.ReplaceAll(c.value, "|", "/")
+		}
 	case alloc.MagicCode:
 		c.minor, c.value = true, spellMagic(f, c.value)
 	case alloc.ArenaNumber:
@@ -185,7 +189,9 @@ func plainField(name, value string, a access) cardField {
 
 // bodyFields are a payload and its slack, or a hole's inside.
 func (p *painter) bodyFields(b alloc.Block) []cardField {
-	body := cardField{value: holeInside, look: style{fg: dim, bg: ground}, link: -1, body: true, access: p.bodyAccess(b)}
+	body := cardField{
+		value: holeInside, look: style{fg: dim, bg: ground}, link: -1, body: true, access: p.bodyAccess(b),
+	}
 	if !p.heap.Knows(alloc.Metadata) {
 		body.value = text.Size(b.Size)
 	}
@@ -193,7 +199,7 @@ func (p *painter) bodyFields(b alloc.Block) []cardField {
 		return []cardField{body}
 	}
 	body.name, body.value, body.look = "payload", text.Size(b.Requested()), p.Theme.on(p.hueOf(b))
-	if slack := b.Size - b.Requested() - p.heap.Config().Overhead(); slack > 0 {
+	if slack := b.Size - b.Requested() - p.overhead(); slack > 0 {
 		return []cardField{body, slackField(slack)}
 	}
 	return []cardField{body}
@@ -243,11 +249,13 @@ func (p *painter) wantedCard() card {
 	c := card{addr: -1, main: true, heading: []span{boldIn(accent, text.Bytes(need)), in(plain, " in all")}}
 	metadata := func(name string, bytes int) {
 		if bytes > 0 {
-			c.fields = append(c.fields, cardField{name: name, value: text.Bytes(bytes), look: style{fg: paper, bg: band}, link: -1})
+			c.fields = append(c.fields,
+				cardField{name: name, value: text.Bytes(bytes), look: style{fg: paper, bg: band}, link: -1})
 		}
 	}
 	metadata("header", config.HeaderSize())
-	c.fields = append(c.fields, cardField{name: "payload", value: text.Bytes(request), look: p.Theme.on(hue), link: -1, body: true})
+	c.fields = append(c.fields,
+		cardField{name: "payload", value: text.Bytes(request), look: p.Theme.on(hue), link: -1, body: true})
 	if slack := need - request - config.Overhead(); slack > 0 {
 		c.fields = append(c.fields, slackField(slack))
 	}
@@ -257,9 +265,12 @@ func (p *painter) wantedCard() card {
 
 // misreadCard is the bytes before a bad pointer, as free reads them.
 func (p *painter) misreadCard() (card, bool) {
+	if fault := p.frame.Outcome.Fault; p.stage() != alloc.StageHeader ||
+		fault != nil && fault.Kind == alloc.CorruptHeader {
+		return card{}, false
+	}
 	addr := p.frame.Pointer - p.heap.Config().HeaderSize()
-	if p.stage() != alloc.StageHeader || p.heap.BlockAt(addr).Addr == addr && p.heap.BlockAt(addr).Exists() ||
-		p.frame.Outcome.Fault != nil && p.frame.Outcome.Fault.Kind == alloc.CorruptHeader {
+	if b := p.heap.BlockAt(addr); b.Exists() && b.Addr == addr {
 		return card{}, false
 	}
 	c := card{addr: addr, end: -1, main: true, heading: []span{boldIn(bad, p.addr(addr)), in(plain, " no header")}}
@@ -282,7 +293,9 @@ func (p *painter) sentinelCards(b alloc.Block) (cards []card) {
 		}
 		field := p.byteField(f, map[bool]access{true: read}[looked])
 		field.name = f.Part.String()
-		cards = append(cards, card{addr: f.Addr, end: f.Addr + f.Size, heading: []span{in(dim, p.addr(f.Addr))}, fields: []cardField{field}})
+		cards = append(cards, card{
+			addr: f.Addr, end: f.Addr + f.Size, heading: []span{in(dim, p.addr(f.Addr))}, fields: []cardField{field},
+		})
 	}
 	return cards
 }

@@ -11,7 +11,8 @@ type FaultList struct{ Selected int }
 
 func (p *painter) faultList(b box) {
 	faults, trace := p.lane.Faults(), p.Player.Trace
-	inside := b.frame(accent, boldIn(strong, "Faults"), in(dim, fmt.Sprintf(" · %s of %s", text.Int(min(p.FaultList.Selected+1, len(faults))), text.Int(len(faults)))))
+	inside := b.frame(accent, boldIn(strong, "Faults"),
+		in(dim, fmt.Sprintf(" · %s of %s", text.Int(min(p.FaultList.Selected+1, len(faults))), text.Int(len(faults)))))
 	if len(faults) == 0 { // an undo, or another heap, has done away with them
 		inside.padded().print(0, 0, boldIn(good, "✓ none"))
 		return
@@ -28,7 +29,8 @@ func (p *painter) faultList(b box) {
 			place = "typed"
 		}
 		inside.print(0, y, boldIn(accent, mark), in(dim, fmt.Sprintf(" %s:%d", place, trace.Call(fault.Call).Line)))
-		inside.print(placeWidth+4, y, in(bad, fmt.Sprintf("%-16s", fault.Kind)), span{trace.Statement(fault.Call), look})
+		inside.print(placeWidth+4, y, in(bad, fmt.Sprintf("%-16s", fault.Kind)),
+			span{trace.Statement(fault.Call), look})
 		inside.line(y).leadsTo(Item, first+y)
 	}
 }

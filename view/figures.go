@@ -17,7 +17,7 @@ type figures struct {
 
 func (p *painter) figures() figures {
 	f := figures{Stats: p.heap.Stats()}
-	f.metadata = f.Live * p.heap.Config().Overhead()
+	f.metadata = f.Live * p.overhead()
 	f.slack = f.Allocated - f.Requested - f.metadata
 	f.Searched -= p.frame.Search.Count - p.frame.Probed // the heap counts a search all at once
 	if !p.frame.Last() && p.Player.Trace.Call(p.frame.Call).Func != workloads.Realloc {
@@ -108,7 +108,8 @@ func (p *painter) peakFigures(f figures) [][]span {
 
 func (p *painter) counts(f figures) [][]span {
 	groups := [][]span{
-		figure("mallocs", text.Int(f.Mallocs)), figure("frees", text.Int(f.Frees)), figure("failed", text.Int(f.Failed)),
+		figure("mallocs", text.Int(f.Mallocs)), figure("frees", text.Int(f.Frees)),
+		figure("failed", text.Int(f.Failed)),
 	}
 	if p.heap.Knows(alloc.Searches) {
 		groups = append(groups, figure("searched", text.Int(f.Searched)))

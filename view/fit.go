@@ -125,7 +125,8 @@ const widestByte = 6
 //
 // Blocks that are nearly all one size go an odd number to a row. Then none is cut
 // by a row's end, and every other one makes a checkerboard. Otherwise a row is a
-// power of two, unless that would lose the small blocks of a short run.
+// power of two, unless that would leave a third of the pane empty, or lose the small
+// blocks of a short run.
 func chooseGrid(plots []*plot, columns, room int, unfolded bool) grid {
 	fits := func(grid grid) bool {
 		return !slices.ContainsFunc(plots, func(g *plot) bool { return g.lay(grid, room) == nil })
@@ -142,14 +143,15 @@ func chooseGrid(plots []*plot, columns, room int, unfolded bool) grid {
 	for !fits(regular) {
 		regular.rowBytes *= 2
 	}
-	// Half as many rows, each several lines tall, may fill the pane much better.
-	coarser := grid{rowBytes: 2 * regular.rowBytes, unfolded: unfolded}
-	g := plots[0]
-	if fits(coarser) && 4*g.fills(regular, room) < 3*g.fills(coarser, room) &&
-		g.terrain.Smallest*columns >= 8*coarser.rowBytes {
-		return coarser
+	for coarser(plots, regular, columns, room) {
+		regular.rowBytes *= 2
 	}
-	if !slices.ContainsFunc(plots, func(g *plot) bool { return g.losesDetail(regular.rowBytes, columns, room) }) {
+	filled, losesDetail := 0, false
+	for _, g := range plots {
+		filled = max(filled, g.fills(regular, room))
+		losesDetail = losesDetail || g.losesDetail(regular.rowBytes, columns, room)
+	}
+	if !losesDetail && (3*filled >= 2*room || regular.rowBytes <= columns || plots[0].buddy) {
 		return regular
 	}
 	const steps = 16
@@ -161,6 +163,21 @@ func chooseGrid(plots []*plot, columns, room int, unfolded bool) grid {
 		}
 	}
 	return regular
+}
+
+// coarser reports whether half as many rows, each taller, would be better. They are
+// if the blocks stay large, and either the pane is filled much better or heaps side
+// by side come nearer to being one bar each.
+func coarser(plots []*plot, now grid, columns, room int) bool {
+	next := grid{rowBytes: 2 * now.rowBytes, unfolded: now.unfolded}
+	for _, g := range plots {
+		if g.terrain.Smallest*columns < 8*next.rowBytes || g.lay(next, room) == nil ||
+			now.rowBytes >= g.end()-g.start() {
+			return false
+		}
+	}
+	fills, would := plots[0].fills(now, room), plots[0].fills(next, room)
+	return 4*fills < 3*would || len(plots) > 1 && fills <= would
 }
 
 // fills is how many lines a grid takes up. One with a fold takes them all, by unfolding.
@@ -242,7 +259,14 @@ func (g *plot) scaleFor(grid grid, columns, room, lines int) scale {
 		}
 	}
 	for _, row := range rows {
-		for ; row.kind == foldRow && spare >= lines && row.end-row.pos > 2*s.rowBytes; spare -= lines {
+		if needs := ceilDiv(row.end-row.pos, s.rowBytes)*lines - 1; row.kind == foldRow && needs <= spare {
+			for pos := row.pos; pos < row.end; pos += s.rowBytes {
+				add(pos, min(pos+s.rowBytes, row.end))
+			}
+			spare -= needs
+			continue
+		}
+		for ; row.kind == foldRow && spare >= lines; spare -= lines {
 			add(row.pos, row.pos+s.rowBytes)
 			row.pos += s.rowBytes
 		}

@@ -112,7 +112,8 @@ func (p *painter) holeRows(b box) {
 		sizeName = "bytes"
 	}
 	linked := numberWidth > 0 && numberWidth+2*addrWidth+sizeWidth+5 <= b.w
-	heading := fmt.Sprintf(" %-*s %*s %*s", numberWidth, "head"[:min(numberWidth, 4)], addrWidth, "addr", sizeWidth, sizeName)
+	heading := fmt.Sprintf(" %-*s %*s %*s", numberWidth, "head"[:min(numberWidth, 4)], addrWidth, "addr",
+		sizeWidth, sizeName)
 	if linked {
 		heading += "  next"
 	}

@@ -23,8 +23,9 @@ func (p *painter) terms() []term {
 	if knows {
 		terms = append(terms, p.designTerms(f)...)
 	} else {
-		terms = append(terms, term{"gap", "The bytes between two payloads. The allocator's metadata and its free blocks are in there.",
-			text.Bytes(f.FreeBytes) + " in " + text.Count(f.Holes, "gap")})
+		terms = append(terms,
+			term{"gap", "The bytes between two payloads. The allocator's metadata and its free blocks are in there.",
+				text.Bytes(f.FreeBytes) + " in " + text.Count(f.Holes, "gap")})
 	}
 	terms = append(terms,
 		term{"footprint", "The most memory that the heap has taken from the system.",
@@ -32,7 +33,8 @@ func (p *painter) terms() []term {
 		term{"peak in use", "The most bytes in use after any call so far.", text.Bytes(f.PeakPayload)},
 		term{"peak utilization", "Peak in use ÷ footprint. It scores the run so far, and not this moment.",
 			ratio(f.PeakPayload, f.Footprint, f.Utilization())},
-		term{"mallocs, frees, failed", "Blocks handed out, blocks given back, and requests that got NULL. A realloc counts in the first two.",
+		term{"mallocs, frees, failed",
+			"Blocks handed out, blocks given back, and requests that got NULL. A realloc counts in the first two.",
 			fmt.Sprintf("%s, %s and %s", text.Int(f.Mallocs), text.Int(f.Frees), text.Int(f.Failed))})
 	if knows {
 		terms = append(terms, p.searchTerms(f)...)
@@ -65,11 +67,12 @@ func (p *painter) designTerms(f figures) []term {
 	}
 	terms := []term{
 		{"metadata", "The headers and footers of the used blocks.", fmt.Sprintf("%s × %s = %s",
-			text.Int(f.Live), text.Bytes(p.heap.Config().Overhead()), text.Bytes(f.metadata))},
+			text.Int(f.Live), text.Bytes(p.overhead()), text.Bytes(f.metadata))},
 		{"slack", "Bytes in used blocks that nobody asked for: rounding, or a rest too small to split off.",
 			text.Bytes(f.slack)},
 		{"free, hole", "A hole is a free block. Its size includes its own metadata; what it holds doesn't.",
-			fmt.Sprintf("%s in %s; the largest is %s and holds %s", text.Bytes(f.FreeBytes), text.Count(f.Holes, "hole"),
+			fmt.Sprintf("%s in %s; the largest is %s and holds %s", text.Bytes(f.FreeBytes),
+				text.Count(f.Holes, "hole"),
 				text.Bytes(f.LargestHole), text.Int(f.LargestFree))},
 		{"external fragmentation", "Free bytes that are in pieces: 1 − the largest hole ÷ all the holes.", external},
 		{"internal fragmentation", "Waste inside used blocks: (metadata + slack) ÷ their whole size.", internal},
@@ -88,7 +91,7 @@ func (p *painter) searchTerms(f figures) []term {
 		{"searched", "The cost of the searches: one for each block or list entry looked at.", text.Int(f.Searched)},
 		{string(policy) + " fit", map[alloc.Policy]string{
 			alloc.FirstFit: "Take the first hole that is large enough.",
-			alloc.NextFit:  "Take the first hole that is large enough, starting at the rover: where the last search stopped.",
+			alloc.NextFit:  "Like first fit, but start at the rover: where the last search stopped.",
 			alloc.BestFit:  "Look at every hole, and take the smallest that is large enough.",
 			alloc.WorstFit: "Look at every hole, and take the largest.",
 		}[policy], ""},

@@ -136,7 +136,8 @@ func drawTrace(t *rapid.T, mistakes bool) *workloads.Trace {
 func drawRun(t *rapid.T, mistakes bool) State {
 	trace, heaps := drawTrace(t, mistakes), []alloc.Config{drawConfig(t), drawConfig(t)}
 	if rapid.IntRange(0, 7).Draw(t, "recorded") == 7 {
-		trace, _ = formats.Open("peak", workloads.Params{Seed: rapid.Uint64().Draw(t, "seed"), Calls: rapid.IntRange(2, 900).Draw(t, "calls")})
+		trace, _ = formats.Open("peak",
+			workloads.Params{Seed: rapid.Uint64().Draw(t, "seed"), Calls: rapid.IntRange(2, 900).Draw(t, "calls")})
 		record, err := sample.Record(trace, 1)
 		if err != nil {
 			t.Fatal(err)
@@ -144,7 +145,9 @@ func drawRun(t *rapid.T, mistakes bool) State {
 		heaps[0] = record.Config()
 	}
 	s := play(t, trace, heaps...)
-	size := rapid.SampledFrom([][2]int{{60, 18}, {80, 24}, {80, 24}, {100, 30}, {81, 45}, {110, 18}, {120, 36}, {200, 50}}).Draw(t, "screen")
+	size := rapid.SampledFrom([][2]int{
+		{60, 18}, {80, 24}, {80, 24}, {100, 30}, {81, 45}, {110, 18}, {120, 36}, {200, 50},
+	}).Draw(t, "screen")
 	s.Width, s.Height = size[0], size[1]
 	return s
 }

@@ -20,12 +20,12 @@ type heapMap struct {
 	current  alloc.Block // the block last looked up
 	drawn    drawnBlock  // the block last drawn
 	labelled int         // the end of the last block that got its label
-	tallied  tally
+	tallied  [2]tally    // under the start and the end of the cell last added up
 	drew     map[rune]bool
 }
 
-// A tally is the used and free bytes under an address.
-type tally struct{ addr, used, free int }
+// A tally is the blocks that begin under an address, and the used and free bytes there.
+type tally struct{ addr, blocks, used, free int }
 
 // A spot is a cell of the map, with the addresses under it.
 type spot struct {
@@ -60,12 +60,17 @@ func (p *painter) heapMap(area box, s scale) *heapMap {
 	return m
 }
 
-// weigh decides which blocks are too small to draw.
+// weigh decides which blocks are too small to draw. Unless the map is zoomed, it goes
+// by the run at its fullest, so that the look doesn't change as it plays.
 func (m *heapMap) weigh() {
-	first, _, _ := m.heap.Below(m.axis.addr(m.rows[0].pos))
-	last, _, _ := m.heap.Below(m.axis.addr(m.rows[len(m.rows)-1].end-1) + 1)
+	blocks := m.plot().terrain.MostBlocks
+	if m.Zoom.CellBytes > 0 && m.Scene != CompareScene {
+		first, _, _ := m.heap.Below(m.axis.addr(m.rows[0].pos))
+		last, _, _ := m.heap.Below(m.axis.addr(m.rows[len(m.rows)-1].end-1) + 1)
+		blocks = last - first
+	}
 	m.tiny = ceilDiv(m.rowBytes, m.columns)
-	m.dense = m.tiny > 1 && 2*(last-first) > len(m.rows)*m.columns
+	m.dense = m.tiny > 1 && 3*blocks > m.area.h*m.columns
 	if m.dense {
 		m.tiny *= 6
 	}
@@ -102,6 +107,9 @@ func (m *heapMap) bytes(line box, row mapRow) {
 // the block.
 func (m *heapMap) paint(at spot, middle, bytes int) (cell, alloc.Block) {
 	addr := m.axis.addr(middle)
+	if m.dense && at.to > m.current.End() && m.tallyOf(at).blocks > 1 { // so one of them is tiny
+		return m.shaded(at), alloc.Block{}
+	}
 	b := m.blockAt(addr)
 	within := b.Addr <= at.from && at.to <= b.End()
 	switch {
@@ -160,16 +168,28 @@ func (m *heapMap) spelled(c cell, b alloc.Block, at spot) cell {
 	return cell{rune(char), m.Theme.on(m.body(b).fg)}
 }
 
+// tallyOf adds up what is in a cell. One cell's end is usually the next one's start.
+func (m *heapMap) tallyOf(at spot) tally {
+	below := func(addr int) tally {
+		if addr == m.tallied[0].addr {
+			return m.tallied[0]
+		}
+		if addr == m.tallied[1].addr {
+			return m.tallied[1]
+		}
+		blocks, used, free := m.heap.Below(addr)
+		return tally{addr, blocks, used, free}
+	}
+	from, to := below(at.from), below(at.to)
+	m.tallied = [2]tally{from, to}
+	return tally{at.from, to.blocks - from.blocks, to.used - from.used, to.free - from.free}
+}
+
 // shaded draws a cell that covers several blocks by how full it is. Any hole at
 // all keeps it from looking solid, and any used byte from looking empty.
 func (m *heapMap) shaded(at spot) cell {
-	before := m.tallied
-	if before.addr != at.from {
-		_, before.used, before.free = m.heap.Below(at.from)
-	}
-	m.tallied.addr = at.to
-	_, m.tallied.used, m.tallied.free = m.heap.Below(at.to)
-	used, free := m.tallied.used-before.used, m.tallied.free-before.free
+	t := m.tallyOf(at)
+	used, free := t.used, t.free
 	switch {
 	case used+free == 0:
 		return cell{r: ' '}

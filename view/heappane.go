@@ -76,12 +76,13 @@ func (p *painter) addresses(b box, s scale) {
 func (m *heapMap) legend(width int) []span {
 	var spans []span
 	key := func(shown bool, glyphs string, look style, meaning string) {
-		if group := []span{{glyphs, look}, in(dim, " "+meaning)}; shown && widthOf(spans...)+widthOf(group...) <= width {
+		if group := []span{{glyphs, look}, in(dim, " "+meaning)}; shown &&
+			widthOf(spans...)+widthOf(group...) <= width {
 			spans = append(append(spans, group...), span{text: "  "})
 		}
 	}
 	drawn := func(glyph rune, look style, meaning string) { key(m.drew[glyph], string(glyph), look, meaning) }
-	used, headed := fg(hue), m.heap.Config().HeaderSize() > 0
+	used, headed := fg(hue), m.overhead() > 0
 	if m.dense {
 		used = fg(shade + shades - 1)
 	}

@@ -10,7 +10,8 @@ import (
 )
 
 func (p *painter) history(b box) {
-	inside := b.frame(faint, boldIn(strong, "History"), in(dim, " · addresses down, calls across: streaks are blocks that last"))
+	inside := b.frame(faint, boldIn(strong, "History"),
+		in(dim, " · addresses down, calls across: streaks are blocks that last"))
 	labels, plot := inside.sub(0, 0, inside.w-1, inside.h).cutLeft(max(len("99,999 B"), p.addrWidth()) + 2)
 	axis := timeAxis{p.Player.Trace.Len(), plot.w}
 	if plot.w < 2 {
@@ -60,7 +61,8 @@ func (p *painter) historyLegend(picture *historyPicture) []span {
 	if picture.mixed {
 		spans = append(spans, in(shade+2, "█"), in(dim, " several blocks  "))
 	}
-	return append(spans, span{"  ", style{bg: ground}}, in(dim, " "+p.freeWord()+"  "), boldIn(accent, "▲"), in(dim, " this call"))
+	return append(spans, span{"  ", style{bg: ground}}, in(dim, " "+p.freeWord()+"  "), boldIn(accent, "▲"),
+		in(dim, " this call"))
 }
 
 // addressTicks marks round addresses, each on the row that has it.

@@ -1,6 +1,7 @@
 package view
 
 import (
+	"cmp"
 	"slices"
 
 	"heapscope/alloc"
@@ -18,8 +19,9 @@ import (
 type historyPicture struct {
 	historyKey
 	axis
-	pixels []pixel // by column, then row
-	mixed  bool    // some pixel has several blocks
+	pixels   []pixel // by column, then row
+	nameable []streak
+	mixed    bool // some pixel has several blocks
 }
 
 type historyKey struct{ columns, rows, prepared int }
@@ -63,6 +65,7 @@ func (p *painter) historyPicture(time timeAxis, series []replay.Sample, rows int
 			h.pixels[x*rows+y] = h.settle(p, now, y, sample)
 		}
 	}
+	h.nameable = h.streaks()
 	return h
 }
 
@@ -159,31 +162,30 @@ func (h *historyPicture) draw(b box, theme *Theme) {
 // A streak is a block's run along a row of cells.
 type streak struct{ call, x, y, length int }
 
-// nameStreaks writes each block's name on it, where that hides no other block.
-func (p *painter) nameStreaks(b box, h *historyPicture) {
-	var streaks []streak
+// streaks lists the longest streak of each block that is alone in its cells, so that
+// a name written there hides no other block.
+func (h *historyPicture) streaks() []streak {
+	var all []streak
 	for y := range h.rows / 2 {
 		var run streak
 		for x := 0; x <= h.columns; x++ {
-			call := h.soleBlock(x, y)
-			if call != run.call {
-				streaks = append(streaks, run)
+			if call := h.soleBlock(x, y); call != run.call {
+				all = append(all, run)
 				run = streak{call: call, x: x, y: y}
 			}
 			run.length++
 		}
 	}
-	slices.SortStableFunc(streaks, func(a, b streak) int { return b.length - a.length })
-	named := map[int]bool{0: true}
-	for _, s := range streaks {
-		if named[s.call] {
-			continue
-		}
+	slices.SortStableFunc(all, func(a, b streak) int { return cmp.Or(a.call-b.call, b.length-a.length) })
+	all = slices.CompactFunc(all, func(a, b streak) bool { return a.call == b.call })
+	return slices.DeleteFunc(all, func(s streak) bool { return s.call == 0 || s.length < 3 })
+}
+
+func (p *painter) nameStreaks(b box, h *historyPicture) {
+	for _, s := range h.nameable {
 		block := alloc.Block{Call: s.call}
-		name := span{text.Clip(p.lane.Name(block), 12), p.Theme.on(p.hueOf(block))}
-		if widthOf(name)+2 <= s.length {
+		if name := (span{text.Clip(p.lane.Name(block), 12), p.Theme.on(p.hueOf(block))}); widthOf(name)+2 <= s.length {
 			b.print(s.x+1, s.y, name)
-			named[s.call] = true
 		}
 	}
 }

@@ -74,7 +74,9 @@ func (p *painter) fieldRows(width int) (rows [][]span) {
 		return append([]span{at, boldIn(look, fmt.Sprintf("%-10s", name))}, spans...)
 	}
 	fields := p.heap.Fields(block)
-	after := slices.IndexFunc(fields, func(f alloc.Field) bool { return f.Part == alloc.Footer || f.Part == alloc.Entry })
+	after := slices.IndexFunc(fields, func(f alloc.Field) bool {
+		return f.Part == alloc.Footer || f.Part == alloc.Entry
+	})
 	if after < 0 {
 		after = len(fields)
 	}
@@ -102,14 +104,15 @@ func (p *painter) fieldRows(width int) (rows [][]span) {
 			if expected := in(good, "  expected "+value(f.Want)); widthOf(found...)+widthOf(expected) < width {
 				rows = append(rows, append(found, expected))
 			} else {
-				rows = append(rows, found, []span{in(good, fmt.Sprintf("%*s  expected %s", addrWidth, "", value(f.Want)))})
+				rows = append(rows, found,
+					[]span{in(good, fmt.Sprintf("%*s  expected %s", addrWidth, "", value(f.Want)))})
 			}
 		}
 	}
 	addFields(fields[:after], 0)
 	if payload := p.heap.Payload(block); block.Used() {
 		rows = append(rows, row(payload, "payload", plain, in(plain, text.Bytes(block.Requested()))))
-		if slack := block.Size - block.Requested() - p.heap.Config().Overhead(); slack > 0 {
+		if slack := block.Size - block.Requested() - p.overhead(); slack > 0 {
 			rows = append(rows, row(payload+block.Requested(), "slack", dim, in(plain, text.Bytes(slack))))
 		}
 	}

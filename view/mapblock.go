@@ -73,7 +73,10 @@ func (m *heapMap) bandCells(bytes int) int {
 // widen lets the tags take the cells that their values need, from a block that can
 // spare them. Not where each byte of a payload has its own cell.
 func (m *heapMap) widen(d drawnBlock, head, foot int) (int, int) {
-	wideHead, wideFoot := max(head, len(d.headText)), max(foot, len(d.footText))
+	wideHead, wideFoot := max(head, len(d.headText)), foot
+	if d.footText != "" {
+		wideFoot = max(foot, len(d.footText)+1)
+	}
 	if 5*(wideHead+wideFoot) <= 2*(d.end-d.start) && (d.Free() || m.rowBytes > m.columns) {
 		return wideHead, wideFoot
 	}
@@ -116,6 +119,9 @@ func (d *drawnBlock) cell(x int) cell {
 func (d *drawnBlock) bandCell(glyph rune, value string, x, start, end int) cell {
 	start, end = max(start, 0), min(end, d.columns)
 	cells := end - start
+	if glyph == footerGlyph {
+		cells-- // or its value would run into the next header's
+	}
 	if len(value) > cells {
 		value, _, _ = strings.Cut(value, "|")
 	}

@@ -60,7 +60,7 @@ func (m *heapMap) labelParts(b alloc.Block) (name, size string, look style) {
 // annotate writes the values of boundary tags that are only bars beside those bars,
 // where there is room. It returns the room that is left.
 func (m *heapMap) annotate(b alloc.Block, room box, start int, row mapRow) box {
-	if _, footer := m.heap.Framing(b); footer == 0 || m.bandCells(footer) > 0 || room.w < 8 {
+	if _, footer := m.heap.Framing(b); footer == 0 || m.bandCells(footer) > 0 || room.w < 8 || m.dense {
 		return room
 	}
 	head, foot := m.tagValues(b)

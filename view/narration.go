@@ -78,5 +78,8 @@ func (p *painter) frameSentence() []span {
 }
 
 func (p *painter) titles() []string {
-	return workloads.Titles(p.Player.Heaps())
+	if p.Cache.titles == nil {
+		p.Cache.titles = workloads.Titles(p.Player.Heaps())
+	}
+	return p.Cache.titles
 }

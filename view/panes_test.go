@@ -76,7 +76,8 @@ func TestTheLitBlockKeepsItsColour(t *testing.T) {
 	c := s.heap().BlockAt(1100)
 	for y := range s.Height {
 		for x, drawn := range screen.row(y) {
-			if at := screen.At(x, y); at.Kind == MapCell && s.heap().BlockAt(at.Value) == c && drawn.bg != p.hueOf(c)+litHue-hue {
+			if at := screen.At(x, y); at.Kind == MapCell && s.heap().BlockAt(at.Value) == c &&
+				drawn.bg != p.hueOf(c)+litHue-hue {
 				t.Fatalf("cell %d, %d of c is %+v", x, y, drawn)
 			}
 		}
@@ -86,7 +87,9 @@ func TestTheLitBlockKeepsItsColour(t *testing.T) {
 // Blocks of 64 at 0, 64, 128 and 192. The hole at 64 has a for its buddy, and the one
 // at 128 has d: adding the size instead would give the hole at 128, and then d.
 func TestTheOrdersNameEachHolesBuddy(t *testing.T) {
-	s := open(t, "heap buddy size=512\na=malloc(50)\nb=malloc(50)\nc=malloc(50)\nd=malloc(50)\nfree(b)\nfree(c)\nmalloc(9)", "", 6)
+	s := open(t,
+		"heap buddy size=512\na=malloc(50)\nb=malloc(50)\nc=malloc(50)\nd=malloc(50)\nfree(b)\nfree(c)\nmalloc(9)", "",
+		6)
 	forward(t, s, alloc.StageClass)
 	s.Width = 120
 	sees(t, s, "▶ 32 ✗ empty", "64 →64↔a →128↔d", "256 →256↔split")
@@ -148,7 +151,9 @@ func TestTheCloseUpMarksTheWordBeingRead(t *testing.T) {
 	for _, c := range []struct {
 		stage alloc.Stage
 		want  string
-	}{{alloc.StageHeader, "584|1"}, {alloc.StageRelease, "584|0 584|0"}, {alloc.StageLookBefore, "1752|0"}, {alloc.StageLookAfter, "584|0"}} {
+	}{{alloc.StageHeader, "584|1"}, {alloc.StageRelease, "584|0 584|0"}, {alloc.StageLookBefore, "1752|0"}, {
+		alloc.StageLookAfter, "584|0",
+	}} {
 		forward(t, s, c.stage)
 		var marked strings.Builder
 		for _, drawn := range DrawScene(s).row(3) {

@@ -78,14 +78,17 @@ func (s *scale) edge(row mapRow, pos int) int {
 	return ceilDiv(n, d)
 }
 
-// describe gives the bytes in a row and, if that is a whole number and there is
-// room, in a cell.
+// describe gives the bytes in a row and, if that is a whole number, in a cell. With
+// room for only one of them, that is the cell.
 func (s *scale) describe(width int) string {
-	row := "1 row = " + text.Size(s.rowBytes)
-	if both := row + ", 1 cell = " + text.Size(s.rowBytes/s.columns); s.rowBytes%s.columns == 0 && len(both) <= width {
-		return both
+	row, cell := "1 row = "+text.Size(s.rowBytes), "1 cell = "+text.Size(s.rowBytes/s.columns)
+	switch {
+	case s.rowBytes%s.columns != 0:
+		return row
+	case len(row+", "+cell) > width:
+		return cell
 	}
-	return row
+	return row + ", " + cell
 }
 
 // rowOf returns the first row that has a position, or else the last row.

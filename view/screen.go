@@ -1,7 +1,9 @@
 package view
 
 import (
-	"strings"
+	"cmp"
+	"slices"
+	"unicode/utf8"
 )
 
 // A Screen is a drawn frame.
@@ -29,10 +31,7 @@ const wideTail = 0
 
 func newScreen(width, height int, theme *Theme) (*Screen, box) {
 	s := &Screen{theme: theme, width: max(width, 0), height: max(height, 0)}
-	s.cells = make([]cell, s.width*s.height)
-	for i := range s.cells {
-		s.cells[i].r = ' '
-	}
+	s.cells = slices.Repeat([]cell{{r: ' '}}, s.width*s.height)
 	return s, box{s, 0, 0, s.width, s.height}
 }
 
@@ -40,24 +39,22 @@ func (s *Screen) row(y int) []cell { return s.cells[y*s.width : (y+1)*s.width] }
 
 // String returns the screen's lines with their escape sequences.
 func (s *Screen) String() string {
-	var out strings.Builder
-	out.Grow(8 * len(s.cells))
+	out := s.theme.buffer[:0]
 	for y := range s.height {
 		if y > 0 {
-			out.WriteByte('\n')
+			out = append(out, '\n')
 		}
 		for row := s.row(y); len(row) > 0; {
 			n := runLength(row)
 			before, after := s.theme.escape(row[0].style)
-			out.WriteString(before)
-			for _, c := range row[:n] {
-				s.writeCell(&out, c)
-			}
-			out.WriteString(after)
+			out = append(out, before...)
+			out = s.appendCells(out, row[:n])
+			out = append(out, after...)
 			row = row[n:]
 		}
 	}
-	return out.String()
+	s.theme.buffer = out
+	return string(out)
 }
 
 // runLength counts the cells that share the first one's style.
@@ -69,19 +66,20 @@ func runLength(row []cell) int {
 	return n
 }
 
-func (s *Screen) writeCell(out *strings.Builder, c cell) {
-	switch {
-	case c.r > 0 && c.r < 0x80:
-		out.WriteByte(byte(c.r))
-	case s.theme.ASCII && asciiGlyphs[c.r] != 0:
-		out.WriteByte(asciiGlyphs[c.r])
-	case s.theme.ASCII:
-		out.WriteByte('?')
-	case c.r < 0:
-		out.WriteString(s.clusters[-c.r-1])
-	case c.r != wideTail:
-		out.WriteRune(c.r)
+func (s *Screen) appendCells(out []byte, cells []cell) []byte {
+	for _, c := range cells {
+		switch {
+		case c.r > 0 && c.r < 0x80:
+			out = append(out, byte(c.r))
+		case s.theme.ASCII:
+			out = append(out, cmp.Or(asciiGlyphs[c.r], '?'))
+		case c.r < 0:
+			out = append(out, s.clusters[-c.r-1]...)
+		case c.r != wideTail:
+			out = utf8.AppendRune(out, c.r)
+		}
 	}
+	return out
 }
 
 // A TargetKind says what a click is on.

@@ -62,6 +62,7 @@ type Key struct{ Keys, Does string }
 // A Cache keeps what is slow to work out and the same from frame to frame. Use a
 // new one for each player.
 type Cache struct {
+	titles     []string
 	coded      alloc.Config // the heap whose routines have codeLines
 	codeLines  int
 	prepared   int // calls, when the plots and scales were made
@@ -138,6 +139,12 @@ func (p *painter) step() replay.Step {
 }
 
 func (p *painter) hueOf(b alloc.Block) ink { return hue + ink(p.lane.Colour(b)) }
+
+// overhead is the metadata in a used block.
+func (p *painter) overhead() int {
+	header, footer := p.heap.Framing(alloc.Block{Size: 1, Call: 1})
+	return header + footer
+}
 
 func (p *painter) family() alloc.Family { return p.heap.Config().Design.Family() }
 

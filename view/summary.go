@@ -11,7 +11,8 @@ import (
 func (p *painter) summary(b box) {
 	totals, leaks := b.cutLeft(min(max(50, b.w*3/5), 90, b.w-18))
 	f := p.figures()
-	inside := totals.frame(faint, boldIn(strong, "Summary"), in(dim, " · "+text.Count(len(p.lane.Faults()), "fault"))).padded()
+	inside := totals.frame(faint, boldIn(strong, "Summary"),
+		in(dim, " · "+text.Count(len(p.lane.Faults()), "fault"))).padded()
 	y := 0
 	for _, groups := range [][][]span{p.counts(f), p.peakFigures(f), p.fragmentation(f)} {
 		y = inside.flow(y, 2, groups...)
@@ -24,7 +25,8 @@ func (p *painter) leaks(b box, s alloc.Stats) {
 		b.frame(faint, boldIn(strong, "Leaks")).padded().print(0, 0, boldIn(good, "✓ none"))
 		return
 	}
-	inside := b.frame(faint, boldIn(bad, "Leaks"), in(dim, " · "+text.Count(s.Live, "block")+", "+text.Size(s.Requested))).padded()
+	inside := b.frame(faint, boldIn(bad, "Leaks"),
+		in(dim, " · "+text.Count(s.Live, "block")+", "+text.Size(s.Requested))).padded()
 	y := 0
 	for block := range p.heap.Blocks(0) {
 		if block.Free() {
@@ -34,8 +36,9 @@ func (p *painter) leaks(b box, s alloc.Stats) {
 			b.inscribe(b.h-1, in(dim, "and "+text.Int(s.Live-y)+" more"))
 			return
 		}
-		inside.print(0, y, in(p.hueOf(block), "■ "), boldIn(plain, p.lane.Name(block)),
-			in(plain, fmt.Sprintf(" %s, line %d", text.Size(block.Requested()), p.lane.Line(block))), in(dim, " "+p.Player.Trace.Call(block.Call).Label))
+		x := inside.print(0, y, in(p.hueOf(block), "■ "), boldIn(plain, p.lane.Name(block)),
+			in(plain, fmt.Sprintf(" %s, line %d", text.Size(block.Requested()), p.lane.Line(block))))
+		inside.print(x+1, y, in(dim, p.Player.Trace.Call(block.Call).Label))
 		inside.line(y).leadsTo(ListedAt, block.Addr)
 		y++
 	}

@@ -18,8 +18,11 @@ const (
 func (s *Screen) SVG() string {
 	var out strings.Builder
 	width, height := s.width*svgCellWidth+2*svgMargin, s.height*svgCellHeight+2*svgMargin
-	fmt.Fprintf(&out, `<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="%d" viewBox="%d %[3]d %[1]d %[2]d" role="img">`+"\n", width, height, -svgMargin)
-	fmt.Fprintf(&out, `<title>heapscope</title><rect x="%d" y="%[1]d" width="%d" height="%d" rx="8" fill="%s"/>`+"\n", -svgMargin, width, height, s.theme.hex(paper))
+	fmt.Fprintf(&out,
+		`<svg xmlns="http://www.w3.org/2000/svg" width="%d" height="%d" `+
+			`viewBox="%d %[3]d %[1]d %[2]d" role="img">`+"\n", width, height, -svgMargin)
+	fmt.Fprintf(&out, `<title>heapscope</title><rect x="%d" y="%[1]d" width="%d" height="%d" rx="8" fill="%s"/>`+"\n",
+		-svgMargin, width, height, s.theme.hex(paper))
 	out.WriteString(`<g shape-rendering="crispEdges">` + "\n")
 	eachRun(s, func(c cell) (ink, bool) { return c.bg, c.bg != plain }, func(x, y int, run []cell) {
 		s.svgRect(&out, x, y, len(run), shape{0, 0, 1, 1, 1}, run[0].bg)
@@ -58,7 +61,8 @@ type shape struct{ left, top, right, bottom, opacity float64 }
 
 var shapes = func() map[rune]shape {
 	all := map[rune]shape{
-		headerGlyph: {0, 0, 0.5, 1, 1}, footerGlyph: {0.5, 0, 1, 1, 1}, edgeGlyph: {0, 0, 0.2, 1, 1}, '▀': {0, 0, 1, 0.5, 1},
+		headerGlyph: {0, 0, 0.5, 1, 1}, footerGlyph: {0.5, 0, 1, 1, 1}, edgeGlyph: {0, 0, 0.2, 1, 1},
+		'▀':        {0, 0, 1, 0.5, 1},
 		slackGlyph: {0, 0, 1, 1, 0.3}, halfFullGlyph: {0, 0, 1, 1, 0.55}, mostlyGlyph: {0, 0, 1, 1, 0.75},
 	}
 	for eighths, r := range levels[1:] {
@@ -68,16 +72,17 @@ var shapes = func() map[rune]shape {
 }()
 
 func (s *Screen) svgShapes(out *strings.Builder) {
-	eachRun(s, func(c cell) (cell, bool) { return c, shapes[c.r] != shape{} && c.fg != c.bg }, func(x, y int, run []cell) {
-		part := shapes[run[0].r]
-		if part.right-part.left == 1 {
-			s.svgRect(out, x, y, len(run), part, run[0].fg)
-			return
-		}
-		for i := range run {
-			s.svgRect(out, x+i, y, 1, part, run[0].fg)
-		}
-	})
+	eachRun(s, func(c cell) (cell, bool) { return c, shapes[c.r] != shape{} && c.fg != c.bg },
+		func(x, y int, run []cell) {
+			part := shapes[run[0].r]
+			if part.right-part.left == 1 {
+				s.svgRect(out, x, y, len(run), part, run[0].fg)
+				return
+			}
+			for i := range run {
+				s.svgRect(out, x+i, y, 1, part, run[0].fg)
+			}
+		})
 }
 
 func (s *Screen) svgRect(out *strings.Builder, x, y, cells int, part shape, fill ink) {
@@ -110,28 +115,27 @@ func (s *Screen) svgStrokes(out *strings.Builder) {
 
 // svgText stretches each run to its cells, so that any monospace font lines up.
 func (s *Screen) svgText(out *strings.Builder) {
-	eachRun(s, func(c cell) (style, bool) { return c.style, shapes[c.r] == shape{} && strokes[c.r] == "" }, func(x, y int, run []cell) {
-		for ; len(run) > 0 && run[0].r == ' '; run = run[1:] {
-			x++
-		}
-		for len(run) > 0 && run[len(run)-1].r == ' ' {
-			run = run[:len(run)-1]
-		}
-		if len(run) == 0 {
-			return
-		}
-		var words strings.Builder
-		for _, c := range run {
-			s.writeCell(&words, c)
-		}
-		extra := ""
-		if run[0].bold {
-			extra = ` font-weight="bold"`
-		}
-		if strings.Contains(words.String(), "  ") {
-			extra += ` xml:space="preserve"`
-		}
-		fmt.Fprintf(out, `<text x="%d" y="%d" textLength="%d" fill="%s"%s>%s</text>`+"\n",
-			x*svgCellWidth, y*svgCellHeight+15, len(run)*svgCellWidth, s.theme.hex(run[0].fg), extra, html.EscapeString(words.String()))
-	})
+	eachRun(s, func(c cell) (style, bool) { return c.style, shapes[c.r] == shape{} && strokes[c.r] == "" },
+		func(x, y int, run []cell) {
+			for ; len(run) > 0 && run[0].r == ' '; run = run[1:] {
+				x++
+			}
+			for len(run) > 0 && run[len(run)-1].r == ' ' {
+				run = run[:len(run)-1]
+			}
+			if len(run) == 0 {
+				return
+			}
+			words := string(s.appendCells(nil, run))
+			extra := ""
+			if run[0].bold {
+				extra = ` font-weight="bold"`
+			}
+			if strings.Contains(words, "  ") {
+				extra += ` xml:space="preserve"`
+			}
+			fmt.Fprintf(out, `<text x="%d" y="%d" textLength="%d" fill="%s"%s>%s</text>`+"\n",
+				x*svgCellWidth, y*svgCellHeight+15, len(run)*svgCellWidth, s.theme.hex(run[0].fg), extra,
+				html.EscapeString(words))
+		})
 }

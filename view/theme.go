@@ -31,6 +31,7 @@ type Theme struct {
 
 	renderer *lipgloss.Renderer
 	escapes  map[style][2]string
+	buffer   []byte // for turning a screen into a string
 }
 
 // An ink is a colour by its job.
@@ -185,7 +186,8 @@ func (t *Theme) escape(s style) (before, after string) {
 	if bare {
 		background = t.colour(paper)
 	}
-	look := t.renderer.NewStyle().Foreground(t.colour(s.fg)).Background(background).Bold(s.bold).Reverse(s.marked && bare)
+	look := t.renderer.NewStyle().Foreground(t.colour(s.fg)).Background(background).Bold(s.bold).Reverse(s.marked &&
+		bare)
 	before, after, _ = strings.Cut(look.Render("|"), "|")
 	t.escapes[s] = [2]string{before, after}
 	return before, after

@@ -36,6 +36,7 @@ func (t timeAxis) firstFrom(call int) int {
 // the most since the column before, so that no peak is missed.
 func (t timeAxis) series(lane *replay.Lane, prepared int) (columns []replay.Sample) {
 	samples, from := lane.Samples(), 0
+	columns = make([]replay.Sample, 0, t.columns)
 	for x := 0; x < t.columns && t.callAt(x) <= prepared; x++ {
 		to := sort.Search(len(samples), func(i int) bool { return samples[i].Call >= t.callAt(x) })
 		column := samples[to]

@@ -63,7 +63,8 @@ func (p *painter) status() []span {
 	case !p.Player.Ready():
 		const bar = 8
 		done := bar * p.Player.Prepared() / total
-		motion = in(accent, fmt.Sprintf("preparing %s%s %d%%", strings.Repeat("█", done), strings.Repeat("░", bar-done), 100*p.Player.Prepared()/total))
+		motion = in(accent, fmt.Sprintf("preparing %s%s %d%%", strings.Repeat("█", done),
+			strings.Repeat("░", bar-done), 100*p.Player.Prepared()/total))
 	case p.Playing:
 		motion = boldIn(good, "▶ "+speedLabel(p.Speed))
 	case p.frame.Step == replay.Closing:
@@ -71,7 +72,8 @@ func (p *painter) status() []span {
 	case p.Speed != 1:
 		motion.text += " " + speedLabel(p.Speed)
 	}
-	spans := []span{motion, in(dim, "  call "), boldIn(strong, text.Int(min(p.frame.Call, total))), in(dim, "/"+text.Int(total))}
+	spans := []span{motion, in(dim, "  call "), boldIn(strong, text.Int(min(p.frame.Call, total))), in(dim,
+		"/"+text.Int(total))}
 	if p.Quiz != nil {
 		spans = append([]span{boldIn(accent, fmt.Sprintf("score %d/%d  ", p.Quiz.Right, p.Quiz.Asked))}, spans...)
 	}

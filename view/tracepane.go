@@ -25,7 +25,9 @@ func (p *painter) tracePane(b box) {
 		case call > trace.Len()-p.Typed:
 			mark = in(good, "+")
 		}
-		statement := []span{mark, in(faint, fmt.Sprintf("%*d ", lineWidth, trace.Call(call).Line)), {trace.Statement(call), look}}
+		statement := []span{
+			mark, in(faint, fmt.Sprintf("%*d ", lineWidth, trace.Call(call).Line)), {trace.Statement(call), look},
+		}
 		if call < now || call == now && p.frame.Last() {
 			line = p.callResult(line.sub(0, 0, line.w-1, 1), call, line.w-widthOf(statement...)-2)
 		}

@@ -28,7 +28,9 @@ func TestEveryViewIsDrawnForAnySettings(t *testing.T) {
 		atRandomFrames(t, s, func() {
 			s := s
 			s.Pane = rapid.SampledFrom(workloads.Panes()).Draw(t, "pane")
-			s.Zoom = rapid.SampledFrom([]Zoom{{}, {}, {Unfolded: true}, {CellBytes: 1}, {CellBytes: 4, Top: 900, Pinned: true}}).Draw(t, "zoom")
+			s.Zoom = rapid.SampledFrom([]Zoom{
+				{}, {}, {Unfolded: true}, {CellBytes: 1}, {CellBytes: 4, Top: 900, Pinned: true},
+			}).Draw(t, "zoom")
 			s.Motion = rapid.SampledFrom([]float64{0, 0.1, 0.9}).Draw(t, "motion")
 			views := []State{s, s, s, s, s, s}
 			views[1].Scene, views[2].Scene = HistoryScene, CompareScene
@@ -36,7 +38,8 @@ func TestEveryViewIsDrawnForAnySettings(t *testing.T) {
 			views[4].Help, views[5].FaultList = &Help{Glossary: true}, &FaultList{}
 			for _, view := range views {
 				// A glyph without a stand-in would show as a question mark.
-				if screen := plainText(Draw(view)); strings.Contains(strings.ReplaceAll(strings.ReplaceAll(screen, "none?", ""), " ?:", ""), "?") ||
+				if screen := plainText(Draw(view)); strings.Contains(strings.ReplaceAll(strings.ReplaceAll(screen,
+					"none?", ""), " ?:", ""), "?") ||
 					strings.Contains(screen, "%!") || strings.Contains(screen, "NaN") {
 					t.Fatalf("\n%s", screen)
 				}
@@ -93,7 +96,8 @@ func TestThePartsShownAddUpToTheWhole(t *testing.T) {
 					want["metadata"] += header + footer
 				}
 			}
-			if sum != number(whole.FindStringSubmatch(screen)[1]) || shown["in use"] != want["in use"] || shown["metadata"] != want["metadata"] {
+			if sum != number(whole.FindStringSubmatch(screen)[1]) || shown["in use"] != want["in use"] ||
+				shown["metadata"] != want["metadata"] {
 				t.Fatalf("the parts come to %d, and the blocks have %v:\n%s", sum, want, screen)
 			}
 		})
@@ -153,8 +157,12 @@ func TestEveryLiveBlockShowsInTheMap(t *testing.T) {
 					continue
 				}
 				// Its own cells; or, if it is too small for one, those on each side.
-				from, _ := slices.BinarySearchFunc(cells, b.Addr, func(c clickable, addr int) int { return c.addr - addr })
-				to, _ := slices.BinarySearchFunc(cells, b.End(), func(c clickable, addr int) int { return c.addr - addr })
+				from, _ := slices.BinarySearchFunc(cells, b.Addr, func(c clickable, addr int) int {
+					return c.addr - addr
+				})
+				to, _ := slices.BinarySearchFunc(cells, b.End(), func(c clickable, addr int) int {
+					return c.addr - addr
+				})
 				tiny := b.Size*screen.Window.Columns < 2*screen.Window.RowBytes
 				if tiny {
 					from, to = max(0, from-s.Height), min(len(cells), to+1)
@@ -212,11 +220,15 @@ func wantedValues(h *alloc.Heap, b alloc.Block) map[string]string {
 	case alloc.Chain:
 		return map[string]string{"size": at(0, 4), "is-free": at(4, 4), "next": at(8, 4)}
 	case alloc.Sbrk:
-		return map[string]string{"size": at(8, 8), "is-free": at(16, 4), "arena": at(20, 4), "next": at(24, 8), "prev": at(32, 8)}
+		return map[string]string{
+			"size": at(8, 8), "is-free": at(16, 4), "arena": at(20, 4), "next": at(24, 8), "prev": at(32, 8),
+		}
 	case alloc.CSAPP, alloc.Explicit, alloc.Segregated:
 		return map[string]string{"head": tag(b.Addr), "foot": tag(b.End() - 4), "next": at(4, 4), "prev": at(8, 4)}
 	case alloc.Buddy:
-		return map[string]string{"order": at(0, 1), "in-use": at(1, 1), "next": at(c.HeaderSize(), 4), "prev": at(c.HeaderSize()+4, 4)}
+		return map[string]string{
+			"order": at(0, 1), "in-use": at(1, 1), "next": at(c.HeaderSize(), 4), "prev": at(c.HeaderSize()+4, 4),
+		}
 	case alloc.Table:
 		row, _, _ := h.Below(b.Addr)
 		entry := c.Size - c.Size/10 + 24*row - b.Addr
@@ -273,7 +285,8 @@ func TestEveryFrameLightsALineOfTheCode(t *testing.T) {
 			p := newPainter(s)
 			title, r, line := p.code()
 			if line < 0 || len(r) > 12 {
-				t.Fatalf("%s has %d lines, and none is for stage %d: %s", title, len(r), p.frame.Stage, p.frame.Sentence)
+				t.Fatalf("%s has %d lines, and none is for stage %d: %s", title, len(r),
+					p.frame.Stage, p.frame.Sentence)
 			}
 			if width := widthOf(span{text: r[line].text}); width > 36 && p.heap.Config().HeaderSize() < 100 {
 				t.Fatalf("%q takes %d columns", r[line].text, width)

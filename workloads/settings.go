@@ -30,7 +30,9 @@ const (
 
 // Keys lists every key.
 func Keys() []Key {
-	return []Key{KeyDesign, KeySize, KeyPolicy, KeyCoalesce, KeyOrder, KeyAlign, KeyMinSplit, KeyRealloc, KeyHeader, KeyBase}
+	return []Key{
+		KeyDesign, KeySize, KeyPolicy, KeyCoalesce, KeyOrder, KeyAlign, KeyMinSplit, KeyRealloc, KeyHeader, KeyBase,
+	}
 }
 
 // Choices lists a key's values, or nothing if it takes a number of bytes.
@@ -56,7 +58,9 @@ func (k Key) field(c *alloc.Config) field {
 	case KeyRealloc:
 		return wordField(&c.Realloc, alloc.Resizings())
 	}
-	n := map[Key]*int{KeySize: &c.Size, KeyAlign: &c.Align, KeyMinSplit: &c.MinSplit, KeyHeader: &c.Header, KeyBase: &c.Base}[k]
+	n := map[Key]*int{
+		KeySize: &c.Size, KeyAlign: &c.Align, KeyMinSplit: &c.MinSplit, KeyHeader: &c.Header, KeyBase: &c.Base,
+	}[k]
 	return field{nil, func() string { return strconv.Itoa(*n) }, func(value string) { *n, _ = strconv.Atoi(value) }}
 }
 
@@ -119,7 +123,8 @@ func ParseSettings(list string) (settings Settings, err error) {
 		switch {
 		case hasKey:
 		case word[0] >= '0' && word[0] <= '9':
-			return nil, fmt.Errorf("%s has no key: write key=value, and numbers without commas or spaces", text.Quote(word))
+			return nil, fmt.Errorf("%s has no key: write key=value, and numbers without commas or spaces",
+				text.Quote(word))
 		case slices.Contains(KeyPolicy.Choices(), word):
 			key, value = string(KeyPolicy), word
 		default:

@@ -29,7 +29,8 @@ func TestResolve(t *testing.T) {
 		"magic size=1024 | design=buddy,size=7": "size 7 is too small",
 	} {
 		c, err := Resolve(layers(t, strings.Split(input, "|")...)...)
-		if got := SettingsOf(c).String(); err == nil && got != want || err != nil && !strings.HasPrefix(err.Error(), want) {
+		if got := SettingsOf(c).String(); err == nil && got != want ||
+			err != nil && !strings.HasPrefix(err.Error(), want) {
 			t.Errorf("%s: got %s, %v; want %s", input, got, err, want)
 		}
 	}

@@ -21,7 +21,8 @@ func TestAFailedWriteLeavesNoTrace(t *testing.T) {
 	os.WriteFile("f", []byte("old"), 0o644)
 	err := Write("f", writing("half", errors.New("disk full")))
 	content, _ := os.ReadFile("f")
-	if files, _ := os.ReadDir("."); err == nil || err.Error() != "f: cannot write: disk full" || string(content) != "old" || len(files) != 1 {
+	if files, _ := os.ReadDir("."); err == nil || err.Error() != "f: cannot write: disk full" ||
+		string(content) != "old" || len(files) != 1 {
 		t.Errorf("%v, %q, %v", err, content, files)
 	}
 }

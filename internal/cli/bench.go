@@ -40,8 +40,10 @@ trace and drawing are not timed.`,
 				return err
 			}
 			t := timeRuns(r, runs)
-			fmt.Fprintf(table, "%s\t%s\t%s\t%.1f\t%.1f\t%.1f\t%.0f\t%s\t\n", j.trace.Name, workloads.SettingsOf(j.heaps[0]), text.Int(j.trace.Len()),
-				t.mean, t.deviation, t.least, 1000*t.mean/float64(max(1, j.trace.Len())), text.Int(r.Heap.Counts().Searched))
+			fmt.Fprintf(table, "%s\t%s\t%s\t%.1f\t%.1f\t%.1f\t%.0f\t%s\t\n", j.trace.Name,
+				workloads.SettingsOf(j.heaps[0]), text.Int(j.trace.Len()),
+				t.mean, t.deviation, t.least, 1000*t.mean/float64(max(1, j.trace.Len())),
+				text.Int(r.Heap.Counts().Searched))
 		}
 		fmt.Fprintf(table, "\nThe mean and standard deviation of %s. This is the simulator's time,\n"+
 			"not a real allocator's: the modelled allocator's cost is \"searched\".\n", text.Count(runs, "run"))

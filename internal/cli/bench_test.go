@@ -106,7 +106,9 @@ func BenchmarkScaling(b *testing.B) {
 func BenchmarkPlayer(b *testing.B) {
 	program(b)
 	million := writeRep(b, "plateau", 1_000_000)
-	for _, c := range [][2]string{{"built-in", ""}, {"million", million}, {"million-by-four", million + " --vs next --vs best --vs worst"}} {
+	for _, c := range [][2]string{
+		{"built-in", ""}, {"million", million}, {"million-by-four", million + " --vs next --vs best --vs worst"},
+	} {
 		b.Run(c[0], func(b *testing.B) {
 			var firstFrame time.Duration
 			peak := 0

@@ -56,19 +56,24 @@ func wellFormed(ts *testscript.TestScript, _ bool, args []string) {
 // same-totals A B compares the totals of two JSON reports.
 func sameTotals(ts *testscript.TestScript, _ bool, args []string) {
 	var a, b totals
-	ts.Check(errors.Join(json.Unmarshal([]byte(ts.ReadFile(args[0])), &a), json.Unmarshal([]byte(ts.ReadFile(args[1])), &b)))
+	ts.Check(errors.Join(json.Unmarshal([]byte(ts.ReadFile(args[0])), &a),
+		json.Unmarshal([]byte(ts.ReadFile(args[1])), &b)))
 	if a != b || a.Ops == 0 {
 		ts.Fatalf("%+v and %+v", a, b)
 	}
 }
 
 func TestEnvironmentIsReadWithoutAskingTheTerminal(t *testing.T) {
-	for colours, light := range map[string]bool{"": false, "15;0": false, "0;15": true, "0;default;7": true, "7;8": false} {
+	for colours, light := range map[string]bool{
+		"": false, "15;0": false, "0;15": true, "0;default;7": true, "7;8": false,
+	} {
 		if lightBackground(colours) != light {
 			t.Errorf("COLORFGBG=%s", colours)
 		}
 	}
-	for locale, utf8 := range map[string]bool{"": true, "C": false, "en_GB.UTF-8": true, "de_DE.utf8@euro": true, "fr_FR.ISO-8859-1": false} {
+	for locale, utf8 := range map[string]bool{
+		"": true, "C": false, "en_GB.UTF-8": true, "de_DE.utf8@euro": true, "fr_FR.ISO-8859-1": false,
+	} {
 		if utf8Locale(locale) != utf8 {
 			t.Errorf("LANG=%s", locale)
 		}

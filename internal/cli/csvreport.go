@@ -36,7 +36,8 @@ func csvCalls(w io.Writer, r *tallyingRunner) {
 		if row.Fault != nil {
 			fault = string(row.Fault.Kind)
 		}
-		out.Write([]string{strconv.Itoa(row.Op), strconv.Itoa(row.Line), row.Call, optionalCell(row.Size), optionalCell(row.Addr),
+		out.Write([]string{strconv.Itoa(row.Op), strconv.Itoa(row.Line), row.Call, optionalCell(row.Size),
+			optionalCell(row.Addr),
 			strconv.Itoa(row.Searched), fault, textCell(name), textCell(o.Label)})
 	}
 }
@@ -51,7 +52,8 @@ func csvBlocks(w io.Writer, r *tallyingRunner) {
 		if row.Used {
 			line = strconv.Itoa(row.Line)
 		}
-		out.Write([]string{strconv.Itoa(row.Addr), strconv.Itoa(row.Size), strconv.FormatBool(row.Used), strconv.Itoa(row.Payload),
+		out.Write([]string{strconv.Itoa(row.Addr), strconv.Itoa(row.Size), strconv.FormatBool(row.Used),
+			strconv.Itoa(row.Payload),
 			strconv.Itoa(row.Requested), line, textCell(row.Name), textCell(row.Label)})
 	}
 }

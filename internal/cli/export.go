@@ -88,7 +88,8 @@ func (e *exporter) writerFor(path string) (func(io.Writer) error, error) {
 	case path == "":
 		return nil, errors.New("export needs -o FILE, ending in .svg, .cast or .trace")
 	case ending != ".cast" && ending != ".trace":
-		return nil, fmt.Errorf("can't tell what to write from the name %s: end it in .svg, .cast or .trace", text.Quote(filepath.Base(path)))
+		return nil, fmt.Errorf("can't tell what to write from the name %s: end it in .svg, .cast or .trace",
+			text.Quote(filepath.Base(path)))
 	case e.subject != wholeScreen:
 		return nil, errors.New("--view is for .svg files")
 	case ending == ".cast":

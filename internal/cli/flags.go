@@ -105,11 +105,12 @@ func (f *sourceFlags) addRivalFlag(cmd *cobra.Command) {
 	for _, rival := range workloads.EveryPolicy() {
 		completions = append(completions, rival.String())
 	}
-	addFlag(cmd, "vs", "another heap to run beside it, as in design=buddy,size=8192; repeatable", flagValue{"SETTINGS", "", func(s string) error {
-		rival, err := workloads.ParseSettings(s)
-		f.rivals = append(f.rivals, rival)
-		return err
-	}}, completions...)
+	addFlag(cmd, "vs", "another heap to run beside it, as in design=buddy,size=8192; repeatable",
+		flagValue{"SETTINGS", "", func(s string) error {
+			rival, err := workloads.ParseSettings(s)
+			f.rivals = append(f.rivals, rival)
+			return err
+		}}, completions...)
 }
 
 func describedDesigns(prefix string) (completions []string) {

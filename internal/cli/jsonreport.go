@@ -75,7 +75,8 @@ type callRow struct {
 func newTotals(h *alloc.Heap) totals {
 	c, s := h.Config(), h.Stats()
 	return totals{
-		c.Design, c.Policy, workloads.SettingsOf(c).String(), s.Calls, s.Mallocs, s.Frees, s.Failed, s.PeakPayload, s.Footprint,
+		c.Design, c.Policy, workloads.SettingsOf(c).String(), s.Calls, s.Mallocs, s.Frees, s.Failed,
+		s.PeakPayload, s.Footprint,
 		round4(s.Utilization()), s.LargestFree, round4(s.Fragmentation()), s.Searched, leaks{s.Live, s.Requested},
 	}
 }
@@ -134,16 +135,22 @@ func jsonReport(w *bufio.Writer, r *tallyingRunner, withBlocks bool) {
 	}{jsonVersion, r.Trace.Name, newTotals(r.Heap), append([]string{}, r.Trace.Warnings...)}, "", "  ")
 	w.Write(head[:len(head)-len("\n}")])
 
-	writeList(w, "free_list", r.Heap.Holes(0), func(b alloc.Block) (holeRow, bool) { return holeRow{b.Addr, b.Size}, true })
+	writeList(w, "free_list", r.Heap.Holes(0), func(b alloc.Block) (holeRow, bool) {
+		return holeRow{b.Addr, b.Size}, true
+	})
 	if withBlocks {
-		writeList(w, "blocks", r.Heap.Blocks(0), func(b alloc.Block) (blockRow, bool) { return newBlockRow(r, b), true })
+		writeList(w, "blocks", r.Heap.Blocks(0), func(b alloc.Block) (blockRow, bool) {
+			return newBlockRow(r, b), true
+		})
 	}
 	// Running again to tell the faults costs less than keeping their messages.
 	if r.faults > 0 {
 		r.faults = 0
 		r.Reset()
 	}
-	writeList(w, "faults", r.outcomes(), func(o *replay.Outcome) (*faultRow, bool) { return newFaultRow(r, o), o.Fault != nil })
+	writeList(w, "faults", r.outcomes(), func(o *replay.Outcome) (*faultRow, bool) {
+		return newFaultRow(r, o), o.Fault != nil
+	})
 	w.WriteString("\n}\n")
 }
 

@@ -30,7 +30,8 @@ valgrind, mtrace or ltrace, plain or gzipped.`,
   valgrind --trace-malloc=yes ./a.out 2>&1 | heapscope -`,
 		Args: func(_ *cobra.Command, args []string) error {
 			if len(args) > 1 {
-				return fmt.Errorf("%s is no command, and the player takes one SOURCE: choose run, compare, bench, export or list", text.Quote(args[0]))
+				return fmt.Errorf("%s is no command, and the player takes one SOURCE: "+
+					"choose run, compare, bench, export or list", text.Quote(args[0]))
 			}
 			return nil
 		},
@@ -72,7 +73,8 @@ valgrind, mtrace or ltrace, plain or gzipped.`,
 func addSpeedFlag(cmd *cobra.Command, speed *float64) {
 	const slowest, fastest = 0.05, 10_000_000
 	addFlag(cmd, "speed", "1 is normal; from 16 up, calls a second", flagValue{"N", "", func(s string) (err error) {
-		if *speed, err = strconv.ParseFloat(strings.TrimSuffix(s, "x"), 64); err != nil || !(*speed >= slowest && *speed <= fastest) {
+		if *speed, err = strconv.ParseFloat(strings.TrimSuffix(s, "x"), 64); err != nil ||
+			!(*speed >= slowest && *speed <= fastest) {
 			return fmt.Errorf("%s is not a number from %g to %d", text.Quote(s), slowest, fastest)
 		}
 		return nil
@@ -82,7 +84,8 @@ func addSpeedFlag(cmd *cobra.Command, speed *float64) {
 // setUp hands a job to the player, if it can be shown.
 func (f *sourceFlags) setUp(o *model.Options, j job) error {
 	if len(j.heaps) > model.MaxHeaps {
-		return fmt.Errorf("--vs makes %d heaps, and %d fit side by side; heapscope compare takes any number", len(j.heaps), model.MaxHeaps)
+		return fmt.Errorf("--vs makes %d heaps, and %d fit side by side; heapscope compare takes any number",
+			len(j.heaps), model.MaxHeaps)
 	}
 	o.Trace, o.Params, o.Flags, o.Rivals = j.trace, f.params, f.settings, f.rivals
 	return j.checkCall(o.At)

@@ -188,13 +188,16 @@ func TestABadFileNeverTakesTheScreen(t *testing.T) {
 
 func TestTheEnvironmentPicksTheLook(t *testing.T) {
 	for env, c := range map[string]struct{ has, lacks string }{
-		"COLORTERM=truecolor": {"38;2;", "38;5;"}, "TERM=xterm-256color": {"38;5;", "38;2;"}, "TERM=xterm": {"\x1b[37;40m", "38;"},
-		"TERM=vte-256color": {"38;5;", "38;2;"}, "TERM=vt220": {"█", "\x1b[3"}, "COLORFGBG=0;15": {"48;5;231", "48;5;233"},
-		"NO_COLOR=1": {"█", "\x1b[3"}, "LANG=C": {"####", "█"},
+		"COLORTERM=truecolor": {"38;2;", "38;5;"}, "TERM=xterm-256color": {"38;5;", "38;2;"},
+		"TERM=xterm":        {"\x1b[37;40m", "38;"},
+		"TERM=vte-256color": {"38;5;", "38;2;"}, "TERM=vt220": {"█", "\x1b[3"},
+		"COLORFGBG=0;15": {"48;5;231", "48;5;233"},
+		"NO_COLOR=1":     {"█", "\x1b[3"}, "LANG=C": {"####", "█"},
 	} {
 		t.Run(env, func(t *testing.T) {
 			term := openTerminal(t, `exec $H --paused --at 9`, env)
-			if term.after("", "q quit"); !strings.Contains(term.written(), c.has) || strings.Contains(term.written(), c.lacks) {
+			if term.after("", "q quit"); !strings.Contains(term.written(), c.has) ||
+				strings.Contains(term.written(), c.lacks) {
 				t.Errorf("%q", term.written())
 			}
 		})

@@ -26,7 +26,9 @@ func TestReportsAndExportsTakeARecordedHeap(t *testing.T) {
 		}
 	}
 	picture := func(s subject) *exporter {
-		return &exporter{job: j, subject: s, width: 100, height: 30, options: model.Options{Trace: trace, Record: record, At: 30, Hex: true}}
+		return &exporter{job: j, subject: s, width: 100, height: 30, options: model.Options{
+			Trace: trace, Record: record, At: 30, Hex: true,
+		}}
 	}
 	for want, write := range map[string]func(io.Writer) error{
 		"ramp on libsample, as recorded": report(textFormat),

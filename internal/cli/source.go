@@ -18,7 +18,8 @@ type job struct {
 
 func oneSource(cmd *cobra.Command, args []string) error {
 	if len(args) != 1 {
-		return fmt.Errorf("%s takes one SOURCE, not %d: a file, - for standard input, or a workload from heapscope list", cmd.Name(), len(args))
+		return fmt.Errorf("%s takes one SOURCE, not %d: "+
+			"a file, - for standard input, or a workload from heapscope list", cmd.Name(), len(args))
 	}
 	return nil
 }

@@ -34,7 +34,8 @@ func textReport(w io.Writer, r *tallyingRunner, withBlocks bool) {
 	}
 	for b := range r.Heap.Blocks(0) {
 		if b.Used() && len(leaks) < listed {
-			leaks = append(leaks, strings.TrimSpace(fmt.Sprintf("%s:%d: %s, %s %s", r.Trace.Name, r.Line(b), r.Name(b), text.Bytes(b.Requested()), r.Trace.Call(b.Call).Label)))
+			leaks = append(leaks, strings.TrimSpace(fmt.Sprintf("%s:%d: %s, %s %s", r.Trace.Name, r.Line(b), r.Name(b),
+				text.Bytes(b.Requested()), r.Trace.Call(b.Call).Label)))
 		}
 	}
 	printList(w, list, text.Count(s.Holes, noun), holes, s.Holes, "--blocks")
@@ -94,7 +95,8 @@ func printBlocks(w io.Writer, r *tallyingRunner) {
 	fmt.Fprintln(table, "addr\tsize\tstate\tpayload\trequested\tline\t  name")
 	for b := range r.Heap.Blocks(0) {
 		if row := newBlockRow(r, b); b.Used() {
-			fmt.Fprintf(table, "%d\t%d\tused\t%d\t%d\t%d\t  %s\n", row.Addr, row.Size, row.Payload, row.Requested, row.Line, strings.TrimSpace(row.Name+" "+row.Label))
+			fmt.Fprintf(table, "%d\t%d\tused\t%d\t%d\t%d\t  %s\n", row.Addr, row.Size, row.Payload, row.Requested,
+				row.Line, strings.TrimSpace(row.Name+" "+row.Label))
 		} else {
 			fmt.Fprintf(table, "%d\t%d\tfree\t\t\t\t\n", row.Addr, row.Size)
 		}

@@ -17,7 +17,10 @@ type reader interface {
 
 type format func(*builder) reader
 
-func (p Progress) readAs(name string, r io.Reader, choose func([]numberedLine) (format, error)) (*workloads.Trace, error) {
+// A chooser tells the format from a file's first lines.
+type chooser func([]numberedLine) (format, error)
+
+func (p Progress) readAs(name string, r io.Reader, choose chooser) (*workloads.Trace, error) {
 	b := &builder{trace: &workloads.Trace{Name: text.Safe(name)}, line: 1, progress: p}
 	b.trace.Heap = workloads.Settings{workloads.KeyDesign: string(alloc.CSAPP)}
 	if err := b.build(newLines(r), choose); err != nil {
@@ -36,7 +39,7 @@ type builder struct {
 
 var errTooManyCalls = fmt.Errorf("more than %s calls, which is the limit", text.Int(workloads.MaxCalls))
 
-func (b *builder) build(lines *lines, choose func([]numberedLine) (format, error)) error {
+func (b *builder) build(lines *lines, choose chooser) error {
 	start := lines.peek(sniffLines)
 	if len(start) == 0 && lines.err != nil {
 		b.line = lines.number

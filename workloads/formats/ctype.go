@@ -50,13 +50,15 @@ func isTypeWord(t *token) bool {
 // atDeclaration: a word before a star, or before a variable, can only be a type.
 func (p *parser) atDeclaration() bool {
 	second := p.peek(1)
-	return p.peek(0).kind == wordToken && (second.is("*") || second.kind == wordToken && (isTypeWord(p.peek(0)) || p.peek(2).is("=")))
+	return p.peek(0).kind == wordToken &&
+		(second.is("*") || second.kind == wordToken && (isTypeWord(p.peek(0)) || p.peek(2).is("=")))
 }
 
 // atCast sees "(int", or a typedef's "(Node *)".
 func (p *parser) atCast() bool {
 	return p.peek(0).is("(") &&
-		(isTypeWord(p.peek(1)) || p.peek(1).kind == wordToken && p.peek(2).is("*") && (p.peek(3).is(")") || p.peek(3).is("*")))
+		(isTypeWord(p.peek(1)) ||
+			p.peek(1).kind == wordToken && p.peek(2).is("*") && (p.peek(3).is(")") || p.peek(3).is("*")))
 }
 
 func (p *parser) cast() ctype {

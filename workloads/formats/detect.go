@@ -15,7 +15,9 @@ import (
 const sniffLines = 1000
 
 var (
-	ltraceLine = regexp.MustCompile(`^(\+\+\+ (exited|killed)|[^\s=;(]+( new| delete)?(\[\])?\([^#/;]*\) += (0x|-?\d|<void>|nil|")|.*<(unfinished|no return) \.\.\.>$)`)
+	ltraceLine = regexp.MustCompile(`^(\+\+\+ (exited|killed)|` +
+		`[^\s=;(]+( new| delete)?(\[\])?\([^#/;]*\) += (0x|-?\d|<void>|nil|")|` +
+		`.*<(unfinished|no return) \.\.\.>$)`)
 	mtraceLine = regexp.MustCompile(`^(= +(start|end)$|(@ .* )?[-+<>!] +(0x[0-9a-f]+|\(nil\))( |$))`)
 	ostepLine  = regexp.MustCompile(`^(ptr\[\d+\] *= *alloc\(|baseaddr +\d|listorder +\w)`)
 	ostepList  = regexp.MustCompile(`^(-a *|alloclist +)?["']?[-+]\d+ *(,|["']?$)`)

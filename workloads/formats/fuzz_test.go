@@ -67,7 +67,8 @@ func checkReading(t *testing.T, file []byte, choose func([]numberedLine) (format
 	Write(&written, trace, heaps, func(int) bool { return true })
 	again := mustRead(t, written.String())
 	heapsAgain, _ := workloads.Lineup([]workloads.Settings{again.Heap}, again.Versus)
-	if meaning(again) != meaning(trace) || !slices.Equal(heaps, heapsAgain) || len(again.Captions) != len(trace.Captions) {
+	if meaning(again) != meaning(trace) || !slices.Equal(heaps, heapsAgain) ||
+		len(again.Captions) != len(trace.Captions) {
 		t.Fatalf("wrote\n%s\nwhich means %s\n  instead of %s", &written, meaning(again), meaning(trace))
 	}
 }

@@ -160,7 +160,8 @@ func (r *ltraceReader) readOther(t *thread, name, line string) {
 		}
 	}
 	// Functions like xmalloc and g_free are the program's own business.
-	if _, returned := resultOf(line); name != "posix_memalign" && (!returned && !strings.HasSuffix(line, "...>") || strings.Contains(name, " ")) {
+	if _, returned := resultOf(line); name != "posix_memalign" &&
+		(!returned && !strings.HasSuffix(line, "...>") || strings.Contains(name, " ")) {
 		r.unreadable.note(r.line)
 	}
 }
@@ -199,7 +200,9 @@ func (r *ltraceReader) resume(t *thread, name, rest string) {
 // from free has run into them.
 func argumentsOf(args string) string {
 	args, _, _ = strings.Cut(args, "free(")
-	if end := strings.IndexFunc(args, func(r rune) bool { return !inWord(r) && r != '-' && r != ',' && r != ' ' }); end >= 0 {
+	if end := strings.IndexFunc(args, func(r rune) bool {
+		return !inWord(r) && r != '-' && r != ',' && r != ' '
+	}); end >= 0 {
 		args = args[:end]
 	}
 	return args

@@ -27,7 +27,8 @@ func newOSTEP(b *builder) reader {
 }
 
 var (
-	ostepCall = regexp.MustCompile(`^(?:ptr\[(\d+)\] *= *alloc *\(([^)]*)\)|free *\( *ptr\[(\d+)\] *\))(?: *returned[^=]*|;)?$`)
+	ostepCall = regexp.MustCompile(`^(?:ptr\[(\d+)\] *= *alloc *\(([^)]*)\)|free *\( *ptr\[(\d+)\] *\))` +
+		`(?: *returned[^=]*|;)?$`)
 
 	ostepKeys = map[string]workloads.Key{
 		"size": workloads.KeySize, "baseaddr": workloads.KeyBase, "headersize": workloads.KeyHeader,

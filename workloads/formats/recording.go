@@ -60,7 +60,9 @@ func (r *recording) allocated(c logged, old workloads.Ref, addr uint64, label st
 }
 
 func (r *recording) newBlock(c logged, old workloads.Ref, label string) recordedBlock {
-	call := workloads.Call{Func: c.fn, Ptr: old, Count: c.count, Size: c.size, Label: label, Keep: old.Origin != workloads.Null}
+	call := workloads.Call{
+		Func: c.fn, Ptr: old, Count: c.count, Size: c.size, Label: label, Keep: old.Origin != workloads.Null,
+	}
 	if call.Bytes() == 0 { // the real malloc(0) gave a block, and this one wouldn't
 		if call.Size = 1; call.Func == workloads.Calloc {
 			call.Count = 1
@@ -136,7 +138,8 @@ func (c logged) frees() bool {
 
 // close gives the warnings, or the advice if the log had nothing to replay.
 func (r *recording) close(advice string) error {
-	r.unknown.report(r.builder, "skipped %s of an address that the log never allocated; this tool misses some calls", "free")
+	r.unknown.report(r.builder, "skipped %s of an address that the log never allocated; this tool misses some calls",
+		"free")
 	r.unseenFree.report(r.builder, "added %s that the log missed, since the address was handed out again", "free")
 	r.unreadable.report(r.builder, "skipped %s that looked like a call but was incomplete or garbled", "line")
 	r.strangers.report(r.builder, "the log has several processes; took the first and skipped %s of the others", "call")

@@ -57,7 +57,8 @@ func (r *repReader) readHeader(line string) error {
 			r.headerLine = r.line
 		}
 		if r.header = append(r.header, n); len(r.header) > 8 {
-			return errors.New("only numbers so far: a .rep header has four, two or none, and then come a, r and f lines")
+			return errors.New("only numbers so far: a .rep header has four, two or none, " +
+				"and then come a, r and f lines")
 		}
 	}
 	return nil
@@ -112,7 +113,8 @@ func (r *repReader) finish() error {
 	switch {
 	case len(counts) == 0:
 	case len(counts) != 2:
-		r.warn(r.headerLine, fmt.Sprintf("the header has %s, not four or two, and is ignored", text.Count(len(counts), "number")))
+		r.warn(r.headerLine,
+			fmt.Sprintf("the header has %s, not four or two, and is ignored", text.Count(len(counts), "number")))
 	case counts[1] != uint64(r.trace.Len()):
 		r.warn(r.headerLine, fmt.Sprintf("the header promises %d calls, but the file has %d", counts[1], r.trace.Len()))
 	case counts[0] != uint64(r.blocks.count) && counts[0] != uint64(r.highestID)+1:
@@ -136,7 +138,8 @@ func parseCount(what, word string) (uint64, error) {
 	case err == nil || errors.Is(err, strconv.ErrRange):
 		return n, nil
 	case strings.ContainsAny(word, ",.'"):
-		return 0, fmt.Errorf("%s %s is ambiguous: write a whole number without commas or points", what, text.Quote(word))
+		return 0, fmt.Errorf("%s %s is ambiguous: write a whole number without commas or points",
+			what, text.Quote(word))
 	}
 	return 0, fmt.Errorf("%s %s is not a whole number of 0 or more", what, text.Quote(word))
 }

@@ -141,7 +141,8 @@ func (p *parser) assignment(base *ctype, typeTokens []token) {
 	if isCall {
 		p.emit(call, name, typeTokens, written)
 	} else if p.recalling == 0 {
-		p.trace.Declarations = append(p.trace.Declarations, workloads.Aside{After: p.trace.Len(), Text: p.spelling(typeTokens, written)})
+		p.trace.Declarations = append(p.trace.Declarations,
+			workloads.Aside{After: p.trace.Len(), Text: p.spelling(typeTokens, written)})
 	}
 }
 
@@ -183,7 +184,8 @@ func (p *parser) isPlain(call workloads.Call, written []token) bool {
 	}
 	switch arg := written[len(written)-2]; {
 	case call.Func == workloads.Malloc:
-		return (len(written) == 4 || written[len(written)-5].is("=")) && arg.kind == numberToken && arg.text[0] != '0' && isDigit(arg.text[len(arg.text)-1])
+		return (len(written) == 4 || written[len(written)-5].is("=")) && arg.kind == numberToken &&
+			arg.text[0] != '0' && isDigit(arg.text[len(arg.text)-1])
 	case call.Func == workloads.Free && len(written) == 4:
 		return arg.kind == wordToken && p.scope.result(arg.text) > 0
 	}
@@ -242,13 +244,16 @@ func (p *parser) atCall() bool {
 		p.atCast() && p.peek(1).isWord("void") && p.peek(2).is(")")
 }
 
-var functions = []workloads.Func{workloads.Malloc, workloads.Free, workloads.Calloc, workloads.Realloc, workloads.Memset, workloads.Strcpy}
+var functions = []workloads.Func{
+	workloads.Malloc, workloads.Free, workloads.Calloc, workloads.Realloc, workloads.Memset, workloads.Strcpy,
+}
 
 func (p *parser) call() (c workloads.Call) {
 	word := p.next()
 	i := slices.IndexFunc(functions, func(f workloads.Func) bool { return word.isWord(f.String()) })
 	if i < 0 {
-		p.fail("unknown function %s: a trace has malloc, calloc, realloc, free, memset and strcpy, and no loops or conditions", text.Quote(word.text))
+		p.fail("unknown function %s: a trace has malloc, calloc, realloc, free, memset and strcpy, "+
+			"and no loops or conditions", text.Quote(word.text))
 		return c
 	}
 	c.Func = functions[i]
@@ -296,7 +301,8 @@ func (p *parser) arguments(c *workloads.Call) {
 	c.Size = p.number("the size")
 }
 
-var errGrouped = errors.New("a comma in a number is ambiguous, because it also separates arguments: write 1024, not 1,024")
+var errGrouped = errors.New("a comma in a number is ambiguous, because it also separates arguments: " +
+	"write 1024, not 1,024")
 
 func (p *parser) tooManyArguments(f workloads.Func) {
 	if t := p.peek(1); t.kind == numberToken && len(t.text) == 3 {

@@ -40,7 +40,8 @@ func BenchmarkEngine(b *testing.B) {
 // BenchmarkSeek goes to random calls of a million. A step back is such a seek.
 func BenchmarkSeek(b *testing.B) {
 	trace := plateau(1_000_000)
-	for _, c := range []alloc.Config{roomy(alloc.CSAPP, alloc.FirstFit), roomy(alloc.Explicit, alloc.FirstFit), roomy(alloc.Segregated, alloc.WorstFit)} {
+	for _, c := range []alloc.Config{roomy(alloc.CSAPP, alloc.FirstFit), roomy(alloc.Explicit,
+		alloc.FirstFit), roomy(alloc.Segregated, alloc.WorstFit)} {
 		b.Run(fmt.Sprint(c.Design, "/", c.Policy), func(b *testing.B) {
 			p, _ := NewPlayer(trace, c)
 			defer p.Close()

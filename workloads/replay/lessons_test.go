@@ -64,38 +64,49 @@ var claims = map[string]struct {
 	holds  func(s ...story) bool
 }{
 	"checkerboard": {[]string{"13:fragmented"}, func(s ...story) bool {
-		return s[0].after[8].FreeBytes == 0 && s[0].after[12].FreeBytes == 4096/2 && slices.Equal(s[0].holes(13, 14, 19), []int{4, 3, 1})
+		return s[0].after[8].FreeBytes == 0 && s[0].after[12].FreeBytes == 4096/2 &&
+			slices.Equal(s[0].holes(13, 14, 19), []int{4, 3, 1})
 	}},
 	"sandbox": {[]string{""}, func(s ...story) bool { return s[0].Trace.Len() == 0 }},
 	"split": {[]string{""}, func(s ...story) bool {
-		return slices.Equal(s[0].holes(1, 4, 5), []int{1, 2, 1}) && s[0].after[5].Allocated-s[0].after[4].Allocated == 4+33+3
+		return slices.Equal(s[0].holes(1, 4, 5), []int{1, 2, 1}) &&
+			s[0].after[5].Allocated-s[0].after[4].Allocated == 4+33+3
 	}},
 	"merge": {[]string{""}, func(s ...story) bool {
-		return slices.Equal(s[0].holes(7, 8, 9, 10, 11, 12), []int{0, 1, 1, 1, 2, 1}) && s[0].after[12].LargestHole == 5*584
+		return slices.Equal(s[0].holes(7, 8, 9, 10, 11, 12), []int{0, 1, 1, 1, 2, 1}) &&
+			s[0].after[12].LargestHole == 5*584
 	}},
 	"no-merge": {[]string{"", "9:fragmented", ""}, func(s ...story) bool {
-		return s[0].after[8].Holes == 1 && s[1].after[8].Holes == 4 && s[2].after[8].Holes == 4 && s[1].after[9].FreeBytes == 1024
+		return s[0].after[8].Holes == 1 && s[1].after[8].Holes == 4 && s[2].after[8].Holes == 4 &&
+			s[1].after[9].FreeBytes == 1024
 	}},
 	"overhead": {[]string{"", "10:out-of-memory", "9:out-of-memory 10:out-of-memory"}, func(s ...story) bool {
 		return s[1].after[9].Allocated == 9*(25+12) && s[2].after[8].Requested == 200 && s[2].after[8].Allocated == 512
 	}},
-	"external":   {[]string{"16:fragmented"}, func(s ...story) bool { return s[0].after[15].FreeBytes*100/2048 == 90 }},
-	"best-wins":  {[]string{"7:fragmented", ""}, nil},
-	"first-wins": {[]string{"", "8:fragmented"}, func(s ...story) bool { return s[0].after[7].LargestHole == 250 && s[1].after[7].Holes == 2 }},
+	"external":  {[]string{"16:fragmented"}, func(s ...story) bool { return s[0].after[15].FreeBytes*100/2048 == 90 }},
+	"best-wins": {[]string{"7:fragmented", ""}, nil},
+	"first-wins": {[]string{"", "8:fragmented"}, func(s ...story) bool {
+		return s[0].after[7].LargestHole == 250 && s[1].after[7].Holes == 2
+	}},
 	"arenas": {[]string{"4:fragmented 8:too-large"}, func(s ...story) bool {
 		return s[0].after[3].FreeBytes == 5880 && s[0].after[7].FreeBytes == 15000 && s[0].after[7].Holes == 3
 	}},
 	"full-table": {[]string{"9:table-full"}, func(s ...story) bool {
-		return s[0].Heap.Entries() == 8 && s[0].after[9].Untouched > 1728/2 && s[0].after[11].Allocated-s[0].after[10].Allocated == 200
+		return s[0].Heap.Entries() == 8 && s[0].after[9].Untouched > 1728/2 &&
+			s[0].after[11].Allocated-s[0].after[10].Allocated == 200
 	}},
-	"realloc": {[]string{"5:out-of-memory", ""}, func(s ...story) bool { return s[0].after[5].Requested == 800 && s[1].after[5].Requested == 1600 }},
+	"realloc": {[]string{"5:out-of-memory", ""}, func(s ...story) bool {
+		return s[0].after[5].Requested == 800 && s[1].after[5].Requested == 1600
+	}},
 	"buddy": {[]string{"7:fragmented"}, func(s ...story) bool {
 		return slices.Equal(s[0].holes(6, 8, 11), []int{2, 2, 1}) && s[0].after[6].FreeBytes == 512
 	}},
 	"bad-frees":     {[]string{"3:free-null 4:outside-heap 5:not-a-block 7:double-free 9:double-free"}, nil},
 	"overflow":      {[]string{"5:overflow 6:corrupt-header 7:corrupt-header"}, nil},
 	"forged-header": {[]string{"3:not-a-block 5:forged-header"}, nil},
-	"leaks":         {[]string{"8:out-of-memory"}, func(s ...story) bool { return s[0].after[9].Live == 3 && s[0].after[9].Requested == 80+200+300 }},
+	"leaks": {[]string{"8:out-of-memory"}, func(s ...story) bool {
+		return s[0].after[9].Live == 3 && s[0].after[9].Requested == 80+200+300
+	}},
 }
 
 func TestEveryScriptProvesItsClaim(t *testing.T) {
@@ -110,7 +121,8 @@ func TestEveryScriptProvesItsClaim(t *testing.T) {
 			stories = append(stories, tell(trace, heap))
 			faults = append(faults, stories[len(stories)-1].faults)
 		}
-		if claim := claims[builtin.Name]; !slices.Equal(faults, claim.faults) || claim.holds != nil && !claim.holds(stories...) {
+		if claim := claims[builtin.Name]; !slices.Equal(faults, claim.faults) ||
+			claim.holds != nil && !claim.holds(stories...) {
 			t.Errorf("%s doesn't do as it says; its faults are %q", builtin.Name, faults)
 		}
 		for _, caption := range trace.Captions {
@@ -123,13 +135,15 @@ func TestEveryScriptProvesItsClaim(t *testing.T) {
 
 func TestGeneratedWorkloads(t *testing.T) {
 	for name, want := range map[string]struct{ mallocs, leastPeak, mostPeak int }{
-		"a": {150, 1, 1}, "b": {150, 50, 50}, "c": {50, 1, 50}, "d": {50, 2, 50 * 64}, "e": {100, 96, 4096}, "f": {4092, 4092, 4092},
+		"a": {150, 1, 1}, "b": {150, 50, 50}, "c": {50, 1, 50}, "d": {50, 2, 50 * 64}, "e": {100, 96, 4096},
+		"f":    {4092, 4092, 4092},
 		"ramp": {1000, 1e4, 1e5}, "peak": {1000, 1e4, 1e5}, "plateau": {1000, 1e4, 1e5},
 	} {
 		trace, heaps := open(t, name)
 		s := tell(trace, heaps[0])
 		end, faults := s.Heap.Stats(), map[string]string{"f": "8184:out-of-memory"}[name]
-		if end.Mallocs != want.mallocs || end.Live != 0 || end.PeakPayload < want.leastPeak || end.PeakPayload > want.mostPeak || s.faults != faults {
+		if end.Mallocs != want.mallocs || end.Live != 0 || end.PeakPayload < want.leastPeak ||
+			end.PeakPayload > want.mostPeak || s.faults != faults {
 			t.Errorf("%s: %+v, faults %q", name, end, s.faults)
 		}
 	}
@@ -138,7 +152,9 @@ func TestGeneratedWorkloads(t *testing.T) {
 func TestMemgrindFollowsTheDesign(t *testing.T) {
 	e, _ := open(t, "e")
 	f, _ := open(t, "f")
-	for design, want := range map[alloc.Design][2]int{alloc.Chain: {88, 2*5000 + 1}, alloc.Sbrk: {60, 2 * 4960}, alloc.Table: {100, 2*22500 + 1}, alloc.CSAPP: {92, 2 * 25000}} {
+	for design, want := range map[alloc.Design][2]int{alloc.Chain: {88, 2*5000 + 1}, alloc.Sbrk: {
+		60, 2 * 4960,
+	}, alloc.Table: {100, 2*22500 + 1}, alloc.CSAPP: {92, 2 * 25000}} {
 		if got := [2]int{int(e.For(design.Config()).Call(1).Size), f.For(design.Config()).Len()}; got != want {
 			t.Errorf("%s: e's size and f's length are %v, want %v", design, got, want)
 		}
@@ -200,7 +216,8 @@ func TestCaptionsAreTrueForAsLongAsTheyShow(t *testing.T) {
 					continue
 				}
 				known = true
-				if call > caption.After+1 && more || holds != nil && (more || caption.After == trace.Len()) && !holds(p.Lanes[0].Heap.Stats()) {
+				if call > caption.After+1 && more ||
+					holds != nil && (more || caption.After == trace.Len()) && !holds(p.Lanes[0].Heap.Stats()) {
 					t.Fatalf("%s, call %d: %q is no longer so", builtin.Name, call, caption.Text)
 				}
 			}
@@ -227,7 +244,8 @@ func TestMemgrindSaysWhatItShowed(t *testing.T) {
 	} {
 		trace, _ := open(t, c.name)
 		trace = trace.For(c.heap)
-		if got := trace.Caption(trace.Len() + 1).Text; !strings.Contains(got, c.ending) || !strings.Contains(trace.Caption(1).Text, " tests ") {
+		if got := trace.Caption(trace.Len() + 1).Text; !strings.Contains(got, c.ending) ||
+			!strings.Contains(trace.Caption(1).Text, " tests ") {
 			t.Errorf("%s on %s ends %q", c.name, c.heap.Design, got)
 		}
 	}

@@ -68,7 +68,8 @@ func TestFiguresBelongToTheFrame(t *testing.T) {
 		{Check, 1, 3992}, {Check, 1, 3992}, {Change, 2, 4096}, {Check, 2, 4096}, {Check, 2, 4096},
 		{Change, 1, 4096}, {Done, 1, 4096}, {Closing, 1, 4096},
 	} {
-		if f, s := p.Lanes[0].Frame(), p.Lanes[0].Heap.Stats(); f.Step != want.step || s.Holes != want.holes || s.FreeBytes != want.free {
+		if f, s := p.Lanes[0].Frame(), p.Lanes[0].Heap.Stats(); f.Step != want.step || s.Holes != want.holes ||
+			s.FreeBytes != want.free {
 			t.Errorf("frame %d, %q: step %d with %+v", i, f.Sentence, f.Step, s)
 		}
 		p.Forward()
@@ -85,7 +86,8 @@ func TestLongSearchTakesFewFrames(t *testing.T) {
 
 func fingerprint(l *Lane) string {
 	start, end := l.Heap.Extent()
-	return fmt.Sprintf("%v %v %v %s", l.Frame().Position, l.Frame().Sentence, l.Heap.Stats(), l.Heap.Bytes(start, min(end-start, 2000)))
+	return fmt.Sprintf("%v %v %v %s", l.Frame().Position, l.Frame().Sentence, l.Heap.Stats(),
+		l.Heap.Bytes(start, min(end-start, 2000)))
 }
 
 // The trace is long enough for several snapshots.
@@ -126,7 +128,8 @@ func TestLanesKeepInStep(t *testing.T) {
 	trace, heaps := open(t, "best-wins")
 	p := newPlayer(t, trace, heaps...)
 	for ; p.Position().Call < p.End(); p.Forward() {
-		if a, b := p.Lanes[0].Frame(), p.Lanes[1].Frame(); a.Call != b.Call || a.Index != b.Index && !a.Last() && !b.Last() {
+		if a, b := p.Lanes[0].Frame(), p.Lanes[1].Frame(); a.Call != b.Call ||
+			a.Index != b.Index && !a.Last() && !b.Last() {
 			t.Fatalf("lanes at %v and %v", a.Position, b.Position)
 		}
 	}
@@ -152,7 +155,8 @@ func TestASearchSaysWhichHoleLeads(t *testing.T) {
 		for _, words := range want {
 			p.Forward()
 			f := p.Lanes[0].Frame()
-			if leads := strings.Contains(words, "est "); !strings.Contains(f.Sentence, words) || (f.Step == Fit) != leads {
+			if leads := strings.Contains(words, "est "); !strings.Contains(f.Sentence, words) ||
+				(f.Step == Fit) != leads {
 				t.Errorf("%s fit: got step %d, %q; want %q", policy, f.Step, f.Sentence, words)
 			}
 		}
@@ -177,15 +181,25 @@ func TestTheFramesThatAreTheLesson(t *testing.T) {
 		"heap list align=8\nmalloc(5)":           {"5 rounds up to a multiple of 8, and there is no header: a block of 8 B"},
 		"heap csapp\nmalloc(9)":                  {"is 17, which rounds up to a multiple of 8: 24 B"},
 		"heap csapp align=4\nmalloc(1)":          {"is 9, but the smallest block is 16 B"},
-		"heap buddy\nmalloc(200)":                {"is 208, which rounds up to a power of two: 256 B", "the next 3 are empty"},
-		"heap segregated\nmalloc(100)":           {"The class for 112 is 64 to 127 B", "go on to the list for 4,096 to 8,191 B"},
-		"heap csapp\na=malloc(8)\nfree(a)":       {"at 8: 8|1. That is the prologue"},
-		"heap csapp" + holes + "free(b)":         {"footer before it, at 40: 32|0", "header after it, at 76: 32|0", "64 + 32 = 96 B"},
-		"heap explicit" + holes + "free(b)":      {"at 12: 76 and 140 now point to each other", "Push the hole at 12", "before 140"},
-		"heap buddy" + holes + "free(d)":         {"96 ^ 32 = 64. It is free", "64 ^ 64 = 0. That half is split"},
-		"heap table" + holes + "free(b)":         {"the 2 entries after it had to shift up", "the entry after it had to shift up"},
-		"heap table" + holes + "malloc(9)":       {"the 3 entries after it had to shift down"},
-		"heap magic" + holes + "malloc(21)":      {"The rest would be 3 B, and the least worth splitting off is 5"},
+		"heap buddy\nmalloc(200)": {
+			"is 208, which rounds up to a power of two: 256 B", "the next 3 are empty",
+		},
+		"heap segregated\nmalloc(100)": {
+			"The class for 112 is 64 to 127 B", "go on to the list for 4,096 to 8,191 B",
+		},
+		"heap csapp\na=malloc(8)\nfree(a)": {"at 8: 8|1. That is the prologue"},
+		"heap csapp" + holes + "free(b)": {
+			"footer before it, at 40: 32|0", "header after it, at 76: 32|0", "64 + 32 = 96 B",
+		},
+		"heap explicit" + holes + "free(b)": {
+			"at 12: 76 and 140 now point to each other", "Push the hole at 12", "before 140",
+		},
+		"heap buddy" + holes + "free(d)": {"96 ^ 32 = 64. It is free", "64 ^ 64 = 0. That half is split"},
+		"heap table" + holes + "free(b)": {
+			"the 2 entries after it had to shift up", "the entry after it had to shift up",
+		},
+		"heap table" + holes + "malloc(9)":  {"the 3 entries after it had to shift down"},
+		"heap magic" + holes + "malloc(21)": {"The rest would be 3 B, and the least worth splitting off is 5"},
 	} {
 		told := sentences(t, script)
 		for _, words := range want {

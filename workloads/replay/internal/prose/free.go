@@ -74,15 +74,17 @@ func (t Teller) Peeked(stage alloc.Stage, hole, other alloc.Block) string {
 	case !other.Exists():
 		return t.peekedAtNothing(before)
 	}
-	ways := map[alloc.Family][2]string{
+	ways, known := map[alloc.Family][2]string{
 		alloc.ArrayFamily: {
 			"No header points back, so sweep from the start to the block before it",
 			"Its size leads to the header after it",
 		},
 		alloc.ArenaFamily: {"Its prev link leads to the block before it", "Its next link leads to the block after it"},
-		alloc.NodesFamily: {"Look at the node before it", "Look at the node after it"},
 		alloc.TableFamily: {"Look at the entry before it", "Look at the entry after it"},
 	}[t.family()]
+	if !known {
+		ways = [2]string{"Look at the node before it", "Look at the node after it"}
+	}
 	if before {
 		return ways[0] + ": " + t.state(other) + "."
 	}
