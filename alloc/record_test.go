@@ -145,7 +145,8 @@ func TestARecordGrowsAndShrinksInFarApartRegions(t *testing.T) {
 		r.Grow(2, mmap, 1<<20), r.Place(2, mmap+16),
 		r.Shrink(4, mmap, 1<<20), r.Grow(4, mmap-4<<20, 2<<20), r.Place(4, mmap-4<<20+16),
 		r.Shrink(5, mmap-4<<20, 2<<20),
-		r.Shrink(7, brk+1024, 3072),
+		r.Grow(6, brk+4096, 8),
+		r.Shrink(7, brk+1024, 3080),
 	))
 	h := mustNew(t, r.Config())
 	if start, end := h.Extent(); start != end || h.Stats().Utilization() != 0 || h.Knows(FreeList) {

@@ -53,7 +53,8 @@ type model struct {
 
 	pane       workloads.Pane // the one that the user has turned to
 	hex        bool
-	shown      *view.Screen // the latest drawn, until anything changes
+	shown      *view.Screen // the latest drawn
+	stale      bool         // something may have changed since
 	zoom       view.Zoom
 	notice     view.Notice
 	noticeTime time.Duration // how much longer the notice outlasts playing
@@ -116,19 +117,21 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	case openedMsg:
 		m.opened(msg)
 	}
-	m.shown = nil
+	m.stale = true
 	return m, m.takeCommands()
 }
 
 func (m *model) View() string {
-	m.shown = m.draw()
-	return m.shown.String()
+	m.stale = true
+	return m.onScreen().String()
 }
 
-// onScreen is what a click lands on.
+// onScreen is what a click lands on. It is drawn again only if something has changed.
 func (m *model) onScreen() *view.Screen {
-	if m.shown == nil {
-		m.shown = m.draw()
+	if m.stale || m.shown == nil {
+		s := m.state()
+		s.Spent = m.shown
+		m.shown, m.stale = view.Draw(s), false
 	}
 	return m.shown
 }

@@ -17,11 +17,12 @@ import (
 type stepKind struct {
 	stage     alloc.Stage
 	step      replay.Step
+	shift     int
 	allocates bool // for the last frame, since a malloc's and a free's differ
 }
 
 func kindOf(f replay.Frame) stepKind {
-	k := stepKind{stage: f.Stage, step: f.Step}
+	k := stepKind{stage: f.Stage, step: f.Step, shift: f.Shift}
 	switch f.Stage {
 	case alloc.StageMergeBefore, alloc.StageMergeAfter, alloc.StageMergeBuddy:
 		if k.stage = alloc.StageMergeAfter; f.Seam == 0 {

@@ -39,6 +39,8 @@ func (p *painter) access(b alloc.Block, f alloc.Field) access {
 		return when(f.Size > 0 && f.Addr < frame.Focus.End() && frame.Focus.Addr < f.Addr+f.Size, written)
 	case frame.Step == replay.Faulted:
 		return idle
+	case b == frame.Prev && f.Kind == alloc.NextLink, b == frame.Next && f.Kind == alloc.PrevLink:
+		return written
 	case frame.Step == replay.Carve:
 		return when(isPartner || isFocus && (holdsSize(f) || holdsFlag(f) || f.Kind == alloc.NextLink), written)
 	case frame.Seam > 0:
@@ -61,9 +63,7 @@ func (p *painter) access(b alloc.Block, f alloc.Field) access {
 	case alloc.StageLookAfter, alloc.StageLookAtBuddy:
 		return when(isPartner && looked, read)
 	}
-	// What is left is linking and unlinking.
-	return when(b == frame.Prev && f.Kind == alloc.NextLink || b == frame.Next && f.Kind == alloc.PrevLink ||
-		stage == alloc.StageLink && isFocus && isLink(f), written)
+	return when(stage == alloc.StageLink && isFocus && isLink(f), written)
 }
 
 // bodyAccess is what the frame does with a payload, or a hole's inside.

@@ -60,8 +60,8 @@ func (p *painter) classesSearched() (own, reached int) {
 	return own, s.Probe(max(0, p.frame.Probed-1)).Class()
 }
 
-// classesToShow drops empty classes that no search is passing, then those far from
-// the focus, until they fit.
+// classesToShow drops empty classes from the largest down, those that a search is
+// passing last of all; and then the classes far from the focus, until they fit.
 func (p *painter) classesToShow(counts [32]int, rows int) (shown []int) {
 	const smallest, usualLargest = 4, 12
 	own, reached := p.classesSearched()
@@ -70,17 +70,14 @@ func (p *painter) classesToShow(counts [32]int, rows int) (shown []int) {
 		largest = alloc.Block{Size: p.heap.Config().Size}.Class()
 	}
 	for class := smallest; class <= largest; class++ {
-		if counts[class] > 0 || largest-smallest < rows || own <= class && class <= reached {
-			shown = append(shown, class)
-		}
+		shown = append(shown, class)
 	}
-	// The request's own class says the least if it is cut off, so drop from the middle.
-	for own >= 0 && len(shown) > rows {
-		i := slices.IndexFunc(shown, func(class int) bool { return class > own+1 && counts[class] == 0 })
-		if i < 0 {
-			break
+	for _, keep := range [][2]int{{own, reached}, {own, own + 1}} {
+		for i := len(shown) - 1; i >= 0 && len(shown) > rows; i-- {
+			if class := shown[i]; counts[class] == 0 && (class < keep[0] || class > keep[1]) {
+				shown = slices.Delete(shown, i, i+1)
+			}
 		}
-		shown = slices.Delete(shown, i, i+1)
 	}
 	at, _ := slices.BinarySearch(shown, max(own, p.focus().Class()))
 	first := firstShown(at, len(shown), rows)

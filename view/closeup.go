@@ -55,11 +55,15 @@ var accessLooks = map[access]style{
 
 const cardRows = 4 // the heading and the box
 
-// closeUpRows is the pane's height: more where there are arrows to draw.
-func (p *painter) closeUpRows(bodyRows int) int {
-	linked := p.heap.Config().Design.Listed() || p.family() == alloc.NodesFamily ||
+// linked reports whether the design has links, and so arrows to draw.
+func (p *painter) linked() bool {
+	return p.heap.Config().Design.Listed() || p.family() == alloc.NodesFamily ||
 		slices.ContainsFunc(p.heap.HeaderAt(0), isLink)
-	switch {
+}
+
+// closeUpRows is the pane's height.
+func (p *painter) closeUpRows(bodyRows int) int {
+	switch linked := p.linked(); {
 	case linked && bodyRows >= 28:
 		return cardRows + 5
 	case linked || p.longestCode() > 10:
@@ -75,8 +79,7 @@ func (p *painter) closeUp(b box) {
 		inside.print(0, 0, in(dim, "The heap has no blocks."))
 		return
 	}
-	hasLinks := func(f cardField) bool { return f.link >= 0 }
-	if !slices.ContainsFunc(cards, func(c card) bool { return slices.ContainsFunc(c.fields, hasLinks) }) {
+	if !p.linked() {
 		_, inside = inside.cutTop(max(0, inside.h-cardRows) / 2)
 	}
 	var key []span

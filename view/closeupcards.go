@@ -48,18 +48,18 @@ func (p *painter) subjects() (blocks []alloc.Block) {
 	}
 	main := p.mainSubject()
 	before, after := p.heap.Neighbours(main)
-	add(main, p.partner(), p.frame.Prev, p.frame.Next)
+	add(main)
+	if p.frame.Step == replay.Carve {
+		add(p.partner())
+	}
+	add(p.frame.Prev, p.frame.Next, p.partner())
 	for _, d := range p.heap.Damage()[:min(len(p.heap.Damage()), most)] {
 		if d.Write == p.frame.Call {
 			add(p.heap.BlockAt(d.Block))
 		}
 	}
-	if p.frame.Probed > 0 || p.frame.Step == replay.Carve {
-		listed := main
-		if p.frame.Step == replay.Carve {
-			listed = p.partner()
-		}
-		prev, next := p.heap.ListNeighbours(listed)
+	if p.frame.Probed > 0 {
+		prev, next := p.heap.ListNeighbours(main)
 		add(next, prev)
 	}
 	if p.family() == alloc.BuddyFamily && main.Free() {

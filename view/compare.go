@@ -9,8 +9,9 @@ import (
 	"heapscope/workloads/replay"
 )
 
-// compare stacks the heaps at one scale, so that equal addresses line up.
-func (p *painter) compare(b box) {
+// compare stacks the heaps at one scale, so that equal addresses line up. The scale is
+// that for the rows that it usually has, so a long narration doesn't change it.
+func (p *painter) compare(b box, usualRows int) {
 	lanes, titles := p.Player.Lanes, p.titles()
 	addrWidth := 0
 	for _, lane := range lanes {
@@ -20,21 +21,24 @@ func (p *painter) compare(b box) {
 	heading, rest := b.cutTop(1)
 	heading = columns(heading, fg(dim), "external", "internal", "footprint", "searched", "failed")
 	heading = withSuffix(heading, in(dim, "fragmentation:"))
-	height := rest.h / len(lanes)
+	height, usual := rest.h/len(lanes), (usualRows-1)/len(lanes)
 	for i, lane := range lanes {
 		q := p.of(lane)
 		figures, body := rest.sub(0, i*height, rest.w, height).cutTop(1)
 		q.laneFigures(figures, titles[i])
-		if body.h >= 6 {
-			var sentence box
-			body, sentence = body.cutBottom(1 + min(1, body.h/8))
-			sentence.print(addrWidth+1, 0, q.laneSentence()...)
+		mapRows := usual - 1
+		if mapRows >= 6 {
+			mapRows -= 1 + min(1, mapRows/8)
 		}
+		body, sentence := body.cutTop(mapRows)
+		sentence.print(addrWidth+1, 0, q.laneSentence()...)
 		gutter, area := body.cutLeft(addrWidth + 1)
 		if area.w < 1 || area.h < 1 {
 			continue
 		}
-		s := q.fit(area.w, area.h, true)
+		s := q.fit(area.w, mapRows, true)
+		action, _ := q.action()
+		s = s.cropped(area.h, s.pos(action))
 		m := q.heapMap(area, s)
 		q.addresses(gutter, s)
 		if i == 0 {

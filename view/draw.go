@@ -16,7 +16,7 @@ const (
 
 // Draw draws the whole screen.
 func Draw(s State) *Screen {
-	screen, all := newScreen(s.Width, s.Height, s.Theme)
+	screen, all := newScreen(s)
 	p := newPainter(s)
 	if s.Width < minWidth || s.Height < minHeight {
 		p.tooSmall(all)
@@ -41,7 +41,7 @@ func Draw(s State) *Screen {
 	case s.Scene == HistoryScene:
 		p.history(l.body)
 	case s.Scene == CompareScene:
-		p.compare(l.body)
+		p.compare(l.body, l.usualRows)
 	default:
 		p.heapScene(l)
 	}
@@ -55,12 +55,12 @@ func DrawScene(s State) *Screen {
 	if s.Scene == CloseUpScene {
 		s.Height = min(s.Height, p.closeUpRows(s.Height))
 	}
-	screen, all := newScreen(s.Width, s.Height, s.Theme)
+	screen, all := newScreen(s)
 	switch s.Scene {
 	case HistoryScene:
 		p.history(all)
 	case CompareScene:
-		p.compare(all)
+		p.compare(all, all.h)
 	case CloseUpScene:
 		p.closeUp(all)
 	default:

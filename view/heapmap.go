@@ -45,7 +45,7 @@ func (p *painter) heapMap(area box, s scale) *heapMap {
 	}
 	m.weigh()
 	for y, row := range s.rows {
-		switch line := area.sub(0, y, s.columns, 1); row.kind {
+		switch line := area.line(y); row.kind {
 		case bytesRow:
 			m.bytes(line, row)
 		case foldRow:

@@ -21,6 +21,7 @@ import (
 type layout struct {
 	title, keys, foot, narration, body box // foot is the timeline or the prompt
 	lines                              [][]span
+	usualRows                          int // of the body, when the narration is no longer than usual
 
 	heap, list box
 	mapRows    int // that the map has when nothing borrows any
@@ -49,19 +50,21 @@ func (p *painter) layOut(all box) (l layout) {
 	rest, l.keys = rest.cutBottom(1)
 	rest, l.foot = rest.cutBottom(1)
 	usual, _ := rest.cutBottom(narrationRows)
+	l.usualRows = usual.h
 	l.lines = p.narration(rest.w - 2)
 	l.body, l.narration = rest.cutBottom(max(narrationRows, min(len(l.lines), narrationRows+2)))
 	if p.Help != nil {
 		l.body = all.sub(0, 1, all.w, all.h-2)
 	} else if p.Picker == nil && p.Scene == HeapScene {
-		p.layOutPanes(&l, usual.h)
+		p.layOutPanes(&l)
 	}
 	return l
 }
 
 // layOutPanes plans for the body's usual height. Rows that a long narration takes
 // come from the pane above it, as far as that can spare them.
-func (p *painter) layOutPanes(l *layout, usualRows int) {
+func (p *painter) layOutPanes(l *layout) {
+	usualRows := l.usualRows
 	wide := l.body.w >= wideColumns
 	left, right := l.body.cutRight(p.listColumns(l.body.w))
 	column := l.body
@@ -87,7 +90,7 @@ func (p *painter) layOutPanes(l *layout, usualRows int) {
 		l.slots = stacked(l.panel, stack)
 	}
 	if wide {
-		p.layOutRight(l, right, usualRows)
+		p.layOutRight(l, right)
 	}
 	p.turnMainSlot(l)
 }
@@ -127,17 +130,17 @@ func stacked(column box, stack []slot) (slots []slot) {
 
 // layOutRight gives the list what it can use of its column, and the code and the
 // trace what is left.
-func (p *painter) layOutRight(l *layout, right box, usualRows int) {
+func (p *painter) layOutRight(l *layout, right box) {
 	const leastList, ampleList = 8, 12
 	var stack []slot
-	room, wanted := usualRows, p.listRows()+2
+	room, wanted := l.usualRows, p.listRows()+2
 	if codeRows := p.longestCode() + 2; p.longestCode() > 0 && room-codeRows >= min(wanted, leastList) {
 		stack, room = append(stack, slot{box{h: codeRows}, workloads.CodePane}), room-codeRows
 	}
 	if room-min(wanted, ampleList) >= traceRows {
 		stack, room = append(stack, slot{pane: workloads.TracePane}), min(wanted, room-traceRows)
 	} else {
-		room -= usualRows - right.h // the list is the one that can spare rows
+		room -= l.usualRows - right.h // the list is the one that can spare rows
 	}
 	l.list, right = right.cutTop(room)
 	l.slots = append(l.slots, stacked(right, stack)...)

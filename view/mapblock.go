@@ -146,9 +146,9 @@ func (m *heapMap) metadataLook(b alloc.Block, body cell, hasHeader bool) (bar, o
 	case b.Used():
 		return style{fg: band, bg: body.bg}, style{fg: paper, bg: band, bold: true}
 	case body.fg != faint:
-		return body.style, style{fg: paper, bg: body.fg, bold: true}
+		return body.style, style{fg: body.fg, bg: holeBand, bold: true}
 	}
-	return style{fg: dim, bg: body.bg}, style{fg: strong, bg: faint}
+	return style{fg: dim, bg: body.bg}, style{fg: plain, bg: holeBand}
 }
 
 func (m *heapMap) isLit(b alloc.Block) bool { return b.Addr == m.lit.Addr && b.Size == m.lit.Size }

@@ -32,7 +32,7 @@ func (m *heapMap) fold(line box, row mapRow) {
 	}
 	label := span{fmt.Sprintf(" %s more, %s ", text.Size(held), when), look}
 	if widthOf(label) > line.w {
-		label.text = " " + text.Size(held) + " unused "
+		label.text = " " + text.Size(held) + " more "
 	}
 	line.repeat(0, 0, line.w, '┄', rule)
 	line.print(max(0, line.w-widthOf(label))/2, 0, label)

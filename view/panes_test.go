@@ -1,6 +1,7 @@
 package view
 
 import (
+	"fmt"
 	"regexp"
 	"strings"
 	"testing"
@@ -212,4 +213,40 @@ func TestEveryCellHasTheThemesBackground(t *testing.T) {
 			t.Errorf("these cells have the terminal's own: %q", bare)
 		}
 	}
+}
+
+// The list is 76, 12, 140, and 12 is unlinked.
+func TestAnUnlinkMarksTheTwoLinksThatItWrites(t *testing.T) {
+	s := open(t, "heap explicit\na=malloc(24)\nb=malloc(24)\nc=malloc(24)\nd=malloc(24)\nfree(a)\nfree(c)\nfree(b)",
+		"", 6)
+	forward(t, s, alloc.StageMergeBefore)
+	var got []string
+	for _, c := range newPainter(s).cards() {
+		for _, f := range c.fields {
+			if f.access == written {
+				got = append(got, fmt.Sprint(c.addr, " ", f.name, " ", f.value))
+			}
+		}
+	}
+	if want := "76 next 140, 140 prev 76"; strings.Join(got, ", ") != want {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestTheCodePaneHasTheVariablesValues(t *testing.T) {
+	s := open(t, "buddy", "", 4) // b is the upper half, at 256
+	s.Pane = workloads.CodePane
+	forward(t, s, alloc.StageLookAtBuddy)
+	sees(t, s, "▶ buddy = b XOR size(b)", "b=256 size(b)=256 buddy=0")
+}
+
+// Sixteen blocks of 64 make more rows than fit, so the upper half is summed up.
+func TestAClosedPartOfTheBuddyTreeSaysWhatIsFreeInIt(t *testing.T) {
+	script := "heap buddy size=1024\n"
+	for i := range 16 {
+		script += fmt.Sprintf("p%d = malloc(50)\n", i)
+	}
+	s := open(t, script+"free(p9)\nfree(p0)", "", 18)
+	s.Width, s.Height = 100, 30
+	sees(t, s, "512 split, 64 B free")
 }

@@ -29,9 +29,15 @@ type cell struct {
 // wideTail is the second cell of a wide character.
 const wideTail = 0
 
-func newScreen(width, height int, theme *Theme) (*Screen, box) {
-	s := &Screen{theme: theme, width: max(width, 0), height: max(height, 0)}
-	s.cells = slices.Repeat([]cell{{r: ' '}}, s.width*s.height)
+func newScreen(state State) (*Screen, box) {
+	s := &Screen{theme: state.Theme, width: max(state.Width, 0), height: max(state.Height, 0)}
+	if state.Spent != nil {
+		s.cells = state.Spent.cells[:0]
+	}
+	s.cells = slices.Grow(s.cells, s.width*s.height)[:s.width*s.height]
+	for i := range s.cells {
+		s.cells[i] = cell{r: ' '}
+	}
 	return s, box{s, 0, 0, s.width, s.height}
 }
 

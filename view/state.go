@@ -26,7 +26,8 @@ type State struct {
 	Width, Height int
 	Theme         *Theme
 	Player        *replay.Player
-	Cache         *Cache // optional
+	Cache         *Cache  // optional
+	Spent         *Screen // optional: one that is no longer wanted, to draw over
 
 	Scene     Scene
 	Playing   bool

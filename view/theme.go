@@ -54,6 +54,7 @@ const (
 	alarm    // behind damage
 	band     // metadata that is several cells wide
 	footBand // the same, in a footer
+	holeBand // and in a hole
 	spark    // the word being written, and the search on its way
 	soot     // text on that
 	shade    // the first of the shades, from almost empty to full
@@ -84,6 +85,7 @@ var swatches = [inks]swatch{
 	goodHole: {"#143d35", "#c9f2e3", "", ""},
 	badHole:  {"#4a281f", "#ffdccc", "", ""},
 	band:     {"#b9c0cc", "#4a5260", "15", "0"},
+	holeBand: {"#485163", "#ccd3dc", "8", "7"},
 	footBand: {"#939cab", "#76808e", "7", "8"},
 	spark:    {"#ffe08a", "#ffc83d", "11", "11"},
 	soot:     {"#14161b", "#000000", "0", "0"},
@@ -112,7 +114,8 @@ var swatches = [inks]swatch{
 // greys pins the inks whose nearest match among 256 colours has a loud tint.
 var greys = map[ink]struct{ dark, light string }{
 	dim: {"247", "241"}, faint: {"241", "248"}, ground: {"235", "255"}, litHole: {"238", "230"},
-	band: {"251", "239"}, footBand: {"247", "244"}, paper: {"233", "231"}, plain: {"252", "235"}, soot: {"233", "16"},
+	band: {"251", "239"}, footBand: {"247", "244"}, holeBand: {"239", "252"},
+	paper: {"233", "231"}, plain: {"252", "235"}, soot: {"233", "16"},
 }
 
 // A style is how a cell looks.

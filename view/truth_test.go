@@ -64,7 +64,7 @@ func number(digits string) int {
 func figuresOf(s State) string {
 	s.Pane = workloads.FiguresPane
 	p := newPainter(s)
-	screen, all := newScreen(s.Width, s.Height, s.Theme)
+	screen, all := newScreen(s)
 	for _, slot := range p.layOut(all).slots {
 		if slot.pane == workloads.FiguresPane {
 			p.figuresPane(slot.box)

@@ -4,6 +4,7 @@ package cli
 
 import (
 	"bytes"
+	"cmp"
 	"flag"
 	"fmt"
 	"os"
@@ -24,6 +25,7 @@ import (
 
 var (
 	baselineSource = flag.String("baseline", "testdata/firstfit.c", "the C program to race")
+	baselinePolicy = flag.String("policy", "", "the policy to race, if the C program takes one after its trace")
 	baselineTrace  = flag.String("rep", "", "the .rep trace to race on, instead of a generated one")
 )
 
@@ -62,9 +64,9 @@ func BenchmarkAgainstC(b *testing.B) {
 	binary := program(b)
 	var c, ours time.Duration
 	for b.Loop() {
-		took, _ := timed(b, baseline, trace)
+		took, _ := timed(b, baseline, append([]string{trace}, strings.Fields(*baselinePolicy)...)...)
 		c += took
-		took, _ = timed(b, binary, "run", trace)
+		took, _ = timed(b, binary, "run", trace, "--policy", cmp.Or(*baselinePolicy, "first"))
 		ours += took
 	}
 	b.ReportMetric(float64(c.Milliseconds())/float64(b.N), "C-ms")

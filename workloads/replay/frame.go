@@ -41,7 +41,7 @@ type Frame struct {
 	Need       int         // the size of the block wanted, once that is worked out
 	Seam       int         // in a merge, where the upper of the two holes began; else 0
 	Shift      int         // +1 if the table's rows after Focus have moved down, -1 if up
-	Prev, Next alloc.Block // Focus's neighbours in the list that it has just joined or left
+	Prev, Next alloc.Block // the neighbours in the list of a hole that has just joined or left it
 }
 
 // Last reports whether the frame ends its call.

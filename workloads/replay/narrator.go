@@ -113,6 +113,7 @@ func (n *narrator) hear(e alloc.Event) {
 
 func (n *narrator) showSplit(f Frame) {
 	n.split, f.Step = true, Carve
+	f.Prev, f.Next = n.Heap.ListNeighbours(f.Other)
 	if n.resized {
 		f.Stage = alloc.StageResize
 	}

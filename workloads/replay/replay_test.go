@@ -209,3 +209,12 @@ func TestTheFramesThatAreTheLesson(t *testing.T) {
 		}
 	}
 }
+
+func TestAReallocedBlockKeepsItsColour(t *testing.T) {
+	trace, heaps := open(t, "a = malloc(8)\nb = malloc(8)\na = realloc(a, 80)")
+	p := newPlayer(t, trace, heaps...)
+	p.Seek(After(3))
+	if l := p.Lanes[0]; l.Colour(alloc.Block{Call: 3}) != l.Colour(alloc.Block{Call: 1}) {
+		t.Error("it changed")
+	}
+}
