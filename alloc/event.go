@@ -23,7 +23,8 @@ const (
 	Unlinked                        // the hole taken off the list, and any that is to absorb it
 	Linked                          // the hole put on the list
 	Shrank                          // the bytes that a record gave back, as a Block
-	Stored                          // the bytes that a record wrote, as a Block
+	Stored                          // the bytes that a record wrote, as a Block; see Act
+	Loaded                          // the last bytes of a record's run of reads; see Act and [Heap.JustRead]
 )
 
 // A Stage is a step of the algorithm: a line of malloc or free as a textbook would
@@ -65,6 +66,7 @@ const (
 	StageShrink // give memory back
 	StageReturn
 	StageFail
+	StageRead // a recorded allocator reads
 )
 
 // An Event reports a step of a call.
@@ -75,6 +77,8 @@ type Event struct {
 	Addr   int
 	Search Search
 	Stage  Stage
+	Act    Act    // of a record, if the step is one
+	Old    uint64 // what a record's store has overwritten
 }
 
 // Listen has each step reported to listener, or to nobody if it is nil. While

@@ -5,7 +5,7 @@ import "fmt"
 // A FaultKind says what went wrong in a call.
 type FaultKind string
 
-// The kinds of fault.
+// The kinds of fault. A recorded allocator has more: see [Bug].
 const (
 	OutOfMemory   FaultKind = "out-of-memory"  // too few free bytes, however they were arranged
 	Fragmented    FaultKind = "fragmented"     // enough free bytes, but in pieces
@@ -20,10 +20,6 @@ const (
 	Overflow      FaultKind = "overflow"       // a write outside its block's request
 	UseAfterFree  FaultKind = "use-after-free" // a write to a block that is gone
 	CorruptHeader FaultKind = "corrupt-header" // the call depends on trampled metadata
-
-	// Only a [Record] can go wrong in these ways.
-	Overlap     FaultKind = "overlap"       // a new block overlaps a live one
-	OutOfBounds FaultKind = "out-of-bounds" // a block lies outside what the allocator holds
 )
 
 // A Fault is the error that a heap's calls return. It holds the facts that apply
@@ -40,6 +36,7 @@ type Fault struct {
 	LargestHole int    // the most of them in one piece
 	Block       Block  // the block that Addr is in or describes, if any
 	Damage      Damage // for CorruptHeader
+	Bug         *Bug   // if the fault is the one that ended a record
 }
 
 func (f *Fault) Error() string {

@@ -20,7 +20,16 @@ var recordedDesign = design{
 	size:    maxHeap,
 }
 
-func (h follower) start() { h.follow(Block{}) }
+// start does what came before the allocator's first line of source. The rest of its
+// start-up waits for the first call, where it can be seen.
+func (h follower) start() {
+	r := h.config.Record
+	unseen := 0
+	for unseen < r.actsThrough(0) && r.acts[unseen].site == 0 {
+		unseen++
+	}
+	h.followTo(unseen, Block{})
+}
 
 func (follower) divide(span Region, _ int) Region { return Region{Blocks, span.Addr, span.Size} }
 
@@ -39,7 +48,7 @@ func (h follower) resize(old Block, request uint64) (Block, *Fault) {
 		return Block{}, &Fault{Kind: ZeroSize}
 	}
 	size := int(min(request, maxAddr))
-	addr, returned := h.answer()
+	addr, returned := h.config.Record.Placement(h.counts.Calls)
 	if !returned {
 		return Block{}, h.fail(size, request)
 	}
@@ -60,22 +69,9 @@ func (h follower) resize(old Block, request uint64) (Block, *Fault) {
 }
 
 func (h follower) copyBytes(to, from, size int) {
-	if h.written { // otherwise every byte is zero
+	if h.written && !h.config.Record.program.Watched() { // a watched allocator is seen to copy
 		h.memory.Move(to, from, size)
 	}
-}
-
-// answer looks ahead for the address that this call returned.
-func (h follower) answer() (addr int, returned bool) {
-	for _, a := range h.config.Record.acts[h.followed:] {
-		if a.call > h.counts.Calls {
-			break
-		}
-		if a.call == h.counts.Calls && a.kind == placeAct {
-			return a.addr, true
-		}
-	}
-	return 0, false
 }
 
 func (h follower) fail(need int, request uint64) *Fault {
@@ -87,28 +83,60 @@ func (h follower) fail(need int, request uint64) *Fault {
 	return fault
 }
 
-// follow does the acts that are due, up to the end of this call. The allocator may
-// give back the memory of a block that is leaving, but of no other.
-func (h follower) follow(leaving Block) (fault *Fault) {
+// follow does the acts that are due, up to the end of this call, and then meets the
+// record's bug if this is its call.
+func (h follower) follow(leaving Block) *Fault {
+	r := h.config.Record
+	fault := h.followTo(r.actsThrough(h.counts.Calls), leaving)
+	if bug := r.bug; bug != nil && h.counts.Calls >= bug.Call {
+		return &Fault{Kind: bug.Kind, Addr: bug.Addr, Bug: bug}
+	}
+	return fault
+}
+
+// followTo does acts up to a count. The allocator may give back the memory of a block
+// that is leaving, but of no other.
+func (h follower) followTo(end int, leaving Block) (fault *Fault) {
 	acts := h.config.Record.acts
-	for ; h.followed < len(acts) && acts[h.followed].call <= h.counts.Calls; h.followed++ {
-		switch a := acts[h.followed]; a.kind {
-		case growAct:
-			h.extend(a.addr, a.size)
-		case storeAct:
-			h.catchUp()
-			h.written = true
-			h.memory.Store(a.addr, a.size, a.value)
-			h.reportAt(Stored, StageWrite, Block{Addr: a.addr, Size: a.size}, a.addr)
-		case shrinkAct:
-			if stranded := h.liveIn(a.addr, a.size, leaving); stranded.Exists() {
+	for h.followed < end {
+		a := acts[h.followed]
+		h.followed++
+		switch b := a.bytes(); a.kind {
+		case GrowAct:
+			h.extend(b.Addr, b.Size)
+		case ShrinkAct:
+			if stranded := h.liveIn(b.Addr, b.Size, leaving); stranded.Exists() {
 				fault = &Fault{Kind: OutOfBounds, Addr: stranded.Addr, Block: stranded}
 			} else {
-				h.retreat(a.addr, a.size, leaving)
+				h.retreat(b.Addr, b.Size, leaving)
+			}
+		case ReadAct:
+			if h.listener != nil && h.endsRun(end) {
+				h.reportAct(Loaded, StageRead)
+			}
+		case StoreAct, WriteAct, FillAct, CopyAct:
+			h.apply(a)
+			if a.site != 0 || a.kind == StoreAct {
+				h.reportAct(Stored, StageWrite)
 			}
 		}
 	}
 	return fault
+}
+
+// endsRun reports whether the read just followed is the last of a run.
+func (h follower) endsRun(end int) bool {
+	r := h.config.Record
+	return h.followed == end || r.acts[h.followed].kind != ReadAct || h.followed == r.actsThrough(0)
+}
+
+// reportAct tells of the act just followed.
+func (h follower) reportAct(kind EventKind, stage Stage) {
+	if h.listener != nil {
+		a := h.config.Record.unpack(h.followed - 1)
+		bytes := Block{Addr: a.Addr, Size: a.Size}
+		h.tell(Event{Kind: kind, Stage: stage, Block: bytes, Addr: a.Addr, Act: a, Old: h.overwritten})
+	}
 }
 
 // extend adds memory as a gap. Some may be held still, if giving it back was refused.
@@ -122,7 +150,7 @@ func (h follower) extend(addr, size int) {
 		}
 		at = next
 	}
-	h.report(Grew, StageGrow, Block{Addr: addr, Size: size}, Block{})
+	h.reportAct(Grew, StageGrow)
 }
 
 // retreat gives memory back. What is mapped there later starts as zeros.
@@ -137,8 +165,9 @@ func (h follower) retreat(addr, size int, leaving Block) {
 	h.surrender(addr, size)
 	if h.written {
 		h.memory.Fill(addr, size, 0)
+		h.marks.Fill(addr, size, 0)
 	}
-	h.report(Shrank, StageShrink, Block{Addr: addr, Size: size}, Block{})
+	h.reportAct(Shrank, StageShrink)
 }
 
 // checkPlace catches the two ways for an allocator to return a wrong address.
@@ -171,6 +200,10 @@ func (h follower) replace(old, b Block) Block {
 	h.counts.Mallocs++
 	h.closeGap(b.Addr, b.Size)
 	h.ledger.put(b)
+	h.marks.Fill(b.Addr, b.Size, 0)
+	if h.config.Record.lent {
+		h.footprint = max(h.footprint, b.End())
+	}
 	return b
 }
 

@@ -11,6 +11,7 @@ type Heap struct {
 
 	spans    spans // the memory that it holds
 	memory   memory.Sparse
+	marks    memory.Sparse // which bytes a recorded allocator wrote: see words.go
 	ledger   ledger
 	list     shelf            // the holes in list order, for a design with a list
 	bySize   shelf            // the holes by size, for the policies that need it
@@ -19,9 +20,10 @@ type Heap struct {
 	damage   damageLog
 	encoded  bool // whether the bytes are being kept up to date: see catchUp
 
-	listener func(Event)
-	subjects [2]Block // of the event being reported
-	walking  bool     // search by the plain walk; tests hold the index equal to it
+	listener    func(Event)
+	subjects    [2]Block // of the event being reported
+	overwritten uint64   // by the latest store of a record
+	walking     bool     // search by the plain walk; tests hold the index equal to it
 }
 
 // A shape is a design with its settings worked out into byte counts. It never
@@ -106,6 +108,7 @@ func (h *Heap) clear() {
 	h.registers = registers{}
 	h.spans = nil
 	h.encoded = false
+	h.marks.Reset()
 	h.ledger.clear()
 	h.list.Clear()
 	h.bySize.Clear()

@@ -110,8 +110,14 @@ const (
 	// Metadata is the shape of the allocator's own words. Without it a block is
 	// just its payload, and any headers are somewhere in the gaps.
 	Metadata
+	// Stores is what a recorded allocator has written so far. Without it the bytes
+	// in the gaps are unknown.
+	Stores
 )
 
 // Knows reports whether the heap knows a fact. One with a built-in design knows
-// them all, and one that follows a [Record] knows none.
-func (h *Heap) Knows(Fact) bool { return h.config.Record == nil }
+// them all, and one that follows a [Record] at most its Stores.
+func (h *Heap) Knows(f Fact) bool {
+	r := h.config.Record
+	return r == nil || f == Stores && r.sees(h.followed)
+}

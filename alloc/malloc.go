@@ -32,7 +32,9 @@ func (h *Heap) zero(b Block) {
 // finish counts an allocating call and makes its result.
 func (h *Heap) finish(b Block, fault *Fault) (Pointer, error) {
 	if fault != nil {
-		h.counts.Failed++
+		if fault.Bug == nil {
+			h.counts.Failed++
+		}
 		return Pointer{}, fault
 	}
 	h.counts.PeakPayload = max(h.counts.PeakPayload, h.ledger.requested)

@@ -88,7 +88,9 @@ func (h *Heap) RegionAt(addr int) Region {
 func (h *Heap) obtain(addr, size int) {
 	h.spans.add(addr, size)
 	h.held += size
-	h.footprint = max(h.footprint, h.held)
+	if r := h.config.Record; r == nil || !r.lent {
+		h.footprint = max(h.footprint, h.held)
+	}
 }
 
 // surrender gives some back.

@@ -21,6 +21,7 @@ type Snapshot struct {
 	// Until the program writes, the bytes hold nothing but metadata, which can
 	// be encoded again from the blocks. So most snapshots need no bytes.
 	memory *memory.Sparse
+	marks  memory.Sparse
 }
 
 // Snapshot copies the heap's state, in time proportional to its blocks.
@@ -28,6 +29,7 @@ func (h *Heap) Snapshot() *Snapshot {
 	s := h.snapshotWithoutBytes()
 	if h.written {
 		s.memory = new(h.memory.Clone())
+		s.marks = h.marks.Clone()
 		s.damage = slices.Clone(h.damage.fields)
 	}
 	return s
@@ -49,7 +51,7 @@ func (h *Heap) snapshotWithoutBytes() *Snapshot {
 func (s *Snapshot) Weight() int {
 	weight := 640 + index.PackedSize*len(s.blocks) + 24*len(s.spans) + 8*len(s.unmerged) + 88*len(s.damage)
 	if s.memory != nil {
-		weight += s.memory.Weight()
+		weight += s.memory.Weight() + s.marks.Weight()
 	}
 	return weight
 }
@@ -67,6 +69,7 @@ func (h *Heap) Restore(s *Snapshot) {
 	h.reshelve(s)
 	if s.memory != nil {
 		h.memory, h.encoded = s.memory.Clone(), true
+		h.marks = s.marks.Clone()
 		h.damage.fields = slices.Clone(s.damage)
 	}
 }

@@ -25,7 +25,7 @@ type Stats struct {
 	LargestFree int // the largest request that a hole could serve
 	Untouched   int // data bytes above a table's high-water mark
 	Footprint   int // the most memory that the heap has held
-	Held        int // what it holds now; less than Footprint only if a [Record] gave some back
+	Held        int // what it holds now; not Footprint only if a [Record] gave some back, or was lent it
 }
 
 // Stats takes constant time.

@@ -1,7 +1,7 @@
 package alloc
 
 // Memset sets size bytes at p to value. A write that strays returns a [*Fault],
-// and changes the heap's bytes all the same.
+// and changes the heap's bytes all the same, unless the heap follows a [Record].
 func (h *Heap) Memset(p Pointer, value byte, size uint64) error {
 	return h.write(p, size, func(addr, n int) { h.memory.Fill(addr, n, value) })
 }
@@ -13,6 +13,11 @@ func (h *Heap) Write(p Pointer, data []byte) error {
 
 func (h *Heap) write(p Pointer, size uint64, put func(addr, n int)) error {
 	h.counts.Calls++
+	if f, recorded := h.author.(follower); recorded {
+		if fault := f.follow(Block{}); fault != nil {
+			return fault
+		}
+	}
 	if size == 0 {
 		return nil
 	}
@@ -22,6 +27,10 @@ func (h *Heap) write(p Pointer, size uint64, put func(addr, n int)) error {
 	}
 	to := from + int(min(size, 2*maxAddr))
 	fault := h.checkWrite(p, from, to)
+	if fault != nil && h.config.Record != nil {
+		fault.Request = size
+		return fault // it was not passed on to the allocator
+	}
 	h.catchUp()
 	start, end := h.Extent()
 	from, to = max(from, start), min(to, end)

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 
+	"heapscope/alloc"
 	"heapscope/internal/text"
 	"heapscope/workloads"
 	"heapscope/workloads/formats"
@@ -16,10 +17,13 @@ import (
 func (m *model) branchPoint() int { return min(m.call(), m.trace.Len()) }
 
 func (m *model) extend(line string) (*workloads.Trace, error) {
-	if m.record != nil {
-		return nil, errors.New("the record has no answer for a new call: save the trace, and open that")
-	}
-	return formats.Extend(m.trace, m.branchPoint(), m.lane().Heap.Config(), line)
+	return formats.Extend(m.whole, m.branchPoint(), m.builtIn(), line)
+}
+
+// builtIn is the first heap or, if that is an allocator's, the one that it stands in for.
+func (m *model) builtIn() alloc.Config {
+	heap, _ := workloads.Resolve(m.base()...)
+	return heap
 }
 
 // run branches the trace with a typed line, and animates its calls.
@@ -29,26 +33,30 @@ func (m *model) run(line string) error {
 		return err
 	}
 	d, at := m.document, m.branchPoint()
+	if bug := m.firstBug(); bug != nil && at >= bug.Calls() && branch.Len() > at {
+		return errors.New("the allocator makes no call after its bug: go back a call first, or undo")
+	}
 	e := edit{line: line, before: d, at: at}
-	if maps.Equal(branch.Heap, workloads.SettingsOf(m.lane().Heap.Config())) {
-		branch.Heap = d.trace.Heap
+	e.before.records = nil // they are large, and will be made again
+	if maps.Equal(branch.Heap, workloads.SettingsOf(m.builtIn())) {
+		branch.Heap = d.whole.Heap
 	} else {
 		e.heap, d.flags, d.picks = true, nil, nil
+		if d.hasOwn { // the design takes the allocator's place
+			picked, _ := workloads.Resolve(branch.Heap)
+			d.picks = workloads.SettingsOf(picked)
+		}
 	}
-	if len(branch.Versus) > len(d.trace.Versus) {
+	if len(branch.Versus) > len(d.whole.Versus) {
 		e.heap, d.rivals, d.comparing = true, branch.Versus, true
 	}
-	dropped := d.trace.Len() - at
+	dropped := d.whole.Len() - at
 	d.typed = max(0, d.typed-dropped) + branch.Len() - at
-	d.trace, d.edits = branch, append(slices.Clip(d.edits), e)
+	d.whole, d.edits = branch, append(slices.Clip(d.edits), e)
 	if len(branch.Panes) > 0 && branch.Pane(at+1) != m.trace.Pane(at+1) {
 		m.pane = branch.Pane(at + 1)
 	}
-	if err := m.load(d, replay.After(at)); err != nil {
-		return err
-	}
-	m.branched(at, dropped)
-	return nil
+	return m.rerun(d, replay.After(at), func() { m.branched(at, dropped) })
 }
 
 func (m *model) branched(at, dropped int) {
@@ -71,14 +79,12 @@ func (m *model) undo() {
 	}
 	m.pause()
 	last, d := m.edits[len(m.edits)-1], m.document
-	d.trace, d.typed, d.edits = last.before.trace, last.before.typed, last.before.edits
+	d.whole, d.typed, d.edits = last.before.whole, last.before.typed, last.before.edits
 	if last.heap {
 		d = last.before
 	}
 	d.saved = min(m.saved, len(d.edits))
-	if err := m.load(d, replay.After(last.at)); err != nil {
+	if err := m.rerun(d, replay.After(last.at), func() { m.tell("Undid " + text.Clip(last.line, 60)) }); err != nil {
 		m.warn(err.Error())
-		return
 	}
-	m.tell("Undid " + text.Clip(last.line, 60))
 }

@@ -54,7 +54,7 @@ func (m *model) togglePlay() {
 	switch {
 	case m.playing:
 		m.pause()
-	case m.call() == m.player.End():
+	case m.call() == m.player.End() || m.atBug():
 		m.goTo(replay.Position{})
 		m.play()
 	default:
@@ -121,7 +121,7 @@ func (m *model) advance() {
 	default:
 		m.player.Seek(replay.After(m.nextStop(m.call() + int(m.speed*m.skipHold().Seconds()+0.5))))
 	}
-	if m.call() == m.player.End() || m.through > 0 && m.call() >= m.through && m.player.Settled() {
+	if m.call() == m.player.End() || m.atBug() || m.through > 0 && m.call() >= m.through && m.player.Settled() {
 		m.pause()
 	}
 }

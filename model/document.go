@@ -13,12 +13,14 @@ import (
 // copy and load that: a failure then leaves everything as it was.
 type document struct {
 	source *workloads.Trace // as it was opened
-	trace  *workloads.Trace // with the typed calls
+	whole  *workloads.Trace // with the typed calls
+	trace  *workloads.Trace // as much of that as can be played: an allocator stops at its bug
 	flags  workloads.Settings
 	picks  workloads.Settings // made with keys
 	rivals []workloads.Settings
 
-	record *alloc.Record // what the first heap follows, unless a design is picked
+	records []*alloc.Record // of the allocators
+	hasOwn  bool            // the first heap follows the first of them, unless a design is picked
 
 	comparing bool
 	script    script
@@ -40,31 +42,49 @@ func newDocument(trace *workloads.Trace, flags workloads.Settings, rivals []work
 	if len(rivals) == 0 {
 		rivals = trace.Versus
 	}
-	return document{source: trace, trace: trace, flags: flags, rivals: rivals, comparing: len(rivals) > 0}
+	return document{source: trace, whole: trace, trace: trace, flags: flags, rivals: rivals, comparing: len(rivals) > 0}
 }
+
+// typedShown is how many of the calls that can be played were typed.
+func (d document) typedShown() int { return max(0, d.typed-(d.whole.Len()-d.trace.Len())) }
 
 func (d document) unsaved() bool { return len(d.edits) > d.saved }
 
-func (d document) heaps() ([]alloc.Config, error) {
+// base is the built-in heap that the rivals are changes to.
+func (d document) base() []workloads.Settings {
+	return []workloads.Settings{d.whole.Heap, d.flags, d.picks}
+}
+
+// heaps lists the first heap and, when comparing, its rivals and then the other allocators.
+// With none of those, an allocator is set beside the base, and a design beside every policy.
+func (d document) heaps() (heaps []alloc.Config, err error) {
 	var rivals []workloads.Settings
+	var others []alloc.Config
 	if d.comparing {
 		rivals = d.rivals
 	}
-	if d.comparing && len(rivals) == 0 && !d.follows() {
-		rivals = workloads.EveryPolicy()
+	for i, record := range d.records {
+		if d.comparing && (i > 0 || !d.follows()) {
+			others = append(others, record.Config())
+		}
 	}
-	heaps, err := workloads.Lineup([]workloads.Settings{d.trace.Heap, d.flags, d.picks}, rivals)
+	if d.comparing && len(rivals)+len(others) == 0 {
+		if rivals = workloads.EveryPolicy(); d.follows() {
+			rivals = []workloads.Settings{{}}
+		}
+	}
 	if d.follows() {
-		heaps = slices.Insert(heaps, 0, d.record.Config())
+		heaps, err = workloads.Rivals(d.base(), rivals)
+		heaps = slices.Insert(heaps, 0, d.records[0].Config())
+	} else {
+		heaps, err = workloads.Lineup(d.base(), rivals)
 	}
-	if !d.comparing {
-		return heaps[:min(len(heaps), 1)], err
-	}
+	heaps = append(heaps, others...)
 	return heaps[:min(len(heaps), MaxHeaps)], err
 }
 
-// follows reports whether the first heap is the recorded one.
-func (d document) follows() bool { return d.record != nil && d.picks[workloads.KeyDesign] == "" }
+// follows reports whether the first heap is an allocator's.
+func (d document) follows() bool { return d.hasOwn && d.picks[workloads.KeyDesign] == "" }
 
 // load starts playing a document, from a position.
 func (m *model) load(d document, at replay.Position) error {
@@ -73,12 +93,13 @@ func (m *model) load(d document, at replay.Position) error {
 		return err
 	}
 	fitted := d.source
-	if d.record == nil { // a record is of the calls as they were
+	if len(d.records) == 0 { // a record is of the calls as they were
 		fitted = d.source.For(heaps[0])
 	}
 	if len(d.edits) == 0 {
-		d.trace = fitted
+		d.whole = fitted
 	}
+	d.trace = replay.UpToBug(d.whole, heaps...)
 	d.script = newScript(d.source, fitted, heaps)
 	player, err := replay.NewPlayer(d.trace, heaps...)
 	if err != nil {
@@ -90,6 +111,9 @@ func (m *model) load(d document, at replay.Position) error {
 	player.SetHex(m.hex)
 	m.document, m.player, m.cache = d, player, new(view.Cache)
 	m.startPreparing()
+	if m.firstBug() != nil && at.Call > d.trace.Len() {
+		at = replay.After(d.trace.Len())
+	}
 	m.goTo(at)
 	return nil
 }
@@ -116,7 +140,7 @@ func (m *model) pick(key workloads.Key, value string) {
 
 func (m *model) nextPolicy() {
 	if m.follows() {
-		m.tell("A recorded heap does what its allocator did. Press d to try a design instead.")
+		m.tell("This heap does what its allocator does. Press d to try a design instead.")
 		return
 	}
 	policies := alloc.Policies()

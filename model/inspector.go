@@ -14,18 +14,20 @@ import (
 type inspector struct {
 	addr   int
 	scroll int
+	word   int // on a watched allocator's heap, the address of the word selected
 }
 
 func (in *inspector) keys() keymap {
 	return keymap{"In the inspector", []action{
 		on("← →", "block before, after", func(m *model) { in.neighbour(m, -1) }, "left", "h"),
 		also(func(m *model) { in.neighbour(m, +1) }, "right", "l"),
-		on("↑ ↓", "along the free list", func(m *model) { in.alongList(m, -1) }, "up", "k"),
+		on("↑ ↓", "along the free list, or by word", func(m *model) { in.alongList(m, -1) }, "up", "k"),
 		also(func(m *model) { in.alongList(m, +1) }, "down", "j"),
 		on("K J", "scroll the bytes", func(m *model) { in.scrollBy(m, -1) }, "K"),
 		also(func(m *model) { in.scrollBy(m, +1) }, "J"),
 		on(", .", "a call back, on", func(m *model) { m.stepCall(-1) }, ","),
 		also(func(m *model) { m.stepCall(+1) }, "."),
+		on("enter", "go to who wrote the word", in.goToWriter, "enter"),
 		on("x", "free this block", in.free, "x", "delete"),
 		also((*model).pop, "i"),
 	}}
@@ -38,9 +40,13 @@ func (in *inspector) press(m *model, msg tea.KeyMsg) {
 }
 
 func (in *inspector) dress(m *model, s *view.State) {
-	s.Scene, s.Inspector = view.HeapScene, &view.Inspector{Block: in.block(m), Scroll: in.scroll}
+	s.Scene, s.Inspector = view.HeapScene, &view.Inspector{Block: in.block(m), Scroll: in.scroll, Word: in.word}
 	s.Keys = hints("←→", "block", "↑↓", "free list", "x", "free it", "JK", "bytes", "esc", "back", "zZ", "zoom", ",.",
 		"call", "?", "help", "q", "quit")
+	if m.watched() {
+		s.Keys = hints("↑↓", "word", "enter", "who wrote it", "←→", "block", "esc", "back", ",.", "call", "x", "free it",
+			"?", "help", "q", "quit")
+	}
 }
 
 // inspectFocus selects the block most worth a look: a damaged one, or else the
@@ -54,7 +60,10 @@ func (m *model) inspectFocus() {
 	} else if frame.Focus.Exists() && frame.Outcome.Fault != nil {
 		addr = frame.Focus.Addr
 	}
-	m.enter(&inspector{addr: addr})
+	if bug := frame.Outcome.Fault; bug != nil && bug.Bug != nil && len(bug.Bug.Readings) > 0 {
+		addr = bug.Bug.Readings[len(bug.Bug.Readings)-1].Addr
+	}
+	m.enter(&inspector{addr: addr, word: addr})
 }
 
 // block is the selected block, or the nearest as the heap changes under it.
@@ -69,7 +78,7 @@ func (in *inspector) block(m *model) alloc.Block {
 
 func (in *inspector) selectBlock(m *model, b alloc.Block) {
 	if b.Exists() {
-		in.addr, in.scroll, m.zoom.Pinned = b.Addr, 0, false
+		in.addr, in.word, in.scroll, m.zoom.Pinned = b.Addr, b.Addr, 0, false
 	}
 }
 
@@ -83,6 +92,10 @@ func (in *inspector) neighbour(m *model, direction int) {
 
 // alongList moves in list order, which need not be address order.
 func (in *inspector) alongList(m *model, direction int) {
+	if m.watched() {
+		in.stepWord(m, direction)
+		return
+	}
 	heap, b := m.lane().Heap, in.block(m)
 	holes := heap.Stats().Holes
 	if b.Used() && direction > 0 {
@@ -94,6 +107,13 @@ func (in *inspector) alongList(m *model, direction int) {
 }
 
 func (in *inspector) scrollBy(m *model, rows int) {
+	if m.watched() {
+		const page = 8
+		for range page {
+			in.stepWord(m, rows)
+		}
+		return
+	}
 	in.scroll += rows
 	in.scroll = m.measure().Scroll
 }
@@ -118,4 +138,43 @@ func (in *inspector) free(m *model) {
 	if err := m.run(line); err != nil {
 		m.warn(err.Error())
 	}
+}
+
+// watched reports whether the first heap is an allocator's whose code was seen to run.
+func (m *model) watched() bool {
+	record := m.lane().Heap.Config().Record
+	return record != nil && record.Program().Watched()
+}
+
+// selectedWord is in the selected block, even if that has changed under it.
+func (in *inspector) selectedWord(m *model) alloc.Word {
+	b := in.block(m)
+	return m.lane().Heap.WordOver(max(b.Addr, min(in.word, b.End()-1)))
+}
+
+func (in *inspector) stepWord(m *model, direction int) {
+	w := in.selectedWord(m)
+	addr := w.Addr - 1
+	if direction > 0 {
+		addr = w.Addr + w.Size
+	}
+	if m.lane().Heap.BlockAt(addr).Exists() {
+		in.addr, in.word, m.zoom.Pinned = addr, addr, false
+	}
+}
+
+// goToWriter leaves the inspector for the frame in which the selected word was last written.
+func (in *inspector) goToWriter(m *model) {
+	if !m.watched() {
+		m.tell("Only the heap of an --allocator knows who wrote each word.")
+		return
+	}
+	heap := m.lane().Heap
+	writers, known := heap.Config().Record.Writers(heap.ActsDone(), in.selectedWord(m))
+	if !known || writers[0].IsNobody() {
+		m.tell("Written by " + m.lane().Writer(writers[0], known) + ".")
+		return
+	}
+	m.pop()
+	m.player.SeekAct(writers[0])
 }

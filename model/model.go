@@ -4,12 +4,12 @@
 package model
 
 import (
+	"context"
 	"time"
 
 	"github.com/charmbracelet/bubbles/key"
 	tea "github.com/charmbracelet/bubbletea"
 
-	"heapscope/alloc"
 	"heapscope/view"
 	"heapscope/workloads"
 	"heapscope/workloads/replay"
@@ -29,9 +29,9 @@ type Options struct {
 
 	Hex      bool // write addresses in hexadecimal
 	NoMotion bool
-	// Record, if set, is what another allocator did with the trace. The first heap
-	// follows it, and the heaps of the settings are shown beside that.
-	Record *alloc.Record
+
+	Allocator Allocator   // if set, the first heap is its own; Rivals still change the trace's
+	Others    []Allocator // more to show beside the heaps
 }
 
 // MaxHeaps is how many heaps fit side by side.
@@ -42,6 +42,7 @@ type model struct {
 	clock
 	teller
 	modes
+	workshop
 	motion        motion
 	params        workloads.Params
 	theme         view.Theme
@@ -68,7 +69,15 @@ type model struct {
 func newModel(o Options) (*model, error) {
 	m := &model{params: o.Params, theme: o.Theme, hex: o.Hex, modes: modes{watch{}}, motion: motion{off: o.NoMotion}}
 	d := newDocument(o.Trace, o.Flags, o.Rivals)
-	d.record = o.Record
+	m.allocators, m.broken = o.Others, map[Allocator]string{}
+	if d.hasOwn = o.Allocator != nil; d.hasOwn {
+		m.allocators = append([]Allocator{o.Allocator}, o.Others...)
+	}
+	d.comparing = d.comparing || len(o.Others) > 0
+	d, err := withRecords(context.Background(), d, m.allocators)
+	if err != nil {
+		return nil, err
+	}
 	if err := m.load(d, replay.After(o.At)); err != nil {
 		return nil, err
 	}
@@ -88,14 +97,24 @@ func (m *model) greet(play bool) {
 	for _, warning := range m.trace.Warnings {
 		m.warn(m.notice.Text + " " + warning)
 	}
-	if m.trace.Len() == 0 {
+	for _, record := range m.records {
+		for _, warning := range record.Warnings {
+			m.warn(m.notice.Text + " " + warning + ".")
+		}
+	}
+	if m.atBug() {
+		m.notice = view.Notice{} // which would hide it
+	} else if m.trace.Len() == 0 {
 		m.openPrompt("")
 	} else if play {
 		m.play()
 	}
 }
 
-func (m *model) Init() tea.Cmd { return m.takeCommands() }
+func (m *model) Init() tea.Cmd {
+	m.watchSources()
+	return m.takeCommands()
+}
 
 func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	switch msg := msg.(type) {
@@ -107,7 +126,9 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 		m.move(msg)
 	case tea.MouseMsg:
 		m.motion.stop()
-		m.mouse(msg)
+		if m.job == nil {
+			m.mouse(msg)
+		}
 	case tea.ResumeMsg:
 		m.command(tea.EnableMouseCellMotion) // suspending turned it off
 	case tickMsg:
@@ -116,6 +137,10 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 		m.prepare(msg)
 	case openedMsg:
 		m.opened(msg)
+	case savedMsg:
+		m.rebuild(msg)
+	case doneMsg:
+		m.finishJob(msg)
 	}
 	m.stale = true
 	return m, m.takeCommands()
@@ -158,6 +183,9 @@ func (m *model) keys(msg tea.KeyMsg) {
 }
 
 func (m *model) press(msg tea.KeyMsg) {
+	if m.waits(msg) {
+		return
+	}
 	m.notice = view.Notice{}
 	m.motion.stop()
 	question, confirming := m.top().(*confirm)
@@ -190,8 +218,11 @@ func (m *model) state() view.State {
 	s := view.State{
 		Width: m.width, Height: m.height, Theme: &m.theme, Player: m.player, Cache: m.cache,
 		Playing: m.playing, Speed: m.speed, Zoom: m.zoom, Notice: m.notice,
-		Typed: m.typed, Unsaved: m.unsaved(), OffScript: m.offScript(), Script: m.script.heap,
+		Typed: m.typedShown(), Unsaved: m.unsaved(), OffScript: m.offScript(), Script: m.script.heap,
 		Pane: m.pane, Brief: m.brief(), Motion: m.motion.share(),
+	}
+	if s.Outdated = m.buildError() != ""; !m.brokenSeen {
+		s.BuildError = m.buildError()
 	}
 	for _, mode := range m.modes {
 		mode.dress(m, &s)

@@ -101,13 +101,21 @@ func (m *model) opened(msg openedMsg) {
 	// about its own, or can't be run on it.
 	d := newDocument(msg.trace, m.flags, nil)
 	d.picks = m.picks
-	if heaps, err := d.heaps(); err != nil || len(msg.trace.Captions) > 0 && msg.trace.For(heaps[0]) == msg.trace {
+	if len(m.allocators) > 0 {
+		d.hasOwn, d.rivals, d.comparing = m.hasOwn, m.rivals, m.comparing
+	} else if heaps, err := d.heaps(); err != nil || len(msg.trace.Captions) > 0 && msg.trace.For(heaps[0]) == msg.trace {
 		d.flags, d.picks = nil, nil
 	}
-	if err := m.load(d, replay.Position{}); err != nil {
-		m.warn(err.Error())
-		return
+	if m.job != nil {
+		m.giveUp()
 	}
+	if err := m.rerun(d, replay.Position{}, m.startAfresh); err != nil {
+		m.warn(err.Error())
+	}
+}
+
+// startAfresh plays a trace that has been opened in place of another.
+func (m *model) startAfresh() {
 	if m.quiz() != nil {
 		m.switchTo(&quiz{})
 	} else {

@@ -112,6 +112,9 @@ func (m *model) briefTime(f replay.Frame) time.Duration {
 		return max(shortestHold, min(glance*3/4, 16*time.Second/calls))
 	}
 	hold := briefHolds[f.Step] * lessonCalls / calls
+	if f.Act.Kind != 0 && f.Step == replay.Change { // an allocator's every store is shown
+		return max(hold, shortestHold)
+	}
 	if m.introduced(f.Call) && calls == lessonCalls && !f.Focus.Used() {
 		return max(hold, glance*3/4) // the caption is about this call, so no step of it is left out
 	}

@@ -99,9 +99,9 @@ func (m *model) pickDesign() {
 			func(m *model) { m.pop(); m.pick(workloads.KeyDesign, string(design)) },
 		})
 	}
-	if m.record != nil {
+	if m.hasOwn {
 		p.all = append(p.all, choice{
-			view.Choice{Name: string(alloc.Recorded), Summary: alloc.Recorded.Summary(), Current: m.follows()},
+			view.Choice{Name: m.allocators[0].Name(), Summary: "the allocator from the command line", Current: m.follows()},
 			func(m *model) {
 				d := m.document
 				d.picks = nil

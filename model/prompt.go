@@ -57,6 +57,9 @@ func (p *prompt) press(m *model, msg tea.KeyMsg) {
 // paste runs pasted lines one by one, and stops at the first that is wrong.
 func (p *prompt) paste(m *model, lines string) {
 	for line := range strings.FieldsFuncSeq(lines, func(r rune) bool { return r == '\r' || r == '\n' }) {
+		if m.waits(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune(line + "\n"), Paste: true}) {
+			continue
+		}
 		p.set(p.Value() + line)
 		if p.submit(m); p.Value() != "" || m.top() != mode(p) {
 			return

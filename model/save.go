@@ -32,13 +32,15 @@ func (m *model) save(path string) error {
 func (m *model) writeTrace(path string) error {
 	m.player.Prepare(m.trace.Len())
 	err := atomicfile.Write(path, func(w io.Writer) error {
-		return formats.Write(w, m.trace, m.player.Heaps(), m.player.Faulted)
+		return formats.Write(w, m.whole, m.player.Heaps(), func(call int) bool {
+			return call > m.trace.Len() || m.player.Faulted(call) // past a bug, any might fail
+		})
 	})
 	if err != nil {
 		return fmt.Errorf("%w. Nothing is lost: try another name", err)
 	}
 	m.saved = len(m.edits)
-	m.tell(fmt.Sprintf("Saved %s to %s.", text.Count(m.trace.Len(), "call"), path))
+	m.tell(fmt.Sprintf("Saved %s to %s.", text.Count(m.whole.Len(), "call"), path))
 	return nil
 }
 

@@ -66,7 +66,7 @@ func resultOf(r *replay.Runner) result {
 // offScript reports whether the heap strays before the current caption is over.
 func (m *model) offScript() bool {
 	call := max(1, m.player.Position().Call)
-	if m.script.holdsFor == math.MaxInt || call > m.trace.Len()-m.typed && m.typed > 0 {
+	if m.script.holdsFor == math.MaxInt || call > m.trace.Len()-m.typedShown() && m.typedShown() > 0 {
 		return false // typed captions are about this heap
 	}
 	strays := m.script.holdsFor + 1

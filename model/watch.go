@@ -92,6 +92,8 @@ func lastHints() []view.Key {
 // back leaves one thing at a time.
 func (m *model) back() {
 	switch {
+	case m.buildError() != "" && !m.brokenSeen:
+		m.brokenSeen = true
 	case m.covered():
 		m.pop()
 	case m.quiz() != nil:

@@ -57,14 +57,14 @@ const cardRows = 4 // the heading and the box
 
 // linked reports whether the design has links, and so arrows to draw.
 func (p *painter) linked() bool {
-	return p.heap.Config().Design.Listed() || p.family() == alloc.NodesFamily ||
+	return p.watched() || p.heap.Config().Design.Listed() || p.family() == alloc.NodesFamily ||
 		slices.ContainsFunc(p.heap.HeaderAt(0), isLink)
 }
 
 // closeUpRows is the pane's height.
 func (p *painter) closeUpRows(bodyRows int) int {
 	switch linked := p.linked(); {
-	case linked && bodyRows >= 28:
+	case linked && bodyRows >= 28 && !p.watched():
 		return cardRows + 5
 	case linked || p.longestCode() > 10:
 		return cardRows + 4
@@ -73,6 +73,10 @@ func (p *painter) closeUpRows(bodyRows int) int {
 }
 
 func (p *painter) closeUp(b box) {
+	if bug := p.bug(); bug != nil && len(bug.Readings) > 0 {
+		p.readings(b, bug)
+		return
+	}
 	inside := b.frame(faint, boldIn(strong, "Close-up"), in(dim, " · "+p.closeUpNote())).padded()
 	cards := arrange(p.cards(), inside.w)
 	if len(cards) == 0 {
@@ -104,6 +108,10 @@ func (p *painter) closeUpNote() string {
 	switch {
 	case p.frame.Stage == alloc.StageSize && p.stage() != alloc.NoStage:
 		return "the block that is needed"
+	case p.watched() && !p.heap.Knows(alloc.Stores):
+		return "its stores were too many to keep"
+	case p.watched():
+		return "the words that it wrote; → is a link"
 	case p.family() == alloc.NodesFamily:
 		return "the nodes, kept beside the heap"
 	case p.family() == alloc.TableFamily:

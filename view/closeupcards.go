@@ -14,6 +14,9 @@ const holeInside = "··"
 
 // cards returns the close-up's boxes, the most wanted first.
 func (p *painter) cards() (cards []card) {
+	if p.watched() && p.heap.Knows(alloc.Stores) {
+		return p.wordCards()
+	}
 	if p.stage() == alloc.StageSize {
 		return []card{p.wantedCard()}
 	}

@@ -62,6 +62,10 @@ func (p *painter) reallocCode() (string, routine) {
 // codePane has the routine with its current line lit: in two columns if it is too
 // long for one, and scrolled if there is no room for two.
 func (p *painter) codePane(b box) {
+	if p.watched() {
+		p.sourcePane(b)
+		return
+	}
 	const columnWidth = 37
 	title, r, lit := p.code()
 	inside := b.frame(faint, boldIn(strong, "Code"), in(dim, " · "+title))

@@ -2,6 +2,7 @@ package view
 
 import (
 	"fmt"
+	"strings"
 
 	"heapscope/alloc"
 	"heapscope/workloads"
@@ -87,7 +88,7 @@ func (p *painter) heapScene(l layout) {
 	}
 	panes := map[workloads.Pane]func(box){
 		workloads.CloseUpPane: p.closeUp, workloads.CodePane: p.codePane,
-		workloads.FiguresPane: p.figuresPane, workloads.TracePane: p.tracePane,
+		workloads.FiguresPane: p.figuresPane, workloads.TracePane: p.tracePane, outputPane: p.output,
 	}
 	for _, s := range l.slots {
 		panes[s.pane](s.box)
@@ -101,6 +102,8 @@ func (p *painter) heapScene(l layout) {
 // and says how many rows it needs.
 func (p *painter) panel(width int) (draw func(box), rows int) {
 	switch {
+	case p.BuildError != "":
+		return p.buildError, min(p.Height/2, strings.Count(p.BuildError, "\n")+3)
 	case p.Inspector != nil:
 		return p.inspector, p.inspectorRows(width)
 	case p.FaultList != nil:
@@ -109,7 +112,7 @@ func (p *painter) panel(width int) (draw func(box), rows int) {
 		return p.quiz, 5
 	case p.fragmented():
 		return p.whyItFailed, 4 + len(wrap(width-4, in(plain, p.advice())))
-	case p.frame.Step == replay.Closing && p.Prompt == nil:
+	case p.frame.Step == replay.Closing && p.Prompt == nil && !p.stopped():
 		return p.summary, 6
 	}
 	return nil, 0

@@ -22,6 +22,7 @@ type heapMap struct {
 	labelled int         // the end of the last block that got its label
 	tallied  [2]tally    // under the start and the end of the cell last added up
 	drew     map[rune]bool
+	read     []alloc.Word // by an allocator, in this frame
 }
 
 // A tally is the blocks that begin under an address, and the used and free bytes there.
@@ -42,6 +43,9 @@ func (p *painter) heapMap(area box, s scale) *heapMap {
 	}
 	if m.sliding() {
 		m.lit = alloc.Block{}
+	}
+	if p.stage() == alloc.StageRead {
+		m.read, _ = p.heap.JustRead()
 	}
 	m.weigh()
 	for y, row := range s.rows {
@@ -241,6 +245,9 @@ func (m *heapMap) region(addr int) cell {
 // overlay marks damage, the pointer being checked, motion, and a focus that is not a
 // whole drawn block. It reports whether it changed the cell.
 func (m *heapMap) overlay(c *cell, at spot) bool {
+	if m.watched() && m.overlayWords(c, at) {
+		return true
+	}
 	touched := m.lit.Exists() && m.lit.Addr < at.to && at.from < m.lit.End()
 	pointer := m.frame.Pointer
 	switch {

@@ -89,6 +89,7 @@ func (m *heapMap) legend(width int) []span {
 	drawn(damageGlyph, damagedCell.style, "damaged")
 	key(headed && !m.dense, string(headerGlyph), fg(strong), "header")
 	key(true, string(usedGlyph), used, "in use")
+	key(m.watched() && m.drew[headerGlyph], string(headerGlyph), fg(band), "its own words")
 	key(true, string(freeGlyph), style{fg: dim, bg: ground}, m.freeWord())
 	shaded := string([]rune{mostlyGlyph, halfFullGlyph})
 	key(m.drew[halfFullGlyph] || m.drew[mostlyGlyph], shaded, fg(shade+2), "part full")

@@ -13,9 +13,13 @@ import (
 type Inspector struct {
 	Block  alloc.Block
 	Scroll int // rows of the hex dump
+	Word   int // the address selected, on a watched allocator's heap
 }
 
 func (p *painter) inspectorRows(width int) int {
+	if p.watched() {
+		return 9
+	}
 	return max(7, 2+len(p.fieldRows(fieldsWidth(width))))
 }
 
@@ -36,6 +40,10 @@ func (p *painter) inspector(b box) {
 			source = append(source, in(plain, " from "+label))
 		}
 		b.inscribe(b.h-1, source...)
+	}
+	if p.watched() {
+		p.wordTable(b.sub(1, 1, b.w-2, b.h-2))
+		return
 	}
 	fields, dump := inspectorAreas(b)
 	fields.paragraph(p.fieldRows(fields.w))

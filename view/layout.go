@@ -105,6 +105,9 @@ func (p *painter) listColumns(width int) int {
 
 // stackUnderMap returns the slots under the map, with only their heights set.
 func (p *painter) stackUnderMap(rows int, wide bool) []slot {
+	if p.watched() {
+		return p.stackForSource(rows)
+	}
 	stack := []slot{{box{h: min(p.closeUpRows(rows), rows/2)}, workloads.CloseUpPane}}
 	room := rows - leastMap - stack[0].h
 	if room >= figuresRows {
@@ -114,6 +117,21 @@ func (p *painter) stackUnderMap(rows int, wide bool) []slot {
 		stack = append(stack, slot{box{h: codeRows}, workloads.CodePane})
 	}
 	return stack
+}
+
+// stackForSource puts an allocator's own code first, where its lines have the most width.
+func (p *painter) stackForSource(rows int) []slot {
+	const leastMap, leastCode, mostCode, ampleMap = 8, 7, 17, 14
+	closeUp := slot{box{h: p.closeUpRows(rows)}, workloads.CloseUpPane}
+	spare := rows - leastMap - leastCode - closeUp.h
+	if spare < 0 {
+		return []slot{{box{h: rows / 2}, workloads.CodePane}}
+	}
+	code := slot{box{h: min(mostCode, leastCode+spare/2)}, workloads.CodePane}
+	if rows-code.h-closeUp.h-figuresRows >= ampleMap {
+		return []slot{code, closeUp, {box{h: figuresRows}, workloads.FiguresPane}}
+	}
+	return []slot{code, closeUp}
 }
 
 // stacked places slots down a column. The last takes up any difference.
@@ -137,6 +155,10 @@ func (p *painter) layOutRight(l *layout, right box) {
 	if codeRows := p.longestCode() + 2; p.longestCode() > 0 && room-codeRows >= min(wanted, leastList) {
 		stack, room = append(stack, slot{box{h: codeRows}, workloads.CodePane}), room-codeRows
 	}
+	if p.has(outputPane) && room >= leastList+2*traceRows {
+		rows := room / 3
+		stack, room = append(stack, slot{box{h: rows}, outputPane}), room-rows
+	}
 	if room-min(wanted, ampleList) >= traceRows {
 		stack, room = append(stack, slot{pane: workloads.TracePane}), min(wanted, room-traceRows)
 	} else {
@@ -152,9 +174,9 @@ func (p *painter) turnMainSlot(l *layout) {
 	if l.drawPanel != nil {
 		return
 	}
-	for _, pane := range workloads.Panes() {
+	for _, pane := range append(workloads.Panes(), outputPane) {
 		placed := slices.ContainsFunc(l.slots[1:], func(s slot) bool { return s.pane == pane })
-		if !placed && (pane != workloads.CodePane || p.longestCode() > 0) {
+		if !placed && p.has(pane) {
 			l.turns = append(l.turns, pane)
 		}
 	}
@@ -164,9 +186,22 @@ func (p *painter) turnMainSlot(l *layout) {
 	}
 }
 
+func (p *painter) has(pane workloads.Pane) bool {
+	switch pane {
+	case workloads.CodePane:
+		return p.longestCode() > 0 || p.watched()
+	case outputPane:
+		return p.record() != nil && p.record().Prints()
+	}
+	return true
+}
+
 // usualPane: a long trace goes by too quickly for a close-up to be read.
 func (p *painter) usualPane() workloads.Pane {
 	const long = 500
+	if p.watched() {
+		return workloads.CodePane
+	}
 	if p.Player.Trace.Len() > long || !p.heap.Knows(alloc.Metadata) {
 		return workloads.FiguresPane
 	}

@@ -16,6 +16,9 @@ const narrationRows = 3
 func (p *painter) narration(width int) [][]span {
 	sentence := wrap(width, p.sentence()...)
 	caption := wrap(width, p.caption()...)
+	if printed := p.printedLine(width); printed != nil {
+		caption = [][]span{printed}
+	}
 	if room := max(1, narrationRows+2-len(sentence)); len(caption) > room {
 		caption = caption[:room]
 		caption[room-1] = append(caption[room-1], in(accent, "…"))
@@ -74,6 +77,13 @@ func (p *painter) frameSentence() []span {
 		return []span{in(strong, p.frame.Sentence)}
 	}
 	o := p.frame.Outcome
+	if bug := o.Fault.Bug; bug != nil {
+		heading := "✗ " + string(bug.Kind)
+		if bug.Site.Line > 0 {
+			heading += " in " + bug.Site.String()
+		}
+		return []span{boldIn(bad, heading+":"), in(strong, p.frame.Sentence)}
+	}
 	return []span{boldIn(bad, fmt.Sprintf("✗ %s, line %d:", o.Fault.Kind, o.Line)), in(strong, p.frame.Sentence)}
 }
 

@@ -29,19 +29,21 @@ type State struct {
 	Cache         *Cache  // optional
 	Spent         *Screen // optional: one that is no longer wanted, to draw over
 
-	Scene     Scene
-	Playing   bool
-	Speed     float64
-	Zoom      Zoom
-	Typed     int            // how many of the trace's last calls were typed at the prompt
-	Unsaved   bool           // whether any typed line is
-	OffScript bool           // the captions were written for another heap
-	Script    string         // which heap that was
-	Pane      workloads.Pane // the one that the user has turned to, if any
-	Brief     bool           // tell the frame in a few words
-	Motion    float64        // the share still to come of the motion that leads to the frame
-	Notice    Notice
-	Keys      []Key // the hints on the last line, most needed first
+	Scene      Scene
+	Playing    bool
+	Speed      float64
+	Zoom       Zoom
+	Typed      int            // how many of the trace's last calls were typed at the prompt
+	Unsaved    bool           // whether any typed line is
+	OffScript  bool           // the captions were written for another heap
+	Script     string         // which heap that was
+	Pane       workloads.Pane // the one that the user has turned to, if any
+	Brief      bool           // tell the frame in a few words
+	Motion     float64        // the share still to come of the motion that leads to the frame
+	Notice     Notice
+	Outdated   bool   // an allocator's source has changed, and doesn't build
+	BuildError string // why not, unless that has been put away
+	Keys       []Key  // the hints on the last line, most needed first
 
 	Inspector *Inspector
 	FaultList *FaultList
@@ -74,6 +76,7 @@ type Cache struct {
 	remedy     alloc.Remedy
 	advice     string
 	largest    []alloc.Block
+	writers    writers
 }
 
 // A painter draws one state.
@@ -99,6 +102,8 @@ func (p *painter) of(lane *replay.Lane) *painter {
 // chosen is the block that the user has picked out, if any.
 func (p *painter) chosen() alloc.Block {
 	switch {
+	case p.Inspector != nil && p.watched() && p.Inspector.Block.Exists():
+		return bytesOf(p.selectedWord())
 	case p.Inspector != nil:
 		return p.Inspector.Block
 	case p.asking():

@@ -42,7 +42,7 @@ func (p *painter) fileName(length int) string {
 // describeHeap names the design and the policy, and whatever else was changed.
 func describeHeap(c alloc.Config) string {
 	if c.Record != nil {
-		return c.Record.Name() + ", as recorded"
+		return c.Record.Name()
 	}
 	words := fmt.Sprintf("%s · %s fit", c.Design, c.Policy)
 	changes := workloads.Changes(c.Design.Config(), c)

@@ -41,13 +41,24 @@ func Lineup(base []Settings, rivals []Settings) ([]alloc.Config, error) {
 	if err != nil {
 		return nil, err
 	}
-	heaps := []alloc.Config{first}
+	others, err := Rivals(base, rivals)
+	if err != nil {
+		return nil, err
+	}
+	if len(rivals) > 1 {
+		others = slices.DeleteFunc(others, func(c alloc.Config) bool { return c == first })
+	}
+	return append([]alloc.Config{first}, others...), nil
+}
+
+// Rivals is [Lineup] without the base heap, for when something else takes its place.
+func Rivals(base []Settings, rivals []Settings) (heaps []alloc.Config, err error) {
 	for _, rival := range rivals {
 		c, err := Resolve(append(slices.Clip(base), rival)...)
 		if err != nil {
 			return nil, fmt.Errorf("vs %s: %w", rival, err)
 		}
-		if !slices.Contains(heaps, c) || len(rivals) == 1 {
+		if !slices.Contains(heaps, c) {
 			heaps = append(heaps, c)
 		}
 	}
@@ -71,6 +82,7 @@ func Titles(heaps []alloc.Config) []string {
 		}
 	}
 	titles := make([]string, len(heaps))
+	besideRecord := slices.ContainsFunc(heaps, func(c alloc.Config) bool { return c.Record != nil })
 	for i, c := range heaps {
 		shown := SettingsOf(c)
 		if !varies[KeyDesign] && len(varies) > 0 {
@@ -82,6 +94,9 @@ func Titles(heaps []alloc.Config) []string {
 		titles[i] = shown.String()
 		if len(shown) == 1 && shown[KeyPolicy] != "" {
 			titles[i] = shown[KeyPolicy] + " fit"
+		}
+		if besideRecord && shown[KeyPolicy] == "" {
+			titles[i] += " policy=" + string(c.Policy)
 		}
 		if c.Record != nil {
 			titles[i] = text.Safe(c.Record.Name())

@@ -1,6 +1,7 @@
 package workloads
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -78,6 +79,9 @@ type Settings map[Key]string
 
 // With returns the settings and one more, or says what is wrong with it.
 func (s Settings) With(key Key, value string) (Settings, error) {
+	if key == "allocator" {
+		return nil, errors.New("only the command line can name code to run: use --allocator, or --vs allocator=FILE")
+	}
 	if !slices.Contains(Keys(), key) {
 		return nil, fmt.Errorf("unknown setting %s: choose %s", text.Quote(string(key)), text.List(Keys(), "or"))
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"heapscope/internal/cc"
 	"heapscope/internal/text"
 	"heapscope/workloads"
 )
@@ -28,10 +29,11 @@ trace and drawing are not timed.`,
 		if len(sources) == 0 {
 			sources = []string{"a", "b", "c", "d", "e", "f"}
 		}
+		defer source.close()
 		table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', tabwriter.AlignRight)
 		fmt.Fprintln(table, "workload\theap\tcalls\tmean µs\t± µs\tmin µs\tns/call\tsearched\t")
 		for _, name := range sources {
-			j, err := source.load(cmd, name)
+			j, err := source.load(cmd, name, cc.Outline)
 			if err != nil {
 				return err
 			}
@@ -40,10 +42,13 @@ trace and drawing are not timed.`,
 				return err
 			}
 			t := timeRuns(r, runs)
+			heap, searched := workloads.SettingsOf(j.heaps[0]).String(), text.Int(r.Heap.Counts().Searched)
+			if source.hasOwn() {
+				heap, searched = workloads.Titles(j.heaps)[0], ""
+			}
 			fmt.Fprintf(table, "%s\t%s\t%s\t%.1f\t%.1f\t%.1f\t%.0f\t%s\t\n", j.trace.Name,
-				workloads.SettingsOf(j.heaps[0]), text.Int(j.trace.Len()),
-				t.mean, t.deviation, t.least, 1000*t.mean/float64(max(1, j.trace.Len())),
-				text.Int(r.Heap.Counts().Searched))
+				heap, text.Int(r.Trace.Len()),
+				t.mean, t.deviation, t.least, 1000*t.mean/float64(max(1, r.Trace.Len())), searched)
 		}
 		fmt.Fprintf(table, "\nThe mean and standard deviation of %s. This is the simulator's time,\n"+
 			"not a real allocator's: the modelled allocator's cost is \"searched\".\n", text.Count(runs, "run"))

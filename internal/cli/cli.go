@@ -26,7 +26,7 @@ const (
 )
 
 // errStrict ends a run whose report has already said what was wrong.
-var errStrict = errors.New("the trace had a fault or a leak")
+var errStrict = errors.New("the trace had a bug, a fault or a leak")
 
 // Main runs the command line and returns the exit status.
 func Main() int {
@@ -41,7 +41,7 @@ func Main() int {
 		fmt.Fprintln(os.Stderr, err)
 	default:
 		for line := range strings.Lines("heapscope: " + err.Error()) {
-			fmt.Fprintln(os.Stderr, text.Safe(strings.TrimSuffix(line, "\n")))
+			fmt.Fprintln(os.Stderr, text.Safe(text.Untab(strings.TrimSuffix(line, "\n"), 8)))
 		}
 	}
 	return exitUsage
@@ -50,7 +50,8 @@ func Main() int {
 // Command returns the root command.
 func Command() *cobra.Command {
 	root := playCommand()
-	root.AddCommand(runCommand(), compareCommand(), benchCommand(), exportCommand(), listCommand())
+	root.AddCommand(runCommand(), compareCommand(), checkCommand(), shrinkCommand(), benchCommand(), exportCommand(),
+		listCommand())
 	root.Version = buildVersion()
 	root.SetVersionTemplate("heapscope {{.Version}}\n")
 	root.SilenceErrors, root.SilenceUsage, root.DisableAutoGenTag = true, true, true

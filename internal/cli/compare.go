@@ -2,6 +2,7 @@ package cli
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/csv"
 	"encoding/json"
 	"errors"
@@ -15,6 +16,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"heapscope/internal/cc"
 	"heapscope/internal/text"
 	"heapscope/workloads"
 )
@@ -34,16 +36,10 @@ Without --vs, the heaps are the trace's own vs lines, or else the four policies.
 	output := textFormat
 	choiceFlag(cmd, &output, "format", "the table", textFormat, jsonFormat, csvFormat)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		j, err := source.load(cmd, args[0])
-		if err != nil {
+		source.everyPolicy = true
+		j, err := source.load(cmd, args[0], cc.Outline)
+		if source.close(); err != nil {
 			return err
-		}
-		if base := j.heaps[0]; len(j.heaps) == 1 {
-			j.heaps = nil
-			for _, policy := range workloads.EveryPolicy() {
-				heap, _ := workloads.Resolve(workloads.SettingsOf(base), policy)
-				j.heaps = append(j.heaps, heap)
-			}
 		}
 		return compare(cmd.OutOrStdout(), j, output)
 	}
@@ -54,25 +50,38 @@ Without --vs, the heaps are the trace's own vs lines, or else the four policies.
 type contender struct {
 	Heap string `json:"heap"`
 	totals
-	MeanFragmentation float64  `json:"mean_fragmentation"`
+	MeanFragmentation *float64 `json:"mean_fragmentation,omitempty"`
 	Best              []string `json:"best"`
 }
 
 // A measure is a column of the table.
 type measure struct {
 	key, title string
-	value      func(contender) float64
+	value      func(contender) *float64 // nil if the heap has none
 	isShare    bool
 	moreIsGood bool
 }
 
 var measures = []measure{
-	{"failed", "failed", func(c contender) float64 { return float64(c.Failed) }, false, false},
-	{"footprint", "footprint", func(c contender) float64 { return float64(c.Footprint) }, false, false},
-	{"utilization", "peak util.", func(c contender) float64 { return c.Utilization }, true, true},
-	{"mean_fragmentation", "mean frag.", func(c contender) float64 { return c.MeanFragmentation }, true, false},
-	{"fragmentation", "end frag.", func(c contender) float64 { return c.Fragmentation }, true, false},
-	{"searched", "searched", func(c contender) float64 { return float64(c.Searched) }, false, false},
+	{"failed", "failed", func(c contender) *float64 { return new(float64(c.Failed)) }, false, false},
+	{"footprint", "footprint", func(c contender) *float64 { return new(float64(c.Footprint)) }, false, false},
+	{"utilization", "peak util.", func(c contender) *float64 { return &c.Utilization }, true, true},
+	{"mean_fragmentation", "mean frag.", func(c contender) *float64 { return c.MeanFragmentation }, true, false},
+	{"fragmentation", "end frag.", func(c contender) *float64 { return c.Fragmentation }, true, false},
+	{"searched", "searched", func(c contender) *float64 {
+		if c.Searched == nil {
+			return nil
+		}
+		return new(float64(*c.Searched))
+	}, false, false},
+}
+
+// of is a contender's value, if it has one. A run that stopped at a bug can't be compared.
+func (m measure) of(c contender) (value float64, known bool) {
+	if v := m.value(c); v != nil && c.Bug == nil {
+		return *v, true
+	}
+	return 0, false
 }
 
 func compare(w io.Writer, j job, output format) error {
@@ -99,7 +108,7 @@ func compare(w io.Writer, j job, output format) error {
 	case csvFormat:
 		compareCSV(out, contenders)
 	default:
-		fmt.Fprintf(out, "%s: %s on %s\n\n", j.trace.Name, text.Count(j.trace.Len(), "call"), j.heaps[0].Design)
+		fmt.Fprintf(out, "%s: %s on %s\n\n", j.trace.Name, text.Count(j.trace.Len(), "call"), cmp.Or(text.Safe(contenders[0].Allocator), string(j.heaps[0].Design)))
 		compareText(out, contenders)
 	}
 	return out.Flush()
@@ -116,22 +125,31 @@ func contend(j job, heap int, title string) (contender, error) {
 	for range r.outcomes() {
 		sum += r.Heap.Stats().Fragmentation()
 	}
-	return contender{title, newTotals(r.Heap), round4(sum / float64(max(1, j.trace.Len()))), []string{}}, nil
+	c := contender{Heap: title, totals: newTotals(r.Heap), Best: []string{}}
+	if c.Fragmentation != nil {
+		c.MeanFragmentation = new(round4(sum / float64(max(1, j.trace.Len()))))
+	}
+	return c, nil
 }
 
-// markBest notes each column's winners.
+// markBest notes each column's winners. One heap among others that have no value wins nothing.
 func markBest(contenders []contender) {
 	for _, m := range measures {
 		var values []float64
 		for _, c := range contenders {
-			values = append(values, m.value(c))
+			if value, known := m.of(c); known {
+				values = append(values, value)
+			}
+		}
+		if len(values) < min(2, len(contenders)) {
+			continue
 		}
 		best := slices.Min(values)
 		if m.moreIsGood {
 			best = slices.Max(values)
 		}
-		for i := range contenders {
-			if values[i] == best {
+		for i, c := range contenders {
+			if value, known := m.of(c); known && value == best {
 				contenders[i].Best = append(contenders[i].Best, m.key)
 			}
 		}
@@ -148,9 +166,12 @@ func compareText(w io.Writer, contenders []contender) {
 	for _, c := range contenders {
 		fmt.Fprintf(table, "\n%-*s\t", width, c.Heap)
 		for _, m := range measures {
-			value, mark := text.Int(int(m.value(c))), " "
-			if m.isShare {
-				value = fmt.Sprintf("%.1f%%", 100*m.value(c))
+			number, known := m.of(c)
+			value, mark := text.Int(int(number)), " "
+			if !known {
+				value = "-"
+			} else if m.isShare {
+				value = fmt.Sprintf("%.1f%%", 100*number)
 			}
 			if slices.Contains(c.Best, m.key) {
 				mark = "*"
@@ -161,6 +182,11 @@ func compareText(w io.Writer, contenders []contender) {
 	fmt.Fprintln(table)
 	table.Flush()
 	fmt.Fprintln(w, "\n* best in its column; frag. is external fragmentation")
+	for _, c := range contenders {
+		if c.Bug != nil {
+			fmt.Fprintf(w, "\n%s stopped at a bug (%s) in call %s: %s\n", c.Heap, c.Bug.Kind, text.Int(c.Bug.Op), c.Bug.Message)
+		}
+	}
 }
 
 func compareCSV(w io.Writer, contenders []contender) {
@@ -170,9 +196,13 @@ func compareCSV(w io.Writer, contenders []contender) {
 	}
 	rows[0] = append(rows[0], "best")
 	for _, c := range contenders {
-		row := []string{c.Heap, string(c.Design), string(c.Policy)}
+		row := []string{textCell(c.Heap), string(c.Design), string(c.Policy)}
 		for _, m := range measures {
-			row = append(row, strconv.FormatFloat(m.value(c), 'f', -1, 64))
+			cell := ""
+			if value, known := m.of(c); known {
+				cell = strconv.FormatFloat(value, 'f', -1, 64)
+			}
+			row = append(row, cell)
 		}
 		rows = append(rows, append(row, strings.Join(c.Best, " ")))
 	}

@@ -38,7 +38,7 @@ func csvCalls(w io.Writer, r *tallyingRunner) {
 		}
 		out.Write([]string{strconv.Itoa(row.Op), strconv.Itoa(row.Line), row.Call, optionalCell(row.Size),
 			optionalCell(row.Addr),
-			strconv.Itoa(row.Searched), fault, textCell(name), textCell(o.Label)})
+			optionalCell(row.Searched), fault, textCell(name), textCell(o.Label)})
 	}
 }
 

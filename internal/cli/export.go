@@ -10,11 +10,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"heapscope/internal/atomicfile"
+	"heapscope/internal/cc"
 	"heapscope/internal/text"
 	"heapscope/model"
 	"heapscope/view"
 	"heapscope/workloads"
-	"heapscope/workloads/formats"
 )
 
 // A subject is what an SVG picture shows.
@@ -65,7 +65,8 @@ func exportCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		if e.job, err = source.load(cmd, args[0]); err != nil {
+		defer source.close()
+		if e.job, err = source.load(cmd, args[0], cc.Full); err != nil {
 			return err
 		}
 		if atomicfile.Same(path, e.trace.Name) {
@@ -118,15 +119,5 @@ func (e *exporter) writeTrace(w io.Writer) error {
 	if e.options.At != model.AtPeak {
 		e.trace = e.trace.Branch(e.options.At)
 	}
-	failed := make([]bool, e.trace.Len()+1)
-	for _, heap := range e.heaps {
-		r, err := newRunner(e.trace, heap)
-		if err != nil {
-			return err
-		}
-		for o := range r.outcomes() {
-			failed[o.Number] = failed[o.Number] || o.Fault != nil
-		}
-	}
-	return formats.Write(w, e.trace, e.heaps, func(call int) bool { return failed[call] })
+	return e.writeNative(w)
 }

@@ -77,6 +77,8 @@ type sourceFlags struct {
 	rivals   []workloads.Settings
 	params   workloads.Params
 	progress formats.Progress
+	allocatorFlags
+	everyPolicy bool // with no rivals, the heaps are the four policies
 }
 
 func addSourceFlags(cmd *cobra.Command) *sourceFlags {
@@ -94,6 +96,8 @@ func addSourceFlags(cmd *cobra.Command) *sourceFlags {
 			return err
 		}}, choices...)
 	}
+	f.addAllocatorFlag(cmd)
+	f.addBuildFlags(cmd)
 	cmd.Flags().Uint64Var(&f.params.Seed, "seed", f.params.Seed, "seed the random workloads with `N`")
 	numberFlag(cmd, &f.params.Calls, "calls", "the length of ramp, peak and plateau", 2, workloads.MaxCalls)
 	cmd.ValidArgsFunction = completeSource
@@ -105,8 +109,11 @@ func (f *sourceFlags) addRivalFlag(cmd *cobra.Command) {
 	for _, rival := range workloads.EveryPolicy() {
 		completions = append(completions, rival.String())
 	}
-	addFlag(cmd, "vs", "another heap to run beside it, as in design=buddy,size=8192; repeatable",
+	addFlag(cmd, "vs", "another heap to run beside it, as in design=buddy,size=8192 or allocator=mm.c; repeatable",
 		flagValue{"SETTINGS", "", func(s string) error {
+			if isAllocator, err := f.addOther(s); isAllocator {
+				return err
+			}
 			rival, err := workloads.ParseSettings(s)
 			f.rivals = append(f.rivals, rival)
 			return err

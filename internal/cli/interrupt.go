@@ -3,16 +3,23 @@ package cli
 import (
 	"os"
 	"os/signal"
+	"sync"
 	"syscall"
 	"time"
 
 	"heapscope/internal/atomicfile"
+	"heapscope/internal/cc"
 )
 
-// cleanUpOnSignal removes any half-written file before a signal ends the program.
-func cleanUpOnSignal() (stop func()) {
+const brokenPipe = syscall.SIGPIPE
+
+var cleaned sync.Once
+
+// cleanUpOnSignal removes any half-written file, and whatever an allocator has running,
+// before one of the usual signals or some more end the program.
+func cleanUpOnSignal(more ...os.Signal) (stop func()) {
 	signals, done := make(chan os.Signal, 1), make(chan struct{})
-	for _, s := range []os.Signal{syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT} {
+	for _, s := range append(more, syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT) {
 		if !signal.Ignored(s) { // as under nohup
 			signal.Notify(signals, s)
 		}
@@ -20,7 +27,10 @@ func cleanUpOnSignal() (stop func()) {
 	go func() {
 		select {
 		case s := <-signals:
-			atomicfile.Abandon()
+			cleaned.Do(func() {
+				atomicfile.Abandon()
+				cc.Abandon()
+			})
 			dieOf(s)
 		case <-done:
 		}

@@ -16,10 +16,12 @@ import (
 
 const jsonVersion = 1
 
+// What an allocator's heap can't know is left out.
 type totals struct {
 	Design        alloc.Design `json:"design"`
-	Policy        alloc.Policy `json:"policy"`
-	Settings      string       `json:"settings"`
+	Allocator     string       `json:"allocator,omitempty"`
+	Policy        alloc.Policy `json:"policy,omitempty"`
+	Settings      string       `json:"settings,omitempty"`
 	Ops           int          `json:"ops"`
 	Mallocs       int          `json:"mallocs"`
 	Frees         int          `json:"frees"`
@@ -27,10 +29,11 @@ type totals struct {
 	PeakPayload   int          `json:"peak_payload"`
 	Footprint     int          `json:"footprint"`
 	Utilization   float64      `json:"utilization"`
-	LargestFree   int          `json:"largest_free"`
-	Fragmentation float64      `json:"fragmentation"`
-	Searched      int          `json:"searched"`
-	Leaks         leaks        `json:"leaks"`
+	LargestFree   *int         `json:"largest_free,omitempty"`
+	Fragmentation *float64     `json:"fragmentation,omitempty"`
+	Searched      *int         `json:"searched,omitempty"`
+	Leaks         *leaks       `json:"leaks,omitempty"`
+	Bug           *bugRow      `json:"bug"`
 }
 
 type leaks struct {
@@ -68,17 +71,27 @@ type callRow struct {
 	Call     string    `json:"call"`
 	Size     *uint64   `json:"size"`
 	Addr     *int      `json:"addr"`
-	Searched int       `json:"searched"`
+	Searched *int      `json:"searched,omitempty"`
 	Fault    *faultRow `json:"fault"`
+	Output   string    `json:"output,omitempty"`
 }
 
 func newTotals(h *alloc.Heap) totals {
 	c, s := h.Config(), h.Stats()
-	return totals{
-		c.Design, c.Policy, workloads.SettingsOf(c).String(), s.Calls, s.Mallocs, s.Frees, s.Failed,
-		s.PeakPayload, s.Footprint,
-		round4(s.Utilization()), s.LargestFree, round4(s.Fragmentation()), s.Searched, leaks{s.Live, s.Requested},
+	t := totals{
+		Design: c.Design, Ops: s.Calls, Mallocs: s.Mallocs, Frees: s.Frees, Failed: s.Failed, PeakPayload: s.PeakPayload,
+		Footprint: s.Footprint, Utilization: round4(s.Utilization()), Bug: newBugRow(c.Record.Bug()),
 	}
+	if t.Bug == nil { // otherwise the program never got to free them
+		t.Leaks = &leaks{s.Live, s.Requested}
+	}
+	if c.Record != nil {
+		t.Allocator = c.Record.Name()
+		return t
+	}
+	t.Policy, t.Settings = c.Policy, workloads.SettingsOf(c).String()
+	t.LargestFree, t.Fragmentation, t.Searched = &s.LargestFree, new(round4(s.Fragmentation())), &s.Searched
+	return t
 }
 
 func round4(x float64) float64 { return math.Round(x*1e4) / 1e4 }
@@ -99,7 +112,12 @@ func newBlockRow(r *tallyingRunner, b alloc.Block) blockRow {
 }
 
 func newCallRow(r *tallyingRunner, o *replay.Outcome) callRow {
-	row := callRow{Op: o.Number, Line: o.Line, Call: o.Func.String(), Searched: o.Searched, Fault: newFaultRow(r, o)}
+	row := callRow{Op: o.Number, Line: o.Line, Call: o.Func.String(), Fault: newFaultRow(r, o)}
+	if record := r.Heap.Config().Record; record == nil {
+		row.Searched = &o.Searched
+	} else if row.Output = record.Output(o.Number); o.Number == 1 {
+		row.Output = record.Output(0) + row.Output
+	}
 	p := o.Argument
 	if o.Func.Allocates() {
 		p = o.Result
@@ -132,10 +150,11 @@ func jsonReport(w *bufio.Writer, r *tallyingRunner, withBlocks bool) {
 		Source  string `json:"source"`
 		totals
 		Warnings []string `json:"warnings"`
-	}{jsonVersion, r.Trace.Name, newTotals(r.Heap), append([]string{}, r.Trace.Warnings...)}, "", "  ")
+	}{jsonVersion, r.Trace.Name, newTotals(r.Heap), r.warnings()}, "", "  ")
 	w.Write(head[:len(head)-len("\n}")])
 
-	writeList(w, "free_list", r.Heap.Holes(0), func(b alloc.Block) (holeRow, bool) {
+	holes := map[bool]string{true: "free_list", false: "gaps"}[r.Heap.Knows(alloc.FreeList)]
+	writeList(w, holes, r.Heap.Holes(0), func(b alloc.Block) (holeRow, bool) {
 		return holeRow{b.Addr, b.Size}, true
 	})
 	if withBlocks {
@@ -149,7 +168,7 @@ func jsonReport(w *bufio.Writer, r *tallyingRunner, withBlocks bool) {
 		r.Reset()
 	}
 	writeList(w, "faults", r.outcomes(), func(o *replay.Outcome) (*faultRow, bool) {
-		return newFaultRow(r, o), o.Fault != nil
+		return newFaultRow(r, o), o.Fault != nil && o.Fault.Bug == nil
 	})
 	w.WriteString("\n}\n")
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"heapscope/internal/cc"
 	"heapscope/internal/text"
 	"heapscope/model"
 	"heapscope/workloads"
@@ -27,11 +28,12 @@ valgrind, mtrace or ltrace, plain or gzipped.`,
   heapscope sandbox                  type your own calls
   heapscope d --design buddy --quiz  predict where each block goes
   heapscope peak --vs policy=best    two heaps side by side
+  heapscope d --allocator mm.c       watch your own allocator
   valgrind --trace-malloc=yes ./a.out 2>&1 | heapscope -`,
 		Args: func(_ *cobra.Command, args []string) error {
 			if len(args) > 1 {
 				return fmt.Errorf("%s is no command, and the player takes one SOURCE: "+
-					"choose run, compare, bench, export or list", text.Quote(args[0]))
+					"choose run, compare, check, shrink, bench, export or list", text.Quote(args[0]))
 			}
 			return nil
 		},
@@ -47,7 +49,8 @@ valgrind, mtrace or ltrace, plain or gzipped.`,
 	addShowFlags(cmd, &options)
 
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		j, err := source.load(cmd, append(args, workloads.Default)[0])
+		defer source.close()
+		j, err := source.load(cmd, append(args, workloads.Default)[0], cc.Full)
 		if err != nil {
 			return err
 		}
@@ -57,8 +60,10 @@ valgrind, mtrace or ltrace, plain or gzipped.`,
 		switch {
 		case isTerminal(os.Stdout) && os.Getenv("TERM") != "dumb":
 			options.Theme = look.forTerminal(cmd)
+			j.heaps = nil // the player has the records, and may replace them
+			source.leaveSignalsToPlayer()
 			return model.Run(options)
-		case len(source.rivals) > 0:
+		case source.versus():
 			return compare(cmd.OutOrStdout(), j, textFormat)
 		}
 		r, err := newRunner(j.trace, j.heaps[0])
@@ -87,6 +92,13 @@ func (f *sourceFlags) setUp(o *model.Options, j job) error {
 		return fmt.Errorf("--vs makes %d heaps, and %d fit side by side; heapscope compare takes any number",
 			len(j.heaps), model.MaxHeaps)
 	}
-	o.Trace, o.Params, o.Flags, o.Rivals = j.trace, f.params, f.settings, f.rivals
+	o.Trace, o.Params, o.Flags, o.Rivals = j.trace, f.params, f.builtInSettings(), f.rivals
+	for i, a := range f.built {
+		if i == 0 && f.hasOwn() {
+			o.Allocator = a
+		} else {
+			o.Others = append(o.Others, a)
+		}
+	}
 	return j.checkCall(o.At)
 }

@@ -5,6 +5,8 @@ import (
 	"io"
 
 	"github.com/spf13/cobra"
+
+	"heapscope/internal/cc"
 )
 
 type format string
@@ -36,13 +38,14 @@ leaks. The formats jsonl and csv give one row for each call instead.`,
 	options := runOptions{format: textFormat}
 	choiceFlag(cmd, &options.format, "format", "the report", textFormat, jsonFormat, jsonlFormat, csvFormat)
 	cmd.Flags().BoolVar(&options.blocks, "blocks", false, "add the final block table; with csv, print only that")
-	cmd.Flags().BoolVar(&options.strict, "strict", false, "exit with status 1 after a fault or a leak")
+	cmd.Flags().BoolVar(&options.strict, "strict", false, "exit with status 1 after a bug, a fault or a leak")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		ahead := newHeadStart(source.settings)
-		if options.format == textFormat || options.format == jsonFormat { // the others print as they run
+		if (options.format == textFormat || options.format == jsonFormat) && !source.hasOwn() { // the others print as they run
 			source.progress = ahead.offer
 		}
-		j, err := source.load(cmd, args[0])
+		j, err := source.load(cmd, args[0], cc.Outline)
+		source.close()
 		if err != nil {
 			return err
 		}
@@ -72,7 +75,7 @@ func run(w io.Writer, r *tallyingRunner, options runOptions) error {
 	if err := out.Flush(); err != nil {
 		return err
 	}
-	if options.strict && (r.faults > 0 || r.Heap.Stats().Live > 0) {
+	if options.strict && (r.bug() != nil || r.faults > 0 || r.Heap.Stats().Live > 0) {
 		return errStrict
 	}
 	return nil

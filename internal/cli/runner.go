@@ -17,11 +17,23 @@ type tallyingRunner struct {
 }
 
 func newRunner(trace *workloads.Trace, heap alloc.Config) (*tallyingRunner, error) {
-	r, err := replay.NewRunner(trace, heap)
+	r, err := replay.NewRunner(replay.UpToBug(trace, heap), heap)
 	if err != nil {
 		return nil, err
 	}
 	return &tallyingRunner{Runner: r}, nil
+}
+
+// bug is what an allocator's run ends with, if anything.
+func (r *tallyingRunner) bug() *alloc.Bug { return r.Heap.Config().Record.Bug() }
+
+// warnings are the trace's, and then the allocator's.
+func (r *tallyingRunner) warnings() []string {
+	warnings := append([]string{}, r.Trace.Warnings...)
+	if record := r.Heap.Config().Record; record != nil {
+		warnings = append(warnings, record.Warnings...)
+	}
+	return warnings
 }
 
 // outcomes makes the remaining calls.
@@ -40,6 +52,9 @@ func (r *tallyingRunner) outcomes() iter.Seq[*replay.Outcome] {
 }
 
 func (r *tallyingRunner) tally(o replay.Outcome) {
+	if o.Fault.Bug != nil {
+		return // it is told apart
+	}
 	if r.faults++; len(r.told) == listed {
 		return
 	}

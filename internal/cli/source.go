@@ -2,12 +2,16 @@ package cli
 
 import (
 	"fmt"
+	"io"
 	"os"
+	"slices"
 
 	"github.com/spf13/cobra"
 
 	"heapscope/alloc"
+	"heapscope/internal/cc"
 	"heapscope/workloads"
+	"heapscope/workloads/formats"
 )
 
 // A job is a trace with the heaps to run it on.
@@ -24,9 +28,12 @@ func oneSource(cmd *cobra.Command, args []string) error {
 	return nil
 }
 
-// load reads a source and prints its warnings. The heaps are those of --vs, or
-// else the trace's own.
-func (f *sourceFlags) load(cmd *cobra.Command, source string) (job, error) {
+// load reads a source and prints its warnings, and runs any allocators on it. The heaps
+// are those of the flags, or else the trace's own. Close the flags when done.
+func (f *sourceFlags) load(cmd *cobra.Command, source string, depth cc.Depth) (job, error) {
+	if err := f.checkSettings(f.settings, len(f.rivals) > 0 || f.everyPolicy && len(f.others) == 0); err != nil {
+		return job{}, err
+	}
 	trace, err := f.read(cmd, source)
 	if err != nil {
 		return job{}, err
@@ -34,19 +41,64 @@ func (f *sourceFlags) load(cmd *cobra.Command, source string) (job, error) {
 	for _, warning := range trace.Warnings {
 		cmd.PrintErrln(warning)
 	}
-	base := []workloads.Settings{trace.Heap, f.settings}
-	if _, err := workloads.Lineup(base, trace.Versus); err != nil || len(f.rivals) > 0 {
-		trace.Versus = nil // the flags have replaced them, or made them impossible
-	}
-	rivals := f.rivals
-	if len(rivals) == 0 {
-		rivals = trace.Versus
-	}
-	heaps, err := workloads.Lineup(base, rivals)
+	heaps, err := f.builtInHeaps(trace)
 	if err != nil {
 		return job{}, err
 	}
-	return job{trace.For(heaps[0]), heaps}, nil
+	if err := f.build(cmd, f.settings); err != nil {
+		return job{}, err
+	}
+	if len(f.built) == 0 {
+		trace = trace.For(heaps[0])
+	}
+	for i, a := range f.built {
+		recorded, err := record(cmd, a, trace, depth)
+		if err != nil {
+			return job{}, err
+		}
+		for _, warning := range recorded.Warnings {
+			cmd.PrintErrln(warning)
+		}
+		if i == 0 && f.hasOwn() {
+			heaps = slices.Insert(heaps, 0, recorded.Config())
+		} else {
+			heaps = append(heaps, recorded.Config())
+		}
+	}
+	return job{trace, heaps}, nil
+}
+
+// builtInHeaps lists the heaps that are not allocators. An --allocator takes the place of
+// the one that the rivals are changes to.
+func (f *sourceFlags) builtInHeaps(trace *workloads.Trace) ([]alloc.Config, error) {
+	base := []workloads.Settings{trace.Heap, f.builtInSettings()}
+	if _, err := workloads.Lineup(base, trace.Versus); err != nil || f.versus() || f.hasOwn() {
+		trace.Versus = nil // the flags have replaced them, or made them impossible
+	}
+	rivals := slices.Concat(f.rivals, trace.Versus)
+	alone := len(rivals) == 0 && len(f.others) == 0
+	if alone && f.everyPolicy {
+		first, err := workloads.Resolve(base...)
+		if err != nil {
+			return nil, err
+		}
+		return workloads.Rivals([]workloads.Settings{workloads.SettingsOf(first)}, workloads.EveryPolicy())
+	}
+	if f.hasOwn() {
+		return workloads.Rivals(base, rivals)
+	}
+	return workloads.Lineup(base, rivals)
+}
+
+// versus reports whether there is a --vs.
+func (f *sourceFlags) versus() bool { return len(f.rivals)+len(f.others) > 0 }
+
+// builtInSettings leaves out a size that is meant only for an allocator.
+func (f *sourceFlags) builtInSettings() workloads.Settings {
+	if f.hasOwn() && len(f.rivals) == 0 && !f.everyPolicy {
+		return nil
+	}
+	return f.settings
 }
 
 func (f *sourceFlags) read(cmd *cobra.Command, source string) (*workloads.Trace, error) {
@@ -65,4 +117,19 @@ func (j job) checkCall(call int) error {
 		return fmt.Errorf("--at %d is past the end: %s has calls 0 to %d", call, j.trace.Name, j.trace.Len())
 	}
 	return nil
+}
+
+// writeNative writes the trace so that it replays alike on each of the heaps.
+func (j job) writeNative(w io.Writer) error {
+	failed := make([]bool, j.trace.Len()+1)
+	for _, heap := range j.heaps {
+		r, err := newRunner(j.trace, heap)
+		if err != nil {
+			return err
+		}
+		for o := range r.outcomes() {
+			failed[o.Number] = failed[o.Number] || o.Fault != nil && o.Fault.Bug == nil
+		}
+	}
+	return formats.Write(w, j.trace, j.heaps, func(call int) bool { return failed[call] })
 }

@@ -21,7 +21,7 @@ func textReport(w io.Writer, r *tallyingRunner, withBlocks bool) {
 	delete(settings, workloads.KeyPolicy)
 	heap, list, noun := fmt.Sprintf("%s, %s fit", settings, config.Policy), "Free list", "hole"
 	if config.Record != nil {
-		heap, list, noun = text.Safe(config.Record.Name())+", as recorded", "Gaps", "gap"
+		heap, list, noun = text.Safe(config.Record.Name()), "Gaps", "gap"
 	}
 	fmt.Fprintf(w, "%s on %s\n\n", r.Trace.Name, heap)
 	printTotals(w, r.Heap)
@@ -40,9 +40,17 @@ func textReport(w io.Writer, r *tallyingRunner, withBlocks bool) {
 	}
 	printList(w, list, text.Count(s.Holes, noun), holes, s.Holes, "--blocks")
 	printList(w, "Faults", text.Int(r.faults), r.told, r.faults, "--format json")
-	printList(w, "Leaks", text.Count(s.Live, "block")+", "+text.Bytes(s.Requested), leaks, s.Live, "--blocks")
+	if r.bug() == nil { // otherwise the program never got to free them
+		printList(w, "Leaks", text.Count(s.Live, "block")+", "+text.Bytes(s.Requested), leaks, s.Live, "--blocks")
+	}
 	if withBlocks {
 		printBlocks(w, r)
+	}
+	if config.Record != nil {
+		printOutput(w, config.Record, r.Trace.Len(), listed)
+	}
+	if r.bug() != nil {
+		printBug(w, r)
 	}
 }
 

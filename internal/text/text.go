@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+	"unicode/utf8"
 )
 
 // Unsafe reports whether a character could steer a terminal, reorder a line or
@@ -133,4 +134,21 @@ func A(size string) string {
 		return "an " + size
 	}
 	return "a " + size
+}
+
+// Lines cuts a program's output into lines that are safe to show, with tabs as spaces.
+func Lines(output string) (lines []string) {
+	for line := range strings.Lines(output) {
+		lines = append(lines, Safe(Untab(strings.TrimRight(line, "\r\n"), 8)))
+	}
+	return lines
+}
+
+// Untab turns a line's tabs into spaces, with a stop every so many characters.
+func Untab(line string, stop int) string {
+	parts := strings.Split(line, "\t")
+	for i, part := range parts[:len(parts)-1] {
+		parts[i] += strings.Repeat(" ", stop-utf8.RuneCountInString(part)%stop)
+	}
+	return strings.Join(parts, "")
 }

@@ -42,6 +42,9 @@ type Frame struct {
 	Seam       int         // in a merge, where the upper of the two holes began; else 0
 	Shift      int         // +1 if the table's rows after Focus have moved down, -1 if up
 	Prev, Next alloc.Block // the neighbours in the list of a hole that has just joined or left it
+
+	Act alloc.Act // of a recorded allocator, if the frame shows one
+	Old uint64    // what its store has overwritten
 }
 
 // Last reports whether the frame ends its call.

@@ -59,7 +59,7 @@ func (n *narrator) hear(e alloc.Event) {
 	if n.stopped {
 		return
 	}
-	f := Frame{Step: Change, Stage: e.Stage, Focus: e.Block, Other: e.Other}
+	f := Frame{Step: Change, Stage: e.Stage, Focus: e.Block, Other: e.Other, Act: e.Act, Old: e.Old}
 	switch e.Kind {
 	case alloc.Sized:
 		n.need, f.Step = e.Search.Need, Check
@@ -74,7 +74,10 @@ func (n *narrator) hear(e alloc.Event) {
 	case alloc.Shrank:
 		n.show(f, n.Shrank(e.Block))
 	case alloc.Stored:
-		n.show(f, n.Stored(e.Block))
+		n.show(f, n.Stored(e.Act, e.Old))
+	case alloc.Loaded:
+		f.Step = Check
+		n.show(f, n.Loaded(e.Act))
 	case alloc.Split:
 		n.showSplit(f)
 	case alloc.Placed:
@@ -82,14 +85,18 @@ func (n *narrator) hear(e alloc.Event) {
 			n.show(f, n.Marked(e.Block, n.need))
 		}
 	case alloc.Zeroed:
-		n.show(f, n.Zeroed(e.Block))
+		if n.Heap.Knows(alloc.Metadata) { // a recorded calloc has been seen to do it, or can't be
+			n.show(f, n.Zeroed(e.Block))
+		}
 	case alloc.Copied:
 		n.show(f, n.Copied(e.Block, e.Other))
 	case alloc.Resized:
 		n.resized = true
 		n.show(f, n.Resized(e.Block, e.Other))
 	case alloc.InBounds:
-		n.showAt(Frame{Step: Check, Stage: e.Stage}, e.Addr, n.InBounds(e.Addr))
+		if n.Heap.Knows(alloc.Metadata) { // a recorded allocator checks nothing that we know of
+			n.showAt(Frame{Step: Check, Stage: e.Stage}, e.Addr, n.InBounds(e.Addr))
+		}
 	case alloc.HeaderRead:
 		n.showHeaderRead(e)
 	case alloc.Released:
@@ -153,7 +160,9 @@ func (n *narrator) showShift(b alloc.Block, by int) {
 }
 
 func (n *narrator) showHeaderRead(e alloc.Event) {
-	n.old = e.Block
+	if n.old = e.Block; !n.Heap.Knows(alloc.Metadata) {
+		return
+	}
 	header := n.Heap.Config().HeaderSize()
 	pointer := e.Addr + header
 	f := Frame{Step: Check, Stage: e.Stage, Focus: alloc.Block{Addr: e.Addr, Size: max(header, 1)}}
@@ -189,6 +198,11 @@ func (n *narrator) showResult(o Outcome) {
 func (n *narrator) showFault(o Outcome) {
 	f, pointer := Frame{Step: Faulted, Stage: alloc.StageFail, Outcome: o, Focus: o.Fault.Block}, -1
 	switch kind := o.Fault.Kind; {
+	case o.Fault.Bug != nil:
+		f.Focus = alloc.Block{Addr: o.Fault.Bug.Addr, Size: o.Fault.Bug.Size}
+		if victim := o.Fault.Bug.Victim; victim > 0 {
+			f.Other = n.Heap.BlockAt(n.Past.Pointer(victim).Base)
+		}
 	case o.Func == workloads.Memset || o.Func == workloads.Strcpy:
 		f.Stage, f.Focus = alloc.StageWrite, n.wrote
 	case kind == alloc.FreeNull || kind == alloc.OutsideHeap:

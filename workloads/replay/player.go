@@ -135,3 +135,12 @@ func (p *Player) Heaps() (heaps []alloc.Config) {
 	}
 	return heaps
 }
+
+// SeekAct goes to the frame in which the first lane follows an act of its record. For
+// an act with no frame, that is the next one.
+func (p *Player) SeekAct(a alloc.Act) {
+	p.Seek(Position{Call: max(a.Call, 1)})
+	for p.Lanes[0].Heap.ActsDone() < a.Number && p.Position().Call < p.End() {
+		p.Forward()
+	}
+}

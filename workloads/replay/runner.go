@@ -161,3 +161,14 @@ func (r *Runner) Name(b alloc.Block) string { return r.Trace.NameOf(b.Call) }
 
 // Line is the line of the trace that allocated a used block.
 func (r *Runner) Line(b alloc.Block) int { return r.Trace.Call(b.Call).Line }
+
+// UpToBug cuts a trace short at the first bug of any of some heaps, since a recorded
+// allocator makes no more calls after that.
+func UpToBug(trace *workloads.Trace, heaps ...alloc.Config) *workloads.Trace {
+	for _, heap := range heaps {
+		if bug := heap.Record.Bug(); bug != nil && bug.Calls() < trace.Len() {
+			trace = trace.Branch(bug.Calls())
+		}
+	}
+	return trace
+}

@@ -44,3 +44,9 @@ func (p *Player) SetHex(hex bool) {
 		l.seek(at)
 	})
 }
+
+// Spell writes a recorded allocator's word: as a link if it points into the heap.
+func (r *Runner) Spell(w alloc.Word) string { return r.teller().Spell(w) }
+
+// Writer says who did an act that [alloc.Record.Writers] returned.
+func (r *Runner) Writer(a alloc.Act, known bool) string { return r.teller().Writer(a, known) }

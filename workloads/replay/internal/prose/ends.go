@@ -11,6 +11,9 @@ import (
 // Opening is the sentence before the first call.
 func (t Teller) Opening() string {
 	switch hole := t.Heap.Hole(0); {
+	case t.recorded() && t.Heap.Knows(alloc.Stores):
+		return fmt.Sprintf("This is the heap of %s. Each of its stores is a step, and so is each run of reads.",
+			t.allocator())
 	case t.recorded():
 		return fmt.Sprintf("This is the heap of %s. Its own metadata is somewhere in the gaps.", t.allocator())
 	case t.Heap.Entries() > 0:
@@ -27,6 +30,10 @@ func (t Teller) Opening() string {
 // Closing is the sentence after the last.
 func (t Teller) Closing(faults int) string {
 	s := t.Heap.Stats()
+	if bug := t.Heap.Config().Record.Bug(); bug != nil && s.Calls >= bug.Call {
+		return fmt.Sprintf("The run stops here, at the bug (%s) in call %s. Step back to see it.",
+			bug.Kind, text.Int(bug.Calls()))
+	}
 	leaks := "Every block was freed."
 	if s.Live > 0 {
 		leaks = fmt.Sprintf("Leaked: %s, %s.", text.Count(s.Live, "block"), text.Bytes(s.Requested))
@@ -126,6 +133,8 @@ func (t Teller) Brief(stage alloc.Stage, b alloc.Block) string {
 		return "List the hole."
 	case alloc.StageShift:
 		return "Shift the table."
+	case alloc.StageRead:
+		return "Read."
 	case alloc.StageShrink:
 		return "Give memory back."
 	case alloc.StageReturn:

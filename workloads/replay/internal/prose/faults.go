@@ -11,6 +11,9 @@ import (
 
 // Explain names the cause of the latest call's fault, with its numbers.
 func (t Teller) Explain(o Outcome) string {
+	if o.Fault.Bug != nil {
+		return o.Fault.Bug.Message
+	}
 	switch f := o.Fault; f.Kind {
 	case alloc.OutOfMemory, alloc.Fragmented, alloc.TableFull, alloc.TooLarge:
 		return t.noRoom(o) + t.realloced(o)
@@ -192,6 +195,9 @@ func (t Teller) useAfterFree(o Outcome) string {
 
 // trampled says what metadata a write has damaged.
 func (t Teller) trampled(o Outcome) string {
+	if t.recorded() {
+		return " The write is left out, so as not to harm " + t.allocator() + "."
+	}
 	var first alloc.Damage
 	for _, d := range t.Heap.Damage() {
 		switch {

@@ -62,11 +62,6 @@ func (t Teller) Shrank(b alloc.Block) string {
 	return fmt.Sprintf("%s gives the %s at %s back to the system.", t.allocator(), text.Bytes(b.Size), t.addr(b.Addr))
 }
 
-// Stored tells of a recorded allocator's write.
-func (t Teller) Stored(b alloc.Block) string {
-	return fmt.Sprintf("%s writes % X at %s.", t.allocator(), t.Heap.Bytes(b.Addr, b.Size), t.addr(b.Addr))
-}
-
 // Split tells of a block cut in two. The rest is inherited if it has kept the place
 // in the list of the hole that was split.
 func (t Teller) Split(kept, rest alloc.Block, inherited bool) string {

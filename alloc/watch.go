@@ -1,0 +1,174 @@
+package alloc
+
+import (
+	"fmt"
+	"math"
+	"path/filepath"
+)
+
+// A watch is the part of a record that comes from seeing the allocator's code run.
+type watch struct {
+	program Program
+	sites   []Site // by SiteID, less 1
+	site    SiteID // of the acts being added
+	data    [][]byte
+	lost    int // 1 + how many acts there were when stores began to be left out, or 0
+	bug     *Bug
+}
+
+// A Program is what is known of a watched allocator apart from its acts.
+type Program struct {
+	Base        uint64              // the real address of the heap's first byte
+	PointerSize int                 // 0 if the allocator was not watched
+	Sources     map[string][]string // the lines of each file that a [Site] names
+}
+
+// A Site is a line of the allocator's source. The zero Site is none.
+type Site struct {
+	File     string
+	Line     int
+	Function string
+}
+
+// String is as in "place, mm.c:57".
+func (s Site) String() string {
+	return fmt.Sprintf("%s, %s:%d", s.Function, filepath.Base(s.File), s.Line)
+}
+
+// A SiteID stands for a [Site] in one record. An act with none, 0, is not the
+// allocator's own, but that of whatever drives it.
+type SiteID uint16
+
+// Watch says that the record has all that changes the heap's bytes.
+func (r *Record) Watch(p Program) { r.program = p }
+
+// Program returns what [Record.Watch] was given.
+func (r *Record) Program() Program { return r.program }
+
+// Watched reports whether the allocator's code was seen to run.
+func (p Program) Watched() bool { return p.PointerSize > 0 }
+
+// LoseSight says that some stores are missing from here on.
+func (r *Record) LoseSight() { r.lost = len(r.acts) + 1 }
+
+// sees reports whether the first acts tell of every store up to their end.
+func (r *Record) sees(acts int) bool { return r.program.Watched() && (r.lost == 0 || acts < r.lost-1) }
+
+// AddSite returns a new ID for a site, or 0 if there are too many.
+func (r *Record) AddSite(s Site) SiteID {
+	if len(r.sites) == math.MaxUint16 {
+		return 0
+	}
+	r.sites = append(r.sites, s)
+	return SiteID(len(r.sites))
+}
+
+// At gives the site of the acts that are added next.
+func (r *Record) At(site SiteID) { r.site = site }
+
+func (r *Record) siteOf(a act) Site {
+	if a.site == 0 || int(a.site) > len(r.sites) {
+		return Site{}
+	}
+	return r.sites[a.site-1]
+}
+
+// Read notes that the allocator read some bytes. The act stands for a count of reads,
+// so that a long search need not be kept whole.
+func (r *Record) Read(call, addr, size int, count uint64) error {
+	return r.add(ReadAct, call, addr, min(size, 8), count)
+}
+
+// Store notes that it wrote a word: a little-endian value of 1 to 8 bytes.
+func (r *Record) Store(call, addr, size int, value uint64) error {
+	if size > 8 {
+		return actError(call, addr, "a store is at most 8 B")
+	}
+	return r.add(StoreAct, call, addr, size, value)
+}
+
+// Write notes that it wrote many bytes. The record keeps the slice.
+func (r *Record) Write(call, addr int, data []byte) error {
+	r.data = append(r.data, data)
+	return r.add(WriteAct, call, addr, len(data), uint64(len(r.data)-1))
+}
+
+// Fill notes a memset.
+func (r *Record) Fill(call, addr, size int, value byte) error {
+	return r.add(FillAct, call, addr, size, uint64(value))
+}
+
+// Copy notes a memmove.
+func (r *Record) Copy(call, to, from, size int) error {
+	if err := r.check(call, from, size); err != nil {
+		return err
+	}
+	return r.add(CopyAct, call, to, size, uint64(from))
+}
+
+// Touch notes that the call is the program's own write. The trace has its bytes.
+func (r *Record) Touch(call, addr, size int) error { return r.add(TouchAct, call, addr, size, 0) }
+
+// An Act is one thing that a recorded allocator did, unpacked. The zero Act is none.
+type Act struct {
+	Kind       ActKind
+	Number     int // among the record's acts, from 1
+	Call       int
+	Site       Site
+	Addr, Size int
+	Value      uint64 // what was stored or filled in, where a copy is from, or how many reads
+}
+
+// IsNobody reports whether an act that [Record.Writers] returned left the bytes as the
+// system, or whatever drives the allocator, gave them.
+func (a Act) IsNobody() bool {
+	return a.Kind == 0 || a.Kind == GrowAct || a.Kind == ShrinkAct || a.Kind == FillAct && a.Site == Site{}
+}
+
+func (r *Record) unpack(i int) Act {
+	a := r.acts[i]
+	return Act{a.kind, i + 1, r.callOf(i), r.siteOf(a), a.addr, int(a.size), a.value}
+}
+
+// A Word is up to 8 bytes of the heap, as a little-endian number.
+type Word struct {
+	Addr, Size int
+	Value      uint64
+}
+
+// Target returns the address that a word points to, if that is in memory which the
+// heap holds, or just past its end.
+func (h *Heap) Target(w Word) (addr int, isLink bool) {
+	r := h.config.Record
+	if r == nil || w.Size != r.program.PointerSize || w.Value-r.program.Base > maxAddr {
+		return 0, false
+	}
+	addr = int(w.Value - r.program.Base)
+	return addr, h.spans.contain(addr) || h.spans.contain(addr-1)
+}
+
+// Writers returns, for each word, the last of the first so many acts that wrote any of
+// its bytes: the zero Act if none did. It is not known if stores were left out.
+func (r *Record) Writers(acts int, words ...Word) (writers []Act, known bool) {
+	writers = make([]Act, len(words))
+	if !r.sees(acts) {
+		return writers, false
+	}
+	low, high, wanted := maxAddr, 0, len(words)
+	for _, w := range words {
+		low, high = min(low, w.Addr), max(high, w.Addr+w.Size)
+	}
+	for i := min(acts, len(r.acts)) - 1; i >= 0 && wanted > 0; i-- {
+		a := &r.acts[i]
+		if a.addr >= high || a.addr+int(a.size) <= low || a.kind == ReadAct || a.kind == PlaceAct {
+			continue
+		}
+		for j, w := range words {
+			if writers[j].Kind == 0 && a.bytes().overlaps(w.Addr, w.Size) {
+				writers[j] = r.unpack(i)
+				wanted--
+			}
+		}
+	}
+	return writers, true
+}

@@ -1,0 +1,227 @@
+package cc
+
+import (
+	"bytes"
+	"fmt"
+	"slices"
+	"strings"
+	"syscall"
+
+	"heapscope/alloc"
+	"heapscope/internal/text"
+	"heapscope/workloads"
+)
+
+// smashed is the bug of an allocator that has written over the driver.
+func (s *scribe) smashed() alloc.Bug {
+	return alloc.Bug{Kind: alloc.Crash, Call: s.call, Message: "A wild store has overwritten the memory of " +
+		"heapscope's driver, in this call or later, so nothing after this is known."}
+}
+
+// bug says in words what ended the run.
+func (s *scribe) bug() alloc.Bug {
+	b := alloc.Bug{Call: int(s.Call)}
+	if s.Other >= 1 && s.Other <= s.Call && s.report.Bug >= overlapped {
+		b.Victim = int(s.Other)
+	}
+	switch s.report.Bug {
+	case overlapped, blockOutside, changed, lostData, notZeroed:
+		if b.Call == 0 {
+			return s.smashed()
+		}
+		b.Kind, b.Message = s.wrongResult(b.Victim)
+	case storeOutside, liveReturned, clobbered:
+		b.Site, b.Callers = s.blame()
+		b.Kind, b.Message = s.wrongStore(b.Victim)
+	case initFailed:
+		b.Kind, b.Message = alloc.Abort, s.entries[initRole].name+" reports that it has failed."
+	case 0: // the driver had no chance to say where
+		b.Kind, b.Message = s.death()
+	default:
+		b.Site, b.Callers = s.blame()
+		b.Kind, b.Message = s.death()
+	}
+	b.Addr, b.Size = s.culprit()
+	b.Message, b.Readings = text.Safe(b.Message), s.readings()
+	return b
+}
+
+// culprit is the bytes of the heap that the bug is about.
+func (s *scribe) culprit() (addr, size int) {
+	switch {
+	case s.report.Bug < overlapped || s.report.At < 0 || s.report.At > 4*MaxSize:
+		return 0, 0
+	case s.report.Bug >= changed:
+		return int(s.report.At), 1
+	}
+	return int(s.report.At), int(min(s.Size, MaxSize))
+}
+
+// blame finds the innermost line of the allocator's own, and those that called it.
+func (s *scribe) blame() (site alloc.Site, callers []alloc.Site) {
+	var stack []alloc.Site
+	for _, place := range append([]uint64{s.ExactPlace}, s.Frame[:min(s.Frames, uint64(len(s.Frame)))]...) {
+		at := s.siteOf(place, place != s.ExactPlace)
+		if at.Line > 0 && !slices.Contains(stack, at) {
+			stack = append(stack, at)
+		}
+	}
+	if len(stack) == 0 {
+		return s.siteOf(s.LastPlace, true), nil
+	}
+	return stack[0], stack[1:]
+}
+
+// block names a call's block, with its size.
+func (s *scribe) block(call int) string {
+	if call == 0 {
+		return "a live block"
+	}
+	return fmt.Sprintf("%s (%s, from call %s)", text.Clip(s.trace.NameOf(call), 32),
+		text.Bytes(s.trace.Call(call).Bytes()), text.Int(call))
+}
+
+// heap says what memory the allocator has.
+func (s *scribe) heap() string {
+	switch {
+	case s.array.size > 0:
+		return fmt.Sprintf("its array %s, of %s", s.array.name, text.Bytes(s.array.size))
+	case s.orders().Segment != 0:
+		return "its segment of " + text.Bytes(s.initSize())
+	case s.extent.held == 0:
+		return "its memory: it has none"
+	case s.extent.held == s.extent.end:
+		return fmt.Sprintf("the heap, which ends at %d", s.extent.end)
+	}
+	return "the memory that it holds"
+}
+
+// where gives an offset into the heap or, if that is far away, the real address.
+func (s *scribe) where() string {
+	if at := s.report.At; at < -1<<20 || at > int64(s.extent.end)+1<<24 {
+		return fmt.Sprintf("the address %#x", (s.Base+uint64(at))&(1<<(8*s.pointerSize)-1))
+	}
+	return fmt.Sprint(s.report.At)
+}
+
+func (s *scribe) wrongResult(victim int) (alloc.FaultKind, string) {
+	call, size := s.trace.Call(int(s.Call)), text.Bytes(s.Size)
+	switch s.report.Bug {
+	case overlapped:
+		return alloc.Overlap, fmt.Sprintf("%s returns %s at %s for %s, which overlaps %s%s.",
+			call.Func, size, s.where(), text.Clip(s.trace.NameOf(int(s.Call)), 32), s.block(victim), s.placeOf(victim))
+	case blockOutside:
+		return alloc.OutOfBounds, fmt.Sprintf("%s returns %s at %s, which is not all inside %s.",
+			call.Func, size, s.where(), s.heap())
+	case changed:
+		return alloc.Clobber, fmt.Sprintf("Byte %d of %s has been changed, at %s. No store of the allocator's own did it: "+
+			"look for a library function that writes, such as strcpy.", s.Size, s.block(victim), s.where())
+	case notZeroed:
+		return alloc.NotZeroed, fmt.Sprintf("calloc returns %s, but byte %d of them, at %s, is not zero.",
+			text.Bytes(call.Bytes()), s.Size, s.where())
+	}
+	if call.Func != workloads.Realloc {
+		return alloc.Crash, s.smashed().Message
+	}
+	return alloc.LostData, fmt.Sprintf("realloc doesn't keep the contents of %s: byte %d, now at %s, is different.",
+		s.block(victim), s.Size, s.where())
+}
+
+func (s *scribe) placeOf(call int) string {
+	if addr, ok := s.Placement(call); ok {
+		return fmt.Sprint(" at ", addr)
+	}
+	return ""
+}
+
+func (s *scribe) wrongStore(victim int) (alloc.FaultKind, string) {
+	size := text.Bytes(s.Size)
+	switch s.report.Bug {
+	case clobbered:
+		return alloc.Clobber, fmt.Sprintf("It writes %s at %s, into the payload of %s%s.",
+			size, s.where(), s.block(victim), s.placeOf(victim))
+	case liveReturned:
+		return alloc.OutOfBounds, fmt.Sprintf("It gives the %s at %s back to the system, while %s is still there.",
+			size, s.where(), s.block(victim))
+	}
+	return alloc.OutOfBounds, fmt.Sprintf("It writes %s at %s, which is not all inside %s.", size, s.where(), s.heap())
+}
+
+func (s *scribe) death() (alloc.FaultKind, string) {
+	status, _ := s.process.Sys().(syscall.WaitStatus)
+	switch kind := s.report.Bug; {
+	case kind == crashed:
+		return alloc.Crash, s.crash()
+	case kind == hung:
+		return alloc.Hang, fmt.Sprintf("The call has not returned after %s of processor time.", hangLimit)
+	case kind == blocked:
+		return alloc.Hang, "The call doesn't return: it is waiting for something, such as a lock that it holds."
+	case kind == exited:
+		return alloc.Abort, fmt.Sprintf("It calls exit(%d).", s.report.At)
+	case kind == aborted:
+		return alloc.Abort, "It calls abort."
+	case kind == asserted:
+		assertion, _, _ := bytes.Cut(s.Text[:], []byte{0})
+		return alloc.Abort, fmt.Sprintf("The assertion %s fails.", assertion)
+	case s.stuck:
+		return alloc.Hang, "The call doesn't return, and doesn't answer a signal."
+	case status.Signaled():
+		return alloc.Crash, fmt.Sprintf("It dies of a signal (%s), too suddenly for more to be known.", status.Signal())
+	}
+	return alloc.Abort, fmt.Sprintf("It ends the process, with status %d.", s.process.ExitCode())
+}
+
+// crash explains a signal. The driver gives the stack's start with it, unless the
+// processor refused the address without saying what it was.
+func (s *scribe) crash() string {
+	const stackReach, nearNull = 1 << 28, 4096
+	signal, addr := syscall.Signal(s.Size), uint64(s.report.At)
+	name := strings.ToUpper(signal.String()[:1]) + signal.String()[1:]
+	switch {
+	case signal == syscall.SIGFPE:
+		return name + ": a division by zero, most likely."
+	case signal != syscall.SIGSEGV && signal != syscall.SIGBUS:
+		return name + "."
+	case s.Other == 0:
+		return name + ": it follows a pointer that is no address at all" + s.suspect() + "."
+	case s.Other-addr < stackReach && s.Frames == uint64(len(s.Frame)):
+		return fmt.Sprintf("Stack overflow, at the address %#x: a recursion doesn't end.", addr)
+	case addr < nearNull:
+		return fmt.Sprintf("%s at the address %#x: it follows a NULL pointer.", name, addr)
+	case addr > 1<<(8*s.pointerSize)-1-nearNull || s.pointerSize == 8 && int64(addr) < 0:
+		return fmt.Sprintf("%s at the address %#x.", name, addr)
+	}
+	return fmt.Sprintf("%s at the address %#x, which is outside %s.", name, addr, s.heap())
+}
+
+// suspect is the last word read, if that could be the bad pointer.
+func (s *scribe) suspect() string {
+	if last := s.report.Read[(s.Reads-1)%lastReads]; s.Reads > 0 && last.Size == 8 && last.Value >= 1<<47 {
+		return fmt.Sprintf(", just after reading %#x at %d", last.Value, last.At)
+	}
+	return ""
+}
+
+// readings are the last few different words that the failing call read.
+func (s *scribe) readings() (readings []alloc.Reading) {
+	const few = 5
+	for back := uint64(1); back <= min(s.Reads, lastReads) && back <= s.Reads-s.ReadsBefore && len(readings) < few; back++ {
+		i := (s.Reads - back) % lastReads
+		r := s.report.Read[i]
+		word := alloc.Word{Addr: int(r.At), Size: int(r.Size), Value: r.Value}
+		seen := slices.ContainsFunc(readings, func(o alloc.Reading) bool { return o.Word == word })
+		if seen || r.At < 0 || r.At > 4*MaxSize || r.Size < 1 || r.Size > 8 {
+			continue
+		}
+		acts := s.actsBefore[i]
+		if r.Events > s.Events {
+			acts = s.Len()
+		}
+		writers, known := s.Writers(acts, word)
+		readings = append(readings, alloc.Reading{
+			Word: word, Site: s.siteOf(r.Place, true), Writer: writers[0], WriterKnown: known,
+		})
+	}
+	slices.Reverse(readings)
+	return readings
+}

@@ -1,0 +1,1 @@
+/* Stands in for FreeRTOS's task.h. FreeRTOS.h has the little that a heap needs. */

@@ -1,0 +1,99 @@
+package cc
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"os/exec"
+	"slices"
+
+	"heapscope/workloads"
+)
+
+// The usual limits on an allocator's memory.
+const (
+	usualCap     = 512 << 20
+	usualCap32   = 256 << 20
+	usualSegment = 256 << 20 // for an init function that is given one
+	usualRegion  = 1 << 20   // for one that is given only a size, and may write all of it
+)
+
+// MaxSize is the most memory that an allocator can be allowed.
+const MaxSize = 1 << 30
+
+// A staticHeap is an array of the allocator's own.
+type staticHeap struct {
+	name          string
+	at            int64 // from hs_anchor
+	size          uint64
+	before, after uint64 // the bytes beside it that are no variable's
+}
+
+// initSize is what an init function is told, if it asks.
+func (p *program) initSize() int {
+	if p.entries[initRole].takesSegment() {
+		return cmp.Or(p.size, usualSegment)
+	}
+	return cmp.Or(p.size, usualRegion)
+}
+
+// memoryCap is the most that sbrk and mmap hand out.
+func (p *program) memoryCap() int {
+	usual := usualCap
+	if p.pointerSize == 4 {
+		usual = usualCap32
+	}
+	if p.entries[initRole].takesSize() {
+		return max(usual, p.initSize()+usualRegion) // it may round up, or add a header
+	}
+	return cmp.Or(p.size, usual)
+}
+
+func (p *program) room() int {
+	switch {
+	case p.array.size > 0:
+		return int(p.array.size)
+	case p.entries[initRole].takesSize():
+		return p.initSize()
+	}
+	return p.size
+}
+
+// findHeap runs the program for the first time. If a block comes back from outside all
+// that sbrk and mmap gave, and is in a variable, then that variable is the heap.
+func (b builder) findHeap(ctx context.Context) error {
+	trace := new(workloads.Trace)
+	for _, size := range []uint64{8, 1, 64, 1024} {
+		trace.Append(workloads.Call{Size: size})
+	}
+	r := run{program: b.program, trace: trace, hang: glanceLimit}
+	report, err := r.execute(ctx, nil)
+	if err != nil && b.narrow && ctx.Err() == nil {
+		if _, missing := exec.LookPath("qemu-i386"); missing != nil {
+			return errCantRun32Bits
+		}
+		b.program.command = append([]string{"qemu-i386"}, b.program.command...)
+		report, err = r.execute(ctx, nil)
+	}
+	if err != nil || report.Bug != blockOutside {
+		return err
+	}
+	addr := report.Base + uint64(report.At) - report.Anchor + b.anchor
+	if b.pointerSize == 4 {
+		addr = uint64(uint32(addr))
+	}
+	i := slices.IndexFunc(b.symbols, func(s dataSymbol) bool { return addr-s.addr < s.size })
+	if i < 1 {
+		return nil // it is a bug, which any trace will show
+	}
+	s, previous := b.symbols[i], b.symbols[i-1]
+	if s.size > MaxSize {
+		return errors.New(b.name + ": its heap, " + s.name + ", is over 1 GiB, which is the limit")
+	}
+	b.array = staticHeap{name: s.name, at: int64(s.addr - b.anchor), size: s.size, after: padding}
+	b.array.before = min(padding, s.addr-min(s.addr, previous.addr+previous.size))
+	if i+1 < len(b.symbols) {
+		b.array.after = min(padding, max(b.symbols[i+1].addr, s.addr+s.size)-s.addr-s.size)
+	}
+	return nil
+}

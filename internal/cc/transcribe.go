@@ -1,0 +1,192 @@
+package cc
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"heapscope/alloc"
+	"heapscope/internal/text"
+)
+
+// A scribe turns the child's events into a record, checking each.
+type scribe struct {
+	run
+	ending
+	*alloc.Record
+	in    *bufio.Reader
+	read  uint64 // events
+	call  int
+	sites map[uint32]alloc.SiteID
+
+	actsBefore [lastReads]int // how many acts came before each of the last reads
+	printedTo  int
+	extent     struct{ held, end int } // if they are equal, the heap is one piece from 0
+	misaligned bool
+}
+
+var errNonsense = errors.New("the driver's report makes no sense")
+
+func transcribe(r run, e ending) (*alloc.Record, error) {
+	s := &scribe{run: r, ending: e, Record: alloc.NewRecord(r.name), sites: map[uint32]alloc.SiteID{}}
+	s.in = bufio.NewReaderSize(io.NewSectionReader(e.events, eventsAt, eventSize*int64(e.capacity)), 64<<10)
+	if r.detailed && !r.system {
+		s.Watch(alloc.Program{Base: e.Base, PointerSize: r.pointerSize, Sources: r.sources})
+	}
+	err := s.copyEvents()
+	switch whole := e.State == finished && e.Bug == 0 && e.Call == uint64(r.trace.Len()); {
+	case err != nil || e.Call > uint64(r.trace.Len()) || e.Call < uint64(s.call) || e.Bug > notZeroed:
+		s.Stop(s.smashed())
+	case !whole:
+		s.Stop(s.bug())
+	case e.Overflowed != 0:
+		return nil, fmt.Errorf("%s takes and gives back memory too often in %s for it all to be kept", r.name, r.trace.Name)
+	}
+	if info, err := e.output.Stat(); err == nil && info.Size() >= outputCap {
+		s.warn("printed over %s, and the rest was dropped", text.Size(outputCap))
+	}
+	return s.Record, nil
+}
+
+func (s *scribe) warn(format string, args ...any) {
+	s.Warnings = append(s.Warnings, text.Safe(s.name+" "+fmt.Sprintf(format, args...)))
+}
+
+func (s *scribe) copyEvents() (err error) {
+	if s.Events > s.capacity {
+		return errNonsense
+	}
+	s.Reserve(int(s.Events) + 1)
+	if s.array.size > 0 {
+		err = s.Grow(0, 0, int(s.array.size))
+	} else if s.orders().Segment != 0 {
+		err = s.Lend(s.initSize())
+	}
+	firstRead := ^uint64(0)
+	for _, r := range s.report.Read[:min(s.Reads, lastReads)] {
+		firstRead = min(firstRead, r.Events)
+	}
+	var raw [eventSize]byte
+	for err == nil {
+		for i := 0; s.read >= firstRead && i < lastReads; i++ {
+			if s.report.Read[i].Events >= s.read {
+				s.actsBefore[i] = s.Len()
+			}
+		}
+		if s.read == s.ThinnedAt && s.read > 0 {
+			s.LoseSight()
+			s.warn("made too many stores to keep: from call %s on, only its blocks are shown", text.Int(s.call))
+		}
+		if s.read >= s.Events {
+			break
+		}
+		if _, err = io.ReadFull(s.in, raw[:]); err == nil {
+			s.read++
+			err = s.copyEvent(decodeEvent(raw[:]))
+		}
+	}
+	return err
+}
+
+func (s *scribe) copyEvent(e event) error {
+	s.At(s.siteID(e.place))
+	if bulk := e.kind == fillEvent || e.kind == copyEvent || e.kind == growEvent; !s.system &&
+		(e.at > 4*MaxSize || bulk && e.size > 2*s.memoryCap()+int(s.array.size)) {
+		return errNonsense
+	}
+	switch e.kind {
+	case callEvent:
+		if e.value > uint64(s.trace.Len()) || e.value < uint64(s.call) {
+			return errNonsense
+		}
+		s.call = int(e.value)
+		return nil
+	case growEvent:
+		s.extent.held, s.extent.end = s.extent.held+e.size, max(s.extent.end, e.at+e.size)
+		return s.grow(e)
+	case shrinkEvent:
+		if s.extent.held -= e.size; e.at+e.size == s.extent.end {
+			s.extent.end = e.at
+		}
+		return s.Shrink(s.call, e.at, e.size)
+	case placeEvent:
+		s.checkAlignment(e.at)
+		return s.Place(s.call, e.at)
+	case printEvent:
+		s.print(e)
+		return nil
+	}
+	return s.copyAccess(e)
+}
+
+func (s *scribe) copyAccess(e event) error {
+	switch {
+	case e.kind == storeEvent:
+		return s.Store(s.call, e.at, e.size, e.value)
+	case e.kind == readEvent:
+		return s.Record.Read(s.call, e.at, e.size, min(e.value, 1<<48))
+	case e.kind == fillEvent:
+		return s.Fill(s.call, e.at, e.size, byte(e.value))
+	case e.kind == copyEvent:
+		return s.Copy(s.call, e.at, int(e.value), e.size)
+	case e.kind == touchEvent:
+		return s.Touch(s.call, e.at, e.size)
+	case e.kind == patternEvent && e.value < patternPeriod && e.size <= checkedBytes:
+		return s.Write(s.call, e.at, pattern[e.value:][:e.size])
+	case e.kind == bytesEvent && e.size <= checkedBytes:
+		events := (e.size + eventSize - 1) / eventSize
+		data := make([]byte, events*eventSize)
+		if _, err := io.ReadFull(s.in, data); err != nil {
+			return err
+		}
+		s.read += uint64(events)
+		return s.Write(s.call, e.at, data[:e.size])
+	}
+	return errNonsense
+}
+
+func (s *scribe) siteID(place uint32) alloc.SiteID {
+	id, known := s.sites[place]
+	if !known && place != 0 && len(s.sites) < 1<<20 {
+		if site := s.siteOf(uint64(place), true); site.Line > 0 {
+			id = s.AddSite(site)
+		}
+		s.sites[place] = id
+	}
+	return id
+}
+
+// grow allows for the system's malloc, whose blocks may share a page.
+func (s *scribe) grow(e event) error {
+	err := s.Grow(s.call, e.at, e.size)
+	if err == nil || !s.system {
+		return err
+	}
+	for at, page := e.at, os.Getpagesize(); at < e.at+e.size; at += page {
+		_ = s.Grow(s.call, at, page)
+	}
+	return nil
+}
+
+// print keeps output in order, so that none can be kept twice.
+func (s *scribe) print(e event) {
+	if e.at >= s.printedTo {
+		s.Print(s.call, s.printed(e.at, e.size))
+		s.printedTo = e.at + e.size
+	}
+}
+
+// checkAlignment warns of the first block that is less aligned than its family's rule.
+func (s *scribe) checkAlignment(addr int) {
+	want := uint64(8)
+	if start := s.entries[initRole]; s.pointerSize == 8 &&
+		(start.name == "mm_init" && start.result == boolType || s.entries[mallocRole].name == "malloc") {
+		want = 16
+	}
+	if !s.misaligned && (s.Base+uint64(addr))%want != 0 {
+		s.misaligned = true
+		s.warn("returns blocks that are not aligned to %d bytes, first in call %s", want, text.Int(s.call))
+	}
+}

@@ -1,0 +1,94 @@
+package cc
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"regexp"
+	"slices"
+
+	"heapscope/workloads"
+)
+
+// Much course work was written for 32 bits, and keeps a pointer in a 4-byte word. Built
+// for 64 it crashes, through no fault of its author's.
+
+var errNo32Bits = errors.New("32-bit programs can't be built here: install gcc and gcc-multilib " +
+	"(on Fedora, glibc-devel.i686). macOS and ARM machines can't, so use x86-64 Linux")
+
+var errCantRun32Bits = errors.New("this machine can't run 32-bit programs: install qemu-user, which has qemu-i386")
+
+var truncation = regexp.MustCompile(`-W(void-)?pointer-to-int-cast|-Wint-conversion`)
+
+// atTheRightWidth builds for the width that the flags or the Makefile ask for. If neither
+// says, it is 64 bits, unless the allocator fails there in the way of 32-bit code.
+func (b builder) atTheRightWidth(ctx context.Context) (*program, error) {
+	narrow := b
+	narrow.compiler = b.for32Bits()
+	switch asked := slices.Contains(b.Flags, "-m32"); {
+	case slices.Contains(b.Flags, "-m64") || len(b.files) == 0 && !asked:
+		return b.build(ctx)
+	case asked || makefileAsksFor32(b.files[0]):
+		p, err := narrow.build(ctx)
+		if errors.Is(err, errNo32Bits) || errors.Is(err, errCantRun32Bits) {
+			err = fmt.Errorf("%s is to be built with -m32, but %w. If it works with 64 bits, add --cflags=-m64", b.Name, err)
+		}
+		return p, err
+	}
+	wide, err := b.build(ctx)
+	if err != nil {
+		return nil, err
+	}
+	start := wide.entries[initRole]
+	if classic := start.name == "mm_init" && start.result != boolType; !classic && !wide.truncates {
+		return wide, nil
+	}
+	fails, torn := wide.tryOut(ctx)
+	if !fails {
+		return wide, nil
+	}
+	return narrow.insteadOf(ctx, wide, torn || wide.truncates)
+}
+
+// insteadOf chooses between a 64-bit build that fails and a 32-bit one. The evidence is
+// that the allocator was seen to keep a pointer in 4 bytes.
+func (b builder) insteadOf(ctx context.Context, wide *program, evidence bool) (*program, error) {
+	narrow, err := b.build(ctx)
+	switch {
+	case err != nil && evidence:
+		return nil, fmt.Errorf("%s keeps pointers in 4 bytes, so it needs -m32, but %w. "+
+			"If it is meant for 64 bits, add --cflags=-m64", b.Name, err)
+	case err != nil:
+		wide.notes = append(wide.notes, b.Name+" is built for 64 bits, and fails there. If it was written for 32, "+
+			"that may be no fault of its own, but "+err.Error())
+		return wide, nil
+	}
+	if fails, _ := narrow.tryOut(ctx); fails && !evidence {
+		os.RemoveAll(narrow.dir)
+		return wide, nil
+	}
+	os.RemoveAll(wide.dir)
+	narrow.notes = append(narrow.notes, b.Name+" is built with -m32, since with 64 bits it fails as 32-bit code does. "+
+		"If it is meant for 64, add --cflags=-m64 to see how it fails.")
+	return narrow, nil
+}
+
+// tryOut runs a few hundred calls, enough to link and unlink small blocks. It reports
+// whether they meet a bug, and whether pointers were stored 4 bytes apart.
+func (p *program) tryOut(ctx context.Context) (fails, torn bool) {
+	trace, random := new(workloads.Trace), rand.New(rand.NewPCG(1, 1))
+	var live []int
+	for range 600 {
+		if i := random.IntN(40); i < len(live) {
+			trace.Append(workloads.Call{Func: workloads.Free, Ptr: workloads.ResultOf(live[i])})
+			live = slices.Delete(live, i, i+1)
+		} else {
+			live = append(live, trace.Append(workloads.Call{Size: 1 + random.Uint64N(8<<random.IntN(8))}))
+		}
+	}
+	r := run{program: p, trace: trace, hang: glanceLimit}
+	report, err := r.execute(ctx, nil)
+	return err == nil && report.State != finished, report.TornPointers > 0
+}

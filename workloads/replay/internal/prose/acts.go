@@ -1,0 +1,88 @@
+package prose
+
+import (
+	"cmp"
+	"fmt"
+
+	"heapscope/alloc"
+	"heapscope/internal/text"
+)
+
+// actor is the function that did an act, or else the allocator.
+func (t Teller) actor(a alloc.Act) string {
+	return cmp.Or(text.Safe(text.Clip(a.Site.Function, 32)), t.allocator())
+}
+
+// Spell writes a word in hexadecimal, or as a link if it points into the heap.
+func (t Teller) Spell(w alloc.Word) string {
+	if addr, isLink := t.Heap.Target(w); isLink {
+		return "→" + t.addr(addr)
+	}
+	if w.Value < 10 {
+		return fmt.Sprint(w.Value)
+	}
+	return fmt.Sprintf("0x%X", w.Value)
+}
+
+// describe is Spell for a sentence. A number that could be a size is also in decimal.
+func (t Teller) describe(w alloc.Word) string {
+	switch addr, isLink := t.Heap.Target(w); {
+	case isLink:
+		return "a link to " + t.addr(addr)
+	case w.Value >= 10 && w.Value < 1<<24:
+		return fmt.Sprintf("%s (%d)", t.Spell(w), w.Value)
+	}
+	return t.Spell(w)
+}
+
+// Stored tells of a recorded allocator's write.
+func (t Teller) Stored(a alloc.Act, old uint64) string {
+	actor, size, at := t.actor(a), text.Bytes(a.Size), t.addr(a.Addr)
+	switch a.Kind {
+	case alloc.FillAct:
+		return fmt.Sprintf("%s fills the %s at %s with 0x%02X.", actor, size, at, a.Value)
+	case alloc.CopyAct:
+		return fmt.Sprintf("%s copies %s from %s to %s.", actor, size, t.addr(int(a.Value)), at)
+	case alloc.WriteAct:
+		return fmt.Sprintf("%s writes the %s at %s.", actor, size, at)
+	}
+	word := t.Heap.WordAt(a.Addr, a.Size)
+	sentence := fmt.Sprintf("%s writes %s in the %s at %s", actor, t.describe(word), size, at)
+	switch {
+	case !t.Heap.Config().Record.Program().Watched():
+		return sentence + "."
+	case old == word.Value:
+		return sentence + ", which held that already."
+	}
+	word.Value = old
+	return sentence + ", over " + t.describe(word) + "."
+}
+
+// Loaded tells of a run of reads.
+func (t Teller) Loaded(last alloc.Act) string {
+	words, reads := t.Heap.JustRead()
+	found := t.describe(words[len(words)-1]) + " at " + t.addr(last.Addr)
+	if reads <= 1 {
+		return fmt.Sprintf("%s reads %s.", t.actor(last), found)
+	}
+	return fmt.Sprintf("%s. The last, in %s, finds %s.", text.Count(int(reads), "read"), t.actor(last), found)
+}
+
+// Writer says who wrote a word.
+func (t Teller) Writer(a alloc.Act, known bool) string {
+	call := "call " + text.Int(a.Call)
+	if a.Call == 0 {
+		call = "start-up"
+	}
+	switch {
+	case !known:
+		return "someone unknown: not all stores were kept"
+	case a.Kind == alloc.ShrinkAct:
+		return "nobody: it was given back in " + call
+	case a.IsNobody():
+		return "nobody: it is as the heap got it"
+	case a.Site == alloc.Site{}:
+		return "the program, as its data, in " + call
+	}
+	return call + ", " + text.Safe(a.Site.String())
+}
