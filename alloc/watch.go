@@ -2,6 +2,7 @@ package alloc
 
 import (
 	"fmt"
+	"iter"
 	"math"
 	"path/filepath"
 )
@@ -20,6 +21,7 @@ type watch struct {
 type Program struct {
 	Base        uint64              // the real address of the heap's first byte
 	PointerSize int                 // 0 if the allocator was not watched
+	Junk        byte                // what memory is filled with before the allocator gets it, if not 0
 	Sources     map[string][]string // the lines of each file that a [Site] names
 }
 
@@ -145,6 +147,17 @@ func (h *Heap) Target(w Word) (addr int, isLink bool) {
 	}
 	addr = int(w.Value - r.program.Base)
 	return addr, h.spans.contain(addr) || h.spans.contain(addr-1)
+}
+
+// Stores yields the words that the allocator stored in a call.
+func (r *Record) Stores(call int) iter.Seq[Word] {
+	return func(yield func(Word) bool) {
+		for _, a := range r.acts[r.actsThrough(call-1):r.actsThrough(call)] {
+			if a.kind == StoreAct && !yield(Word{a.addr, int(a.size), a.value}) {
+				return
+			}
+		}
+	}
 }
 
 // Writers returns, for each word, the last of the first so many acts that wrote any of

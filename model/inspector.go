@@ -44,7 +44,8 @@ func (in *inspector) dress(m *model, s *view.State) {
 	s.Keys = hints("←→", "block", "↑↓", "free list", "x", "free it", "JK", "bytes", "esc", "back", "zZ", "zoom", ",.",
 		"call", "?", "help", "q", "quit")
 	if m.watched() {
-		s.Keys = hints("↑↓", "word", "enter", "who wrote it", "←→", "block", "esc", "back", ",.", "call", "x", "free it",
+		s.Keys = hints("↑↓", "word", "enter", "who wrote it", "←→", "block", "esc", "back", ",.",
+			"call", "x", "free it",
 			"?", "help", "q", "quit")
 	}
 }

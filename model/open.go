@@ -103,7 +103,8 @@ func (m *model) opened(msg openedMsg) {
 	d.picks = m.picks
 	if len(m.allocators) > 0 {
 		d.hasOwn, d.rivals, d.comparing = m.hasOwn, m.rivals, m.comparing
-	} else if heaps, err := d.heaps(); err != nil || len(msg.trace.Captions) > 0 && msg.trace.For(heaps[0]) == msg.trace {
+	} else if heaps, err := d.heaps(); err != nil ||
+		len(msg.trace.Captions) > 0 && msg.trace.For(heaps[0]) == msg.trace {
 		d.flags, d.picks = nil, nil
 	}
 	if m.job != nil {

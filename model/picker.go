@@ -101,7 +101,9 @@ func (m *model) pickDesign() {
 	}
 	if m.hasOwn {
 		p.all = append(p.all, choice{
-			view.Choice{Name: m.allocators[0].Name(), Summary: "the allocator from the command line", Current: m.follows()},
+			view.Choice{
+				Name: m.allocators[0].Name(), Summary: "the allocator from the command line", Current: m.follows(),
+			},
 			func(m *model) {
 				d := m.document
 				d.picks = nil

@@ -8,23 +8,17 @@ import (
 
 	"heapscope/internal/sample"
 	"heapscope/workloads"
-	"heapscope/workloads/formats"
 )
 
 func startRecorded(t *testing.T, at int) user {
 	params := workloads.Params{Seed: 1, Calls: 700}
-	trace, _ := formats.Open("peak", params)
-	record, err := sample.Record(trace, 1)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return start(t, "peak", Options{Params: params, Record: record, At: at, Paused: true, Hex: true})
+	return start(t, "peak", Options{Params: params, Allocator: sample.Recorder{}, At: at, Paused: true, Hex: true})
 }
 
 func TestEveryPaneWorksOnARecordedHeap(t *testing.T) {
 	t.Chdir(t.TempDir())
 	u := startRecorded(t, 100).resize(120, 36)
-	u.sees("libsample, as recorded", "0x555555559", "Gaps", "Close-up", "in gaps", "Trace")
+	u.sees("· libsample", "0x555555559", "Gaps", "Close-up", "in gaps", "Trace")
 	for _, unknown := range []string{"searched", "fragmentation", "Code", "first fit"} {
 		u.seesNo(unknown)
 	}
@@ -38,13 +32,11 @@ func TestEveryPaneWorksOnARecordedHeap(t *testing.T) {
 	u.hit("n")
 	u.sees("libsample returned NULL")
 	u.hit("p")
-	u.sees("does what its allocator did")
+	u.sees("does what its allocator does")
 	u.hit("d", "buddy", "enter")
 	u.sees("buddy · first fit")
-	u.hit("d", "recorded", "enter", ":")
-	u.say("x = malloc(1)")
-	u.sees("libsample, as recorded", "no answer for a new call")
-	u.hit("ctrl+u")
+	u.hit("d", "libsample", "enter", ":")
+	u.sees("· libsample")
 	u.say("save x.trace")
 	if saved, _ := os.ReadFile("x.trace"); !strings.HasPrefix(string(saved), "heap csapp\np0 = malloc(") {
 		t.Errorf("saved %.40q", saved)

@@ -47,6 +47,11 @@ func (p *painter) heapMap(area box, s scale) *heapMap {
 	if p.stage() == alloc.StageRead {
 		m.read, _ = p.heap.JustRead()
 	}
+	if bug := p.bug(); bug != nil && p.Inspector == nil {
+		for _, r := range bug.Readings {
+			m.read = append(m.read, r.Word)
+		}
+	}
 	m.weigh()
 	for y, row := range s.rows {
 		switch line := area.line(y); row.kind {
@@ -162,7 +167,7 @@ func (m *heapMap) hasTiny(at spot) bool {
 func (m *heapMap) spelled(c cell, b alloc.Block, at spot) cell {
 	char := m.heap.Bytes(at.from, 1)[0]
 	switch {
-	case char == 0 || b.Free():
+	case char == 0 || b.Free(), char > '~' && m.watched(): // that is the driver's filling
 		return c
 	case !at.first || at.row.line > 0:
 		char = ' '

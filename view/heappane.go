@@ -87,9 +87,10 @@ func (m *heapMap) legend(width int) []span {
 		used = fg(shade + shades - 1)
 	}
 	drawn(damageGlyph, damagedCell.style, "damaged")
+	key(len(m.read) > 0, string(m.accessed(read).r), fg(strong), "read")
 	key(headed && !m.dense, string(headerGlyph), fg(strong), "header")
 	key(true, string(usedGlyph), used, "in use")
-	key(m.watched() && m.drew[headerGlyph], string(headerGlyph), fg(band), "its own words")
+	key(m.watched() && m.drew[headerGlyph], string(headerGlyph), fg(band), "a word it wrote")
 	key(true, string(freeGlyph), style{fg: dim, bg: ground}, m.freeWord())
 	shaded := string([]rune{mostlyGlyph, halfFullGlyph})
 	key(m.drew[halfFullGlyph] || m.drew[mostlyGlyph], shaded, fg(shade+2), "part full")

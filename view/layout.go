@@ -174,7 +174,13 @@ func (p *painter) turnMainSlot(l *layout) {
 	if l.drawPanel != nil {
 		return
 	}
-	for _, pane := range append(workloads.Panes(), outputPane) {
+	panes := workloads.Panes()
+	if p.watched() {
+		panes = []workloads.Pane{
+			workloads.CodePane, workloads.CloseUpPane, outputPane, workloads.FiguresPane, workloads.TracePane,
+		}
+	}
+	for _, pane := range panes {
 		placed := slices.ContainsFunc(l.slots[1:], func(s slot) bool { return s.pane == pane })
 		if !placed && p.has(pane) {
 			l.turns = append(l.turns, pane)

@@ -49,7 +49,8 @@ func (p *painter) site() (site alloc.Site, current bool) {
 func (p *painter) sourcePane(b box) {
 	site, current := p.site()
 	if !current && !p.heap.Knows(alloc.Stores) || site.Line == 0 {
-		b.frame(faint, boldIn(strong, "Code")).padded().print(0, 0, in(dim, "No store of the allocator's is known here."))
+		b.frame(faint, boldIn(strong, "Code")).padded().print(0, 0,
+			in(dim, "No store of the allocator's is known here."))
 		return
 	}
 	title := []span{boldIn(strong, "Code"), in(dim, " · "+filepath.Base(site.File)+" · "), in(plain, site.Function)}

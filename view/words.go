@@ -24,15 +24,25 @@ func (m *heapMap) overlayWords(c *cell, at spot) bool {
 	case touched && m.bug() != nil && m.Inspector == nil:
 		*c = damagedCell
 	case touched && (m.frame.Act.Kind != 0 && stage == alloc.StageWrite || m.Inspector != nil):
-		*c = cell{usedGlyph, style{fg: spark, bg: spark, marked: true}}
+		*c = m.accessed(written)
 	case slices.ContainsFunc(m.read, func(w alloc.Word) bool { return covers(bytesOf(w), at.from, at.to) }):
-		*c = cell{usedGlyph, style{fg: strong, bg: strong, marked: true}}
+		*c = m.accessed(read)
 	case at.to-at.from > coarsest || m.dense && at.to-at.from > coarsest/4:
 		return false
 	default:
 		return m.ownWord(c, at)
 	}
 	return true
+}
+
+// accessed is the cell for bytes that are read or written. Without colour it has a letter.
+func (m *heapMap) accessed(a access) cell {
+	look := accessLooks[a]
+	if m.Theme.Colours == NoColour {
+		return cell{map[access]rune{read: 'r', written: 'w'}[a], look}
+	}
+	look.fg = look.bg
+	return cell{usedGlyph, look}
 }
 
 // ownWord draws a word as a band. Its first cell is a bar, so that two in a row can be told

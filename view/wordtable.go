@@ -48,7 +48,8 @@ func (p *painter) wordsAround(middle alloc.Word, count int) []alloc.Word {
 func (p *painter) wordTable(b box) {
 	selected := p.selectedWord()
 	found := p.writersOf(p.wordsAround(selected, b.h-1))
-	rows := [][]span{{{}, in(dim, "address"), in(dim, "size"), in(dim, "value"), in(dim, "in"), in(dim, "last written by")}}
+	rows := [][]span{{{}, in(dim, "address"), in(dim, "size"), in(dim, "value"), in(dim, "in"), in(dim,
+		"last written by")}}
 	for i, w := range found.words {
 		look, mark, owner, value := fg(plain), " ", in(dim, "gap"), p.lane.Spell(w)
 		if w == selected {
@@ -64,7 +65,8 @@ func (p *painter) wordTable(b box) {
 		if !found.known {
 			value = "?"
 		}
-		rows = append(rows, []span{{mark, look}, {p.addr(w.Addr), look}, in(dim, text.Bytes(w.Size)), {value, look}, owner, writer})
+		rows = append(rows,
+			[]span{{mark, look}, {p.addr(w.Addr), look}, in(dim, text.Bytes(w.Size)), {value, look}, owner, writer})
 	}
 	b.table(rows)
 }

@@ -95,8 +95,9 @@ func Titles(heaps []alloc.Config) []string {
 		if len(shown) == 1 && shown[KeyPolicy] != "" {
 			titles[i] = shown[KeyPolicy] + " fit"
 		}
-		if besideRecord && shown[KeyPolicy] == "" {
-			titles[i] += " policy=" + string(c.Policy)
+		if besideRecord { // where even the usual policy is worth naming
+			delete(shown, KeyPolicy)
+			titles[i] = fmt.Sprintf("%s, %s fit", shown, c.Policy)
 		}
 		if c.Record != nil {
 			titles[i] = text.Safe(c.Record.Name())

@@ -19,6 +19,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"time"
 
 	"heapscope/alloc"
 	"heapscope/internal/text"
@@ -124,15 +125,27 @@ func (a *Allocator) Notes() []string { return a.program.notes }
 // Room is the size of its heap if that is fixed, or else 0.
 func (a *Allocator) Room() int { return a.program.room() }
 
+// Resize changes the size that its init function is told.
+func (a *Allocator) Resize(size int) {
+	a.mutex.Lock()
+	defer a.mutex.Unlock()
+	a.options.Size, a.program.size, a.latest = size, size, recording{}
+}
+
+// TakesSize reports whether it has an init function that is told the heap's size.
+func (a *Allocator) TakesSize() bool { return a.program.entries[initRole].takesSize() }
+
 // A Depth is how closely a run is watched.
 type Depth uint8
 
 // The depths.
 const (
-	// Glance keeps only where the blocks go and what the bug is, and takes a call of a
-	// twentieth of a second for a hang. It is for trying many short traces.
+	// Glance keeps only where the blocks go and what the bug is, and takes a call of some
+	// milliseconds for a hang. It is for trying many short traces.
 	Glance Depth = iota
-	// Outline is the same with the real limit. If there is a bug, it runs again in Full.
+	// Look is the same, with a tenth of a second.
+	Look
+	// Outline has the real limit. If there is a bug, it runs again in Full.
 	Outline
 	// Full keeps every store, and some of the reads.
 	Full
@@ -154,10 +167,8 @@ func (a *Allocator) Run(
 		return a.latest.record, nil
 	}
 	a.latest = recording{}
-	r := run{program: a.program, trace: trace, detailed: depth == Full, hang: hangLimit, progress: progress}
-	if depth == Glance {
-		r.hang = glanceLimit
-	}
+	r := run{program: a.program, trace: trace, detailed: depth == Full, progress: progress}
+	r.hang = [...]time.Duration{Glance: glanceLimit, Look: lookLimit, Outline: hangLimit, Full: hangLimit}[depth]
 	record, err := r.record(ctx)
 	switch {
 	case err != nil:

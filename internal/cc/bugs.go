@@ -59,17 +59,19 @@ func (s *scribe) culprit() (addr, size int) {
 
 // blame finds the innermost line of the allocator's own, and those that called it.
 func (s *scribe) blame() (site alloc.Site, callers []alloc.Site) {
-	var stack []alloc.Site
-	for _, place := range append([]uint64{s.ExactPlace}, s.Frame[:min(s.Frames, uint64(len(s.Frame)))]...) {
-		at := s.siteOf(place, place != s.ExactPlace)
-		if at.Line > 0 && !slices.Contains(stack, at) {
-			stack = append(stack, at)
+	site = s.siteOf(s.ExactPlace, false)
+	for _, place := range s.Frame[:min(s.Frames, uint64(len(s.Frame)))] {
+		if at := s.siteOf(place, place != s.ExactPlace); at.Line > 0 && !slices.Contains(callers, at) {
+			callers = append(callers, at)
 		}
 	}
-	if len(stack) == 0 {
+	if site.Line == 0 && len(callers) == 0 {
 		return s.siteOf(s.LastPlace, true), nil
+	} else if site.Line == 0 {
+		site = callers[0]
 	}
-	return stack[0], stack[1:]
+	// The stack begins with that function or, in a hang, with one that it has called.
+	return site, callers[1+slices.IndexFunc(callers, func(at alloc.Site) bool { return at.Function == site.Function }):]
 }
 
 // block names a call's block, with its size.
@@ -205,7 +207,8 @@ func (s *scribe) suspect() string {
 // readings are the last few different words that the failing call read.
 func (s *scribe) readings() (readings []alloc.Reading) {
 	const few = 5
-	for back := uint64(1); back <= min(s.Reads, lastReads) && back <= s.Reads-s.ReadsBefore && len(readings) < few; back++ {
+	for back := uint64(1); back <= min(s.Reads, lastReads) && back <= s.Reads-s.ReadsBefore &&
+		len(readings) < few; back++ {
 		i := (s.Reads - back) % lastReads
 		r := s.report.Read[i]
 		word := alloc.Word{Addr: int(r.At), Size: int(r.Size), Value: r.Value}

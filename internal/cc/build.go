@@ -199,7 +199,8 @@ func (b builder) readProgram(units []unit) error {
 		if s.name == "hs_anchor" {
 			b.anchor = s.addr
 		}
-		if slices.ContainsFunc(units, func(u unit) bool { return slices.Contains(u.padded, s.name) }) && s.size > padding {
+		if slices.ContainsFunc(units, func(u unit) bool { return slices.Contains(u.padded, s.name) }) &&
+			s.size > padding {
 			b.symbols[i].size -= padding
 		}
 	}

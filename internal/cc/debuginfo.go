@@ -56,7 +56,8 @@ func openMachO(path string) (b binaryFile, err error) {
 	for _, s := range cmp.Or(f.Symtab, &macho.Symtab{}).Syms {
 		if s.Sect > 0 && int(s.Sect) <= len(f.Sections) && s.Type&0xE0 == 0 {
 			in := f.Sections[s.Sect-1]
-			b.symbols = append(b.symbols, dataSymbol{strings.TrimPrefix(s.Name, "_"), s.Value, in.Addr + in.Size - s.Value})
+			b.symbols = append(b.symbols,
+				dataSymbol{strings.TrimPrefix(s.Name, "_"), s.Value, in.Addr + in.Size - s.Value})
 		}
 	}
 	b.sortSymbols()

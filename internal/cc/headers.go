@@ -50,7 +50,8 @@ func (b builder) runWithoutHeaders(ctx context.Context, args []string) (string, 
 	output, first := b.run(ctx, args...)
 	for err, tries := first, 0; err != nil; tries++ {
 		match := missingHeader.FindStringSubmatch(output)
-		if match == nil || tries == most || os.WriteFile(filepath.Join(b.dir, match[1]), []byte(anyHeader), 0o600) != nil {
+		if match == nil || tries == most ||
+			os.WriteFile(filepath.Join(b.dir, match[1]), []byte(anyHeader), 0o600) != nil {
 			return "", first
 		}
 		output, err = b.run(ctx, args...)

@@ -66,7 +66,7 @@ func (b builder) findHeap(ctx context.Context) error {
 	for _, size := range []uint64{8, 1, 64, 1024} {
 		trace.Append(workloads.Call{Size: size})
 	}
-	r := run{program: b.program, trace: trace, hang: glanceLimit}
+	r := run{program: b.program, trace: trace, hang: 5 * lookLimit} // its start-up may clear the whole array
 	report, err := r.execute(ctx, nil)
 	if err != nil && b.narrow && ctx.Err() == nil {
 		if _, missing := exec.LookPath("qemu-i386"); missing != nil {

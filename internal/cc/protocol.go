@@ -19,6 +19,7 @@ const (
 
 	checkedBytes  = 64 << 10
 	patternPeriod = 126
+	junk          = 0xDA
 )
 
 type orders struct {

@@ -18,8 +18,9 @@ import (
 
 // The limits on a run.
 const (
-	hangLimit   = 2 * time.Second       // of processor time, for a call
-	glanceLimit = 50 * time.Millisecond // the same, at a glance
+	hangLimit   = 2 * time.Second // of processor time, for a call
+	lookLimit   = 100 * time.Millisecond
+	glanceLimit = 8 * time.Millisecond
 	runLimit    = 10 * time.Minute
 	outputCap   = 4 << 20
 	spareMemory = 2 << 30 // of address space, beside the heap
@@ -154,7 +155,8 @@ func (r run) supervise(ctx context.Context, child *os.Process, done <-chan error
 			askWhere(child)
 		}
 		if e.stuck = still > patience+5*beat; spent > runLimit {
-			err = fmt.Errorf("%s has made only %d calls of %s in ten minutes, which is the limit", r.name, latest, r.trace.Name)
+			err = fmt.Errorf("%s has made only %d calls of %s in ten minutes, which is the limit", r.name,
+				latest, r.trace.Name)
 		}
 	}
 	killGroup(child)
@@ -177,7 +179,7 @@ func (r run) again(ctx context.Context, first *alloc.Record) *alloc.Record {
 	r.detailed, r.progress = true, nil
 	r.trace = r.trace.Branch(min(bug.Calls(), r.trace.Len()))
 	if bug.Kind == alloc.Hang {
-		r.hang = glanceLimit // it has been timed once
+		r.hang = lookLimit // it has been timed once
 	}
 	second, err := r.record(ctx)
 	if again := second.Bug(); err != nil || again == nil || again.Kind != bug.Kind || again.Call != bug.Call {

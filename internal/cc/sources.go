@@ -57,7 +57,8 @@ func sourcesAt(path string) ([]string, error) {
 	case info.Mode().IsRegular() && strings.EqualFold(filepath.Ext(path), ".c"):
 		return []string{path}, nil
 	case !info.IsDir():
-		return nil, fmt.Errorf("%s is not an allocator: name a C file that ends in .c, a folder of them, or system", path)
+		return nil, fmt.Errorf("%s is not an allocator: name a C file that ends in .c, a folder of them, or system",
+			path)
 	}
 	for _, dir := range []string{path, filepath.Join(path, "src")} {
 		files := filesIn(dir, ".c")
@@ -124,4 +125,3 @@ func makefileAsksFor32(file string) bool {
 		return asksFor32.MatchString(readText(filepath.Join(filepath.Dir(file), name)))
 	})
 }
-

@@ -33,7 +33,7 @@ func transcribe(r run, e ending) (*alloc.Record, error) {
 	s := &scribe{run: r, ending: e, Record: alloc.NewRecord(r.name), sites: map[uint32]alloc.SiteID{}}
 	s.in = bufio.NewReaderSize(io.NewSectionReader(e.events, eventsAt, eventSize*int64(e.capacity)), 64<<10)
 	if r.detailed && !r.system {
-		s.Watch(alloc.Program{Base: e.Base, PointerSize: r.pointerSize, Sources: r.sources})
+		s.Watch(alloc.Program{Base: e.Base, PointerSize: r.pointerSize, Junk: junk, Sources: r.sources})
 	}
 	err := s.copyEvents()
 	switch whole := e.State == finished && e.Bug == 0 && e.Call == uint64(r.trace.Len()); {
@@ -42,7 +42,8 @@ func transcribe(r run, e ending) (*alloc.Record, error) {
 	case !whole:
 		s.Stop(s.bug())
 	case e.Overflowed != 0:
-		return nil, fmt.Errorf("%s takes and gives back memory too often in %s for it all to be kept", r.name, r.trace.Name)
+		return nil, fmt.Errorf("%s takes and gives back memory too often in %s for it all to be kept",
+			r.name, r.trace.Name)
 	}
 	if info, err := e.output.Stat(); err == nil && info.Size() >= outputCap {
 		s.warn("printed over %s, and the rest was dropped", text.Size(outputCap))

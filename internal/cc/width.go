@@ -33,7 +33,8 @@ func (b builder) atTheRightWidth(ctx context.Context) (*program, error) {
 	case asked || makefileAsksFor32(b.files[0]):
 		p, err := narrow.build(ctx)
 		if errors.Is(err, errNo32Bits) || errors.Is(err, errCantRun32Bits) {
-			err = fmt.Errorf("%s is to be built with -m32, but %w. If it works with 64 bits, add --cflags=-m64", b.Name, err)
+			err = fmt.Errorf("%s is to be built with -m32, but %w. If it works with 64 bits, add --cflags=-m64",
+				b.Name, err)
 		}
 		return p, err
 	}
@@ -70,8 +71,9 @@ func (b builder) insteadOf(ctx context.Context, wide *program, evidence bool) (*
 		return wide, nil
 	}
 	os.RemoveAll(wide.dir)
-	narrow.notes = append(narrow.notes, b.Name+" is built with -m32, since with 64 bits it fails as 32-bit code does. "+
-		"If it is meant for 64, add --cflags=-m64 to see how it fails.")
+	why := map[bool]string{true: "puts pointers in 4 bytes", false: "doesn't with 32"}[evidence]
+	narrow.notes = append(narrow.notes, b.Name+" is built with -m32: it fails with 64 bits, and "+why+
+		". If it is meant for 64, add --cflags=-m64.")
 	return narrow, nil
 }
 
@@ -88,7 +90,7 @@ func (p *program) tryOut(ctx context.Context) (fails, torn bool) {
 			live = append(live, trace.Append(workloads.Call{Size: 1 + random.Uint64N(8<<random.IntN(8))}))
 		}
 	}
-	r := run{program: p, trace: trace, hang: glanceLimit}
+	r := run{program: p, trace: trace, hang: lookLimit}
 	report, err := r.execute(ctx, nil)
 	return err == nil && report.State != finished, report.TornPointers > 0
 }

@@ -102,8 +102,9 @@ func (f *allocatorFlags) build(cmd *cobra.Command, settings workloads.Settings) 
 	}
 	f.unguard = cleanUpOnSignal(brokenPipe)
 	for _, o := range wanted {
+		showProgress("building " + o.Name)
 		a, err := cc.Build(cmd.Context(), o)
-		if err != nil {
+		if showProgress(""); err != nil {
 			return err
 		}
 		f.built = append(f.built, a)
@@ -145,7 +146,8 @@ func (f *allocatorFlags) checkSettings(settings workloads.Settings, hasBuiltIn b
 func record(cmd *cobra.Command, a *cc.Allocator, trace *workloads.Trace, depth cc.Depth) (*alloc.Record, error) {
 	defer showProgress("")
 	return a.Run(cmd.Context(), trace, depth, func(calls int) {
-		showProgress(fmt.Sprintf("%s: call %s of %s", text.Clip(trace.Name, 40), text.Int(calls), text.Int(trace.Len())))
+		showProgress(fmt.Sprintf("%s: call %s of %s", text.Clip(trace.Name, 40), text.Int(calls),
+			text.Int(trace.Len())))
 	})
 }
 

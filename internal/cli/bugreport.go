@@ -43,7 +43,8 @@ func printBug(w io.Writer, r *tallyingRunner) {
 	if site := bug.Site; site.Line > 0 {
 		fmt.Fprintf(w, "\n  %s:%d, in %s\n", text.Safe(site.File), site.Line, text.Safe(site.Function))
 		if lines := record.Program().Sources[site.File]; site.Line <= len(lines) {
-			fmt.Fprintf(w, "      %s\n", text.Safe(text.Clip(strings.Join(strings.Fields(lines[site.Line-1]), " "), 110)))
+			fmt.Fprintf(w, "      %s\n",
+				text.Safe(text.Clip(strings.Join(strings.Fields(lines[site.Line-1]), " "), 110)))
 		}
 		for _, caller := range bug.Callers[:min(len(bug.Callers), 4)] {
 			fmt.Fprintf(w, "  called from %s\n", text.Safe(caller.String()))
@@ -64,7 +65,8 @@ func printReadings(w io.Writer, r *tallyingRunner, readings []alloc.Reading) {
 		if read.Site.Line > 0 {
 			reader = text.Safe(read.Site.String())
 		}
-		fmt.Fprintf(table, "    %d\t%s\t%s\t%s\n", read.Addr, r.Spell(read.Word), reader, r.Writer(read.Writer, read.WriterKnown))
+		fmt.Fprintf(table, "    %d\t%s\t%s\t%s\n", read.Addr, r.Spell(read.Word), reader,
+			r.Writer(read.Writer, read.WriterKnown))
 	}
 	table.Flush()
 }

@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -49,10 +50,11 @@ This runs the code with your rights. It is no sandbox.`,
 	cmd.Flags().StringArrayVar(&c.sources, "trace", nil, "run this `SOURCE`, or a folder of them, instead; repeatable")
 	choiceFlag(cmd, &c.format, "format", "the report", textFormat, jsonFormat)
 	c.addBuildFlags(cmd)
-	addFlag(cmd, "size", "the most memory that it may take, as in 64M", flagValue{"BYTES", "", func(s string) (err error) {
-		c.settings, err = c.settings.With(workloads.KeySize, s)
-		return err
-	}})
+	addFlag(cmd, "size", "the most memory that it may take, as in 64M",
+		flagValue{"BYTES", "", func(s string) (err error) {
+			c.settings, err = c.settings.With(workloads.KeySize, s)
+			return err
+		}})
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		c.own.Paths = args
 		defer c.close()
@@ -89,6 +91,15 @@ func (c *checker) check() error {
 			break // the rest would be slow, or the same
 		}
 	}
+	if first == nil && len(c.sources) == 0 && c.settings == nil && c.built[0].TakesSize() {
+		r, err := c.fillSmallHeap()
+		if err != nil {
+			return err
+		}
+		if report.add(r); r.bug() != nil {
+			first = r
+		}
+	}
 	if first == nil {
 		return report.passed()
 	}
@@ -113,11 +124,20 @@ func (c *checker) run(trace *workloads.Trace) (*tallyingRunner, error) {
 	return r, err
 }
 
+// fillSmallHeap gives an allocator so little memory that it runs out, since an empty free
+// list is a case of its own.
+func (c *checker) fillSmallHeap() (*tallyingRunner, error) {
+	const small = 64 << 10
+	c.built[0].Resize(small)
+	c.settings = workloads.Settings{workloads.KeySize: strconv.Itoa(small)}
+	return c.run(suite.Full("full-64K", small))
+}
+
 // suite sizes the built-in traces to the heap. A bug met on the way ends the sizing
 // there, and its trace joins the suite.
 func (c *checker) suite() ([]*workloads.Trace, error) {
 	a, sizing := c.built[0], suite.Sizing()
-	recorded, err := a.Run(c.cmd.Context(), sizing, cc.Glance, nil)
+	recorded, err := a.Run(c.cmd.Context(), sizing, cc.Look, nil)
 	if err != nil {
 		return nil, err
 	}

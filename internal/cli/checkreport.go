@@ -49,14 +49,14 @@ func (c *checkReport) add(r *tallyingRunner) {
 	utilization, result := fmt.Sprintf("%.1f%%", 100*s.Utilization()), "ok"
 	if bug := r.bug(); bug != nil {
 		utilization, result = "", string(bug.Kind)
-	} else if mistakes := r.faults - s.Failed; mistakes > 0 {
+	} else if mistakes := r.faults - s.Failed; mistakes > 0 && len(c.sources) > 0 {
 		result += ", without " + text.Count(mistakes, "bad call") + " of the trace's own"
 	}
 	c.row(r.Trace.Name, text.Int(s.Calls), text.Int(s.Failed), utilization, result)
 	for _, warning := range r.warnings() {
 		gist, _, _ := strings.Cut(warning, ", first in")
 		if !slices.ContainsFunc(c.warnings, func(w string) bool { return strings.HasPrefix(w, gist) }) {
-			c.warnings = append(c.warnings, warning+" ("+text.Safe(r.Trace.Name)+")")
+			c.warnings = append(c.warnings, warning+" of the trace "+text.Safe(r.Trace.Name))
 		}
 	}
 	if c.format == jsonFormat {
@@ -80,7 +80,8 @@ func (c *checkReport) printWarnings() {
 func (c *checkReport) passed() error {
 	c.printWarnings()
 	if c.blocks == 0 {
-		fmt.Fprintln(c.out, "\nNo call returned a block, so there was nothing to check. Does it need an --entry init=NAME?")
+		fmt.Fprintln(c.out,
+			"\nNo call returned a block, so there was nothing to check. Does it need an --entry init=NAME?")
 	} else {
 		fmt.Fprintf(c.out, "\nNo bug found in %s.\n", text.Count(c.calls, "call"))
 	}
@@ -98,9 +99,9 @@ func (c *checkReport) shrunk(small job) error {
 	lines, bug := small.statements(), small.heaps[0].Record.Bug()
 	where := ""
 	if bug.Site.Line > 0 {
-		where = ", in " + text.Safe(bug.Site.String())
+		where = " (in " + text.Safe(bug.Site.String()) + ")"
 	}
-	fmt.Fprintf(c.out, "\nThe shortest trace found with this kind of bug%s, has %s:\n\n", where,
+	fmt.Fprintf(c.out, "\nThe shortest trace found with this kind of bug%s has %s:\n\n", where,
 		text.Count(small.trace.Len(), "call"))
 	small.printCalls(c.out)
 	fmt.Fprintf(c.out, "\nWatch it happen, and step back from it with the left arrow:\n\n  %s\n",
@@ -110,7 +111,9 @@ func (c *checkReport) shrunk(small job) error {
 
 // playerCommand opens the player on some statements, with no file needed.
 func (c *checkReport) playerCommand(statements []string, at int) string {
-	statements = slices.DeleteFunc(slices.Clone(statements), func(s string) bool { return strings.HasPrefix(s, "say ") })
+	statements = slices.DeleteFunc(slices.Clone(statements), func(s string) bool {
+		return strings.HasPrefix(s, "say ")
+	})
 	words := []string{"echo", shellWord(strings.Join(statements, "; "))}
 	if strings.Contains(words[1], `\`) { // which some shells' echo would read
 		words[0] = `printf '%s\n'`

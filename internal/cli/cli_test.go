@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"reflect"
 	"strings"
 	"testing"
 
@@ -58,7 +59,7 @@ func sameTotals(ts *testscript.TestScript, _ bool, args []string) {
 	var a, b totals
 	ts.Check(errors.Join(json.Unmarshal([]byte(ts.ReadFile(args[0])), &a),
 		json.Unmarshal([]byte(ts.ReadFile(args[1])), &b)))
-	if a != b || a.Ops == 0 {
+	if !reflect.DeepEqual(a, b) || a.Ops == 0 {
 		ts.Fatalf("%+v and %+v", a, b)
 	}
 }

@@ -108,7 +108,8 @@ func compare(w io.Writer, j job, output format) error {
 	case csvFormat:
 		compareCSV(out, contenders)
 	default:
-		fmt.Fprintf(out, "%s: %s on %s\n\n", j.trace.Name, text.Count(j.trace.Len(), "call"), cmp.Or(text.Safe(contenders[0].Allocator), string(j.heaps[0].Design)))
+		fmt.Fprintf(out, "%s: %s on %s\n\n", j.trace.Name, text.Count(j.trace.Len(), "call"),
+			cmp.Or(text.Safe(contenders[0].Allocator), string(j.heaps[0].Design)))
 		compareText(out, contenders)
 	}
 	return out.Flush()
@@ -184,7 +185,8 @@ func compareText(w io.Writer, contenders []contender) {
 	fmt.Fprintln(w, "\n* best in its column; frag. is external fragmentation")
 	for _, c := range contenders {
 		if c.Bug != nil {
-			fmt.Fprintf(w, "\n%s stopped at a bug (%s) in call %s: %s\n", c.Heap, c.Bug.Kind, text.Int(c.Bug.Op), c.Bug.Message)
+			fmt.Fprintf(w, "\n%s stopped at a bug (%s) in call %s: %s\n", c.Heap, c.Bug.Kind,
+				text.Int(c.Bug.Op), c.Bug.Message)
 		}
 	}
 }

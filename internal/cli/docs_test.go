@@ -9,6 +9,8 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"heapscope/internal/sample"
 )
 
 var (
@@ -23,6 +25,7 @@ var (
 func TestTheManualsExamples(t *testing.T) {
 	pages, _ := filepath.Glob("../../docs/*.md")
 	dir := t.TempDir()
+	os.CopyFS(filepath.Join(dir, "docs", "example"), os.DirFS("../../docs/example"))
 	for _, page := range append(pages, "../../README.md") {
 		content, _ := os.ReadFile(page)
 		for _, example := range savedExample.FindAllSubmatch(content, -1) {
@@ -30,7 +33,7 @@ func TestTheManualsExamples(t *testing.T) {
 		}
 		for _, session := range shellSession.FindAllSubmatch(content, -1) {
 			for step := range strings.SplitSeq(strings.ReplaceAll(string(session[1]), "\n$ ", "\n\x00"), "\x00") {
-				checkExample(t, dir, step)
+				t.Run(filepath.Base(page), func(t *testing.T) { checkExample(t, dir, step) })
 			}
 		}
 		for _, link := range docLink.FindAllSubmatch(content, -1) {
@@ -47,6 +50,9 @@ func TestTheManualsExamples(t *testing.T) {
 
 func checkExample(t *testing.T, dir, step string) {
 	command, want, _ := strings.Cut(step, "\n")
+	if strings.Contains(command, "mm.c") {
+		sample.Need(t, "cc")
+	}
 	shell := exec.Command("sh", "-c", command)
 	shell.Dir, shell.Env = dir, []string{"PATH=" + filepath.Dir(program(t)) + ":" + os.Getenv("PATH")}
 	got, _ := shell.CombinedOutput()

@@ -79,8 +79,9 @@ type callRow struct {
 func newTotals(h *alloc.Heap) totals {
 	c, s := h.Config(), h.Stats()
 	t := totals{
-		Design: c.Design, Ops: s.Calls, Mallocs: s.Mallocs, Frees: s.Frees, Failed: s.Failed, PeakPayload: s.PeakPayload,
-		Footprint: s.Footprint, Utilization: round4(s.Utilization()), Bug: newBugRow(c.Record.Bug()),
+		Design: c.Design, Ops: s.Calls, Mallocs: s.Mallocs, Frees: s.Frees, Failed: s.Failed,
+		PeakPayload: s.PeakPayload,
+		Footprint:   s.Footprint, Utilization: round4(s.Utilization()), Bug: newBugRow(c.Record.Bug()),
 	}
 	if t.Bug == nil { // otherwise the program never got to free them
 		t.Leaks = &leaks{s.Live, s.Requested}

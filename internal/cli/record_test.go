@@ -27,20 +27,20 @@ func TestReportsAndExportsTakeARecordedHeap(t *testing.T) {
 	}
 	picture := func(s subject) *exporter {
 		return &exporter{job: j, subject: s, width: 100, height: 30, options: model.Options{
-			Trace: trace, Record: record, At: 30, Hex: true,
+			Trace: trace, Allocator: sample.Recorder{}, At: 30, Hex: true,
 		}}
 	}
 	for want, write := range map[string]func(io.Writer) error{
-		"ramp on libsample, as recorded": report(textFormat),
-		`"design": "recorded"`:           report(jsonFormat),
-		`"addr":938249922519`:            report(jsonlFormat),
-		"libsample ":                     func(w io.Writer) error { return compare(w, j, textFormat) },
-		"Gaps":                           picture(wholeScreen).writeSVG,
-		"0x555555559":                    picture("close-up").writeSVG,
-		"the largest gap":                picture("history").writeSVG,
-		">csapp<":                        picture("compare").writeSVG,
-		"libsample writes":               picture(wholeScreen).writeCast,
-		"heap csapp\np0 = ":              picture(wholeScreen).writeTrace,
+		"ramp on libsample\n":  report(textFormat),
+		`"design": "recorded"`: report(jsonFormat),
+		`"addr":938249922519`:  report(jsonlFormat),
+		"libsample ":           func(w io.Writer) error { return compare(w, j, textFormat) },
+		"Gaps":                 picture(wholeScreen).writeSVG,
+		"0x555555559":          picture("close-up").writeSVG,
+		"the largest gap":      picture("history").writeSVG,
+		">csapp, first fit<":   picture("compare").writeSVG,
+		"libsample writes":     picture(wholeScreen).writeCast,
+		"heap csapp\np0 = ":    picture(wholeScreen).writeTrace,
 	} {
 		var out strings.Builder
 		if err := write(&out); err != nil || !strings.Contains(out.String(), want) {

@@ -21,7 +21,7 @@ import (
 
 // shrinkTime is how long shrinking goes on. A hang leaves time to be timed in full.
 const (
-	shrinkTime     = 9 * time.Second
+	shrinkTime     = 8500 * time.Millisecond
 	shrinkHangTime = 5 * time.Second
 )
 
@@ -96,9 +96,12 @@ func (s *suspect) shrink(ctx context.Context, trace *workloads.Trace) (job, erro
 	limited, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
 	defer showProgress("")
-	shortest := call
+	shortest, depth := call, cc.Glance
+	if at, _ := s.try(limited, trace.Branch(call), depth); at != call {
+		depth = cc.Look // its calls are too slow for a glance
+	}
 	small := shrink.Shrink(limited, trace, call, func(ctx context.Context, t *workloads.Trace) int {
-		at, _ := s.try(ctx, t, cc.Glance)
+		at, _ := s.try(ctx, t, depth)
 		if at > 0 {
 			shortest = min(shortest, at)
 			showProgress("shrinking: " + text.Count(shortest, "call"))

@@ -1,7 +1,8 @@
-// Package sample makes a record for the tests of several packages to share.
+// Package sample has records and allocators for the tests of several packages to share.
 package sample
 
 import (
+	"context"
 	"errors"
 	"math/rand/v2"
 
@@ -43,4 +44,15 @@ func Record(trace *workloads.Trace, seed uint64) (*alloc.Record, error) {
 		}
 	}
 	return r, errors.Join(errs...)
+}
+
+// A Recorder is an allocator for the player that answers with [Record].
+type Recorder struct{}
+
+func (Recorder) Name() string                  { return "libsample" }
+func (Recorder) Changed() bool                 { return false }
+func (Recorder) Rebuild(context.Context) error { return nil }
+
+func (Recorder) Record(_ context.Context, trace *workloads.Trace) (*alloc.Record, error) {
+	return Record(trace, 1)
 }

@@ -27,8 +27,8 @@ type shrinker struct {
 // Shrink returns the shortest trace that it finds before the context ends, given one
 // that goes wrong at a call. Its last call is the one that goes wrong.
 //
-// Taking calls out moves every later block, so that alone can stall. Then it starts
-// afresh from short random traces with the same sizes.
+// Taking calls out moves every later block, so that alone can stall. Then it stirs
+// the calls that are left, and starts afresh from short random traces with the same sizes.
 func Shrink(ctx context.Context, t *workloads.Trace, call int, test Test) *workloads.Trace {
 	original := stepsOf(t, call)
 	s := &shrinker{ctx, test, t, original}
@@ -41,6 +41,7 @@ func Shrink(ctx context.Context, t *workloads.Trace, call int, test Test) *workl
 	s.ctx = ctx
 	const attempts = 400
 	random := rand.New(rand.NewPCG(1, 2))
+	s.jiggle(random)
 	for i := 0; i < attempts && len(s.best) > few && ctx.Err() == nil; i++ {
 		fresh := &shrinker{ctx, test, t, nil}
 		if !fresh.try(invent(random, 10<<random.IntN(5), original, s.best)) {
@@ -49,6 +50,7 @@ func Shrink(ctx context.Context, t *workloads.Trace, call int, test Test) *workl
 		i += attempts / 12 // a dozen fresh starts are enough
 		if fresh.reduce(); len(fresh.best) < len(s.best) {
 			s.best = fresh.best
+			s.jiggle(random)
 		}
 	}
 	s.reduce()
@@ -129,6 +131,30 @@ func (s *shrinker) merge(from, to int) bool {
 		}
 	}
 	return false
+}
+
+// jiggle swaps and resizes the calls of a trace that is nearly short enough. Any change
+// that still goes wrong is kept, since it may let another call go.
+func (s *shrinker) jiggle(random *rand.Rand) {
+	const tries = 600
+	for range tries {
+		if len(s.best) <= few || len(s.best) > 5*few || s.ctx.Err() != nil {
+			return
+		}
+		steps := slices.Clone(s.best)
+		i := random.IntN(len(steps) - 1)
+		a, next, other := &steps[i], &steps[i+1], steps[random.IntN(len(steps))]
+		switch resizable := a.fn == workloads.Malloc && other.fn == workloads.Malloc; {
+		case resizable && random.IntN(2) == 0:
+			a.size = []uint64{other.size, a.size + other.size, a.size + 16, 8}[random.IntN(4)]
+		case next.from != a.id && (next.from != a.from || a.from == 0):
+			*a, *next = *next, *a
+		}
+		if drop := random.IntN(2 * len(steps)); s.try(without(steps, func(i int) bool { return i == drop })) &&
+			drop < len(steps) {
+			s.reduce()
+		}
+	}
 }
 
 // lowerSizes makes each request as small and as round as it can be.

@@ -25,6 +25,13 @@ func Sizing() *workloads.Trace {
 	return w.trace
 }
 
+// Full is the trace that fills a fixed heap, by itself.
+func Full(name string, room int) *workloads.Trace {
+	w := newWriter(name, Heap{Room: room, Largest: room, Fixed: true})
+	full(w)
+	return w.trace
+}
+
 // Traces returns the suite for a heap, the short ones first.
 func Traces(heap Heap) (traces []*workloads.Trace) {
 	for _, part := range []struct {
@@ -32,7 +39,8 @@ func Traces(heap Heap) (traces []*workloads.Trace) {
 		write func(*writer)
 	}{
 		{"first", first}, {"split", split},
-		{"merge-none", merge(1)}, {"merge-before", merge(0, 1)}, {"merge-after", merge(1, 0)}, {"merge-both", merge(0, 2, 1)},
+		{"merge-none", merge(1)}, {"merge-before", merge(0, 1)}, {"merge-after", merge(1, 0)},
+		{"merge-both", merge(0, 2, 1)},
 		{"realloc-grow", growing}, {"realloc-shrink", shrinking}, {"calloc", zeroed}, {"growth", growth},
 		{"exact-fit", exactFits}, {"many-sizes", manySizes},
 		{"random-small", random(1500, 64, 0, 0)}, {"random-zeros", random(2500, 512, 15, 60)},

@@ -55,8 +55,7 @@ func (l *Lane) close() {
 // runTo leaves the cursor with a number of calls done.
 func (l *Lane) runTo(done int) {
 	nearest := l.snapshots[sort.Search(len(l.snapshots), func(i int) bool { return l.snapshots[i].done > done })-1]
-	// Restoring costs about as much as a call for every few blocks.
-	if done < l.done || nearest.done-l.done > nearest.Weight()/200 {
+	if done < l.done || nearest.done-l.done > l.worth(nearest.Snapshot) {
 		l.Heap.Restore(nearest.Snapshot)
 		l.done = nearest.done
 	}

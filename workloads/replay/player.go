@@ -27,9 +27,13 @@ func NewPlayer(trace *workloads.Trace, heaps ...alloc.Config) (*Player, error) {
 		if err != nil {
 			return nil, err
 		}
+		budget := snapshotBudget / len(heaps)
+		if config.Record != nil {
+			budget = budget * 2 / 3 // the record takes its share
+		}
 		cursor := *scout
 		cursor.Heap, _ = alloc.New(config)
-		lane := &Lane{Runner: &cursor, survey: newSurvey(scout, snapshotBudget/len(heaps))}
+		lane := &Lane{Runner: &cursor, survey: newSurvey(scout, budget)}
 		lane.begin(0)
 		p.Lanes = append(p.Lanes, lane)
 	}

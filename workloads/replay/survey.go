@@ -80,6 +80,7 @@ func (s *survey) prepare(through int) {
 		if now.Held != s.last.Held {
 			s.surveyor.noteGrowth(s.scout.Heap)
 		}
+		s.surveyor.noteStores(o.Number)
 		if o.Fault != nil {
 			s.noteFault(&o)
 		}
@@ -105,7 +106,16 @@ func (s *survey) prepare(through int) {
 func (s *survey) takeSnapshot() {
 	shot := s.scout.Heap.Snapshot()
 	s.snapshots = append(s.snapshots, snapshot{shot, s.scout.done})
-	s.nextShot = s.scout.done + max(256, shot.Weight()/200, s.scout.Trace.Len()*shot.Weight()/s.budget)
+	s.nextShot = s.scout.done + max(256, s.worth(shot), s.scout.Trace.Len()*shot.Weight()/s.budget)
+}
+
+// worth is about how many calls take as long as to make or restore a snapshot: one for
+// every few blocks, and far fewer where each call has an allocator's stores to follow.
+func (s *survey) worth(shot *alloc.Snapshot) int {
+	if record := s.surveyor.record; record != nil && record.Program().Watched() {
+		return shot.Weight() / 2000
+	}
+	return shot.Weight() / 200
 }
 
 func (s *survey) sample(call int, startsStretch bool) {

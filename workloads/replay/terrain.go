@@ -27,6 +27,7 @@ type Terrain struct {
 // A surveyor maps the terrain.
 type surveyor struct {
 	Terrain
+	record *alloc.Record
 	recent Range // of Used, to try first
 	margin int   // what a hole keeps at its start, which is worth seeing too
 
@@ -42,8 +43,10 @@ const (
 
 func newSurveyor(heap *alloc.Heap) surveyor {
 	config := heap.Config()
-	s := surveyor{sizes: map[int]int{}, margin: max(config.Design.Config().MinSplit, config.HeaderSize()+1)}
+	s := surveyor{record: config.Record, sizes: map[int]int{}, margin: max(config.Design.Config().MinSplit,
+		config.HeaderSize()+1)}
 	s.noteSpans(heap, 0)
+	s.noteStores(0)
 	s.noteCounts(heap.Stats())
 	return s
 }
@@ -69,7 +72,8 @@ func (s *surveyor) noteCounts(now alloc.Stats) {
 }
 
 func (s *surveyor) noteBlock(heap *alloc.Heap, b alloc.Block) {
-	if s.noteUse(Range{b.Addr, b.End() + s.margin}) && !heap.Knows(alloc.FreeList) {
+	s.noteUse(Range{b.Addr, b.End() + s.margin})
+	if s.record != nil && !s.holds(b) {
 		s.noteSpans(heap, 0) // a record may have moved a region, and hold no more than before
 	}
 	s.Smallest = min(cmp.Or(s.Smallest, b.Size), b.Size)
@@ -82,13 +86,25 @@ func (s *surveyor) noteBlock(heap *alloc.Heap, b alloc.Block) {
 	}
 }
 
-// noteUse reports whether the range may be new.
-func (s *surveyor) noteUse(r Range) bool {
-	if s.recent.Start <= r.Start && r.End <= s.recent.End {
-		return false
+// noteStores keeps a recorded allocator's own words in sight.
+func (s *surveyor) noteStores(call int) {
+	if s.record == nil {
+		return
 	}
-	s.Used, s.recent = cover(s.Used, r, usedGap)
-	return true
+	for w := range s.record.Stores(call) {
+		s.noteUse(Range{w.Addr, w.Addr + w.Size})
+	}
+}
+
+func (s *surveyor) holds(b alloc.Block) bool {
+	i := sort.Search(len(s.Held), func(i int) bool { return s.Held[i].End > b.Addr })
+	return i < len(s.Held) && s.Held[i].Start <= b.Addr && b.End() <= s.Held[i].End
+}
+
+func (s *surveyor) noteUse(r Range) {
+	if r.Start < s.recent.Start || r.End > s.recent.End {
+		s.Used, s.recent = cover(s.Used, r, usedGap)
+	}
 }
 
 func (s *surveyor) commonSize() int {

@@ -1,6 +1,6 @@
 /* The ways that an allocator can stop without returning. */
 
-enum { TICK_MILLIS = 25 };
+static unsigned tick_millis(void) { return orders->hang_millis < 50 ? 4 : 25; }
 static pid_t parent;
 static volatile unsigned ticks; /* of processor time, in this call */
 
@@ -23,8 +23,12 @@ static uint32_t exact_place(const ucontext_t *c) {
 
 static void on_signal(int number, siginfo_t *info, void *context) {
   if (number == SIGPROF && getppid() != parent) _exit(1); /* nobody is waiting any more */
-  if (number == SIGPROF && (!inside || ++ticks * TICK_MILLIS <= orders->hang_millis)) return;
+  if (number == SIGPROF && (!inside || ++ticks * tick_millis() <= orders->hang_millis)) {
+    least_depth = depth, looping_call = NULL;
+    return;
+  }
   if (!report->bug) report->exact_place = exact_place(context);
+  if (!report->bug && number == SIGPROF && looping_call) report->exact_place = place_of(looping_call) - 1;
   if (number == SIGPROF) fail(HANG, 0, 0, 0);
   if (number == SIGALRM) fail(BLOCKED, 0, 0, 0);
   if (number == SIGABRT) fail(ABORTED, 0, 0, 0);
@@ -51,7 +55,7 @@ static void catch_signals(void) {
   for (size_t i = 0; i < sizeof caught / sizeof *caught; i++) sigaction(caught[i], &action, NULL);
   signal(SIGXFSZ, SIG_IGN);
   atexit(on_library_exit);
-  struct itimerval tick = {{0, TICK_MILLIS * 1000}, {0, TICK_MILLIS * 1000}};
+  struct itimerval tick = {{0, tick_millis() * 1000}, {0, tick_millis() * 1000}};
   setitimer(ITIMER_PROF, &tick, NULL);
 }
 

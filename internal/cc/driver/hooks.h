@@ -94,11 +94,19 @@ HOOKS(1) HOOKS(2) HOOKS(4) HOOKS(8) HOOKS(16)
 void __tsan_read_range(void *p, size_t n) { on_read(p, n, CALLER); }
 void __tsan_write_range(void *p, size_t n) { on_write(p, n, CALLER); }
 void __tsan_init(void) {}
-void __tsan_func_exit(void) {}
+
+/* An endless loop is in the outermost function that keeps running, wherever the clock
+ * stops it. This is the latest call that that function has made, since the last tick. */
+static volatile long depth, least_depth;
+static void *volatile looping_call;
 
 void __tsan_func_entry(void *from) {
-  (void)from;
+  if (depth++ == least_depth) looping_call = from;
   if (inside && !report->bug) report->last_place = place_of(CALLER);
+}
+
+void __tsan_func_exit(void) {
+  if (--depth < least_depth) least_depth = depth, looping_call = NULL;
 }
 
 /* The compiler leaves memcpy and its kin to the runtime. A few bytes are told as

@@ -7,8 +7,9 @@
 #define WEAK __attribute__((weak))
 
 /* Labs run one trace after another on the same heap, so memory from mem_sbrk is not
- * fresh. Here it is filled with junk, up to a size. The system's is zero. */
-enum { JUNK = 0xDB, JUNK_LIMIT = 16 << 20, SEGMENT_JUNK = 1 << 20 };
+ * fresh. Here it is filled with junk, up to a size, which reads as a huge free block.
+ * The system's is zero. */
+enum { JUNK = 0xDA, JUNK_LIMIT = 16 << 20, SEGMENT_JUNK = 1 << 20 };
 
 static uintptr_t brk_at, held, page_size;
 static uint32_t *mapped; /* for each page: 0, or how many are left of its mapping */

@@ -18,6 +18,10 @@ func (t Teller) Spell(w alloc.Word) string {
 	if addr, isLink := t.Heap.Target(w); isLink {
 		return "→" + t.addr(addr)
 	}
+	if junk := uint64(t.Heap.Config().Record.Program().Junk); junk != 0 && w.Size > 2 &&
+		w.Value == junk*0x0101010101010101>>(64-8*w.Size) {
+		return "junk"
+	}
 	if w.Value < 10 {
 		return fmt.Sprint(w.Value)
 	}
@@ -61,7 +65,7 @@ func (t Teller) Stored(a alloc.Act, old uint64) string {
 // Loaded tells of a run of reads.
 func (t Teller) Loaded(last alloc.Act) string {
 	words, reads := t.Heap.JustRead()
-	found := t.describe(words[len(words)-1]) + " at " + t.addr(last.Addr)
+	found := t.describe(words[len(words)-1]) + " at address " + t.addr(last.Addr)
 	if reads <= 1 {
 		return fmt.Sprintf("%s reads %s.", t.actor(last), found)
 	}

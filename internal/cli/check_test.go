@@ -1,0 +1,145 @@
+//go:build unix
+
+package cli
+
+import (
+	"encoding/json"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"heapscope/internal/sample"
+)
+
+// A desk is a folder to run shell commands in, with its own place for temporary files.
+type desk struct {
+	testing.TB
+	dir, temp string
+}
+
+func newDesk(t testing.TB) desk {
+	sample.Need(t, "cc")
+	return desk{t, t.TempDir(), t.TempDir()}
+}
+
+func (d desk) plant(file string, pairs ...string) {
+	sample.Plant(d, "explicit.c", filepath.Join(d.dir, file), pairs...)
+}
+
+func (d desk) sh(command string, status int, wants ...string) string {
+	d.Helper()
+	shell := exec.Command("sh", "-c", command)
+	shell.Dir, shell.Env = d.dir, []string{
+		"TMPDIR=" + d.temp, "PATH=" + filepath.Dir(program(d)) + ":" + os.Getenv("PATH"),
+	}
+	out, _ := shell.CombinedOutput()
+	if shell.ProcessState.ExitCode() != status {
+		d.Errorf("$ %s\n%s\nexits with %s", command, out, shell.ProcessState)
+	}
+	for _, want := range wants {
+		if found := regexp.MustCompile(strings.TrimPrefix(want, "!")).Match(out); found == (want[0] == '!') {
+			d.Errorf("$ %s\n%s\ndoesn't match %s", command, out, want)
+		}
+	}
+	d.isTidy()
+	return string(out)
+}
+
+func (d desk) isTidy() {
+	d.Helper()
+	if left, _ := os.ReadDir(d.temp); len(left) > 0 {
+		d.Errorf("%s is left behind", left[0].Name())
+	}
+}
+
+var lostLink = []string{"if (b->next) b->next->prev", "b->next->prev"}
+
+func TestCheck(t *testing.T) {
+	t.Parallel()
+	d := newDesk(t)
+	d.plant("good.c")
+	d.sh("heapscope check good.c", 0, `merge-both +16 +0 .* ok`, "No bug found")
+	d.plant("broken.c", "holes = NULL;", "holes = \033[2J;")
+	d.sh("heapscope check broken.c", 2, `broken.c:77:\d+: error`, "!\033")
+	d.sh("heapscope check missing.c", 2, "missing.c: no such file")
+
+	// The command that it prints is safe, and shows the bug.
+	const awkward = "it's $(touch x).c"
+	d.plant(awkward, "size - 2 * TAG);", "size - 3 * TAG);")
+	out := d.sh("heapscope check it*.c", 1, "Bug: lost-data", "has 2 calls")
+	d.sh(out[strings.LastIndex(out, "echo '"):]+"\ntest ! -e x", 0, "Bug: lost-data in call 2")
+
+	d.plant("mm.c", lostLink...)
+	d.sh("mkdir t; heapscope export peak -o t/long.trace; echo 'Some traces.' >t/README; : >t/empty", 0)
+	var report struct {
+		Version int
+		Traces  []struct {
+			Source string
+			Bug    bugRow
+		}
+		Shrunk string
+	}
+	err := json.Unmarshal([]byte(d.sh("heapscope check mm.c --trace t --format json 2>/dev/null", 1)), &report)
+	if err != nil || report.Version != 1 || len(report.Traces) != 1 || report.Shrunk != "a = malloc(8)\n" {
+		t.Fatalf("%v: %+v", err, report)
+	}
+	if bug := report.Traces[0].Bug; bug.Op != 1 || bug.Kind != "crash" || *bug.File != "mm.c" || *bug.Line != 48 ||
+		*bug.Function != "pull" {
+		t.Errorf("%+v", bug)
+	}
+}
+
+func TestReportsOnAnAllocator(t *testing.T) {
+	t.Parallel()
+	d := newDesk(t)
+	d.plant("mm.c", "  size_t need = rounded(n);", `size_t need = rounded(n); printf("\033[1m%zu\n", need);`)
+	d.plant("old.c", lostLink...)
+	d.sh("echo 'a = malloc(100); free(a)' >t.trace; heapscope run t.trace --allocator mm.c --format json", 0,
+		`"bug": null`, `"footprint": 4112`, `"gaps"`, "!searched", "!fragmentation", "!policy", "!free_list")
+	d.sh("heapscope run t.trace --allocator mm.c", 0, "call 1: \uFFFD.1m128", "!\033")
+	d.sh("heapscope run t.trace --allocator old.c --strict --format json", 1, `"kind": "crash"`, `"failed": 0`,
+		`"faults": \[\]`, "!leaks")
+	d.sh("heapscope compare t.trace --allocator mm.c --vs design=csapp --vs allocator=system --vs allocator=old.c", 0,
+		`mm.c +0\* +4,112\* +2.4%\* +- +- +-`, "csapp, first fit +0", `system +0\* +\d`, "old.c stopped at a bug")
+	d.sh("heapscope export t.trace --allocator mm.c --vs allocator=system -o t.svg && cat t.svg", 0,
+		"mm.c", "system", "!\033")
+	d.sh("heapscope run t.trace --allocator mm.c --policy best", 2, "--policy is for a built-in heap")
+	d.sh("heapscope run t.trace --cflags=-m32", 2, "none is named")
+}
+
+func TestAFileCannotNameCodeToRun(t *testing.T) {
+	t.Parallel()
+	d := desk{t, t.TempDir(), t.TempDir()}
+	for _, line := range []string{"heap allocator=mm.c", "vs allocator=system"} {
+		d.sh("printf '"+line+`\nmalloc(1)\n' | heapscope run -`, 2, "stdin:1: only the command line can name code")
+	}
+}
+
+func TestShrinkAFault(t *testing.T) {
+	t.Parallel()
+	d := desk{t, t.TempDir(), t.TempDir()}
+	d.sh("heapscope shrink checkerboard -o s.trace", 0, `fragmented, from \d+ calls to [4-6],`)
+	d.sh("heapscope run s.trace", 0, "Faults: 1", "fragmented")
+	d.sh("heapscope shrink checkerboard --fault double-free -o t.trace", 2, "has no double-free fault")
+	d.sh("heapscope shrink s.trace -o s.trace", 2, "would replace the source")
+}
+
+func TestASignalLeavesNothingOfAnAllocator(t *testing.T) {
+	t.Parallel()
+	d := newDesk(t)
+	d.plant("mm.c", "  holes = NULL;\n", `holes = NULL; if (!access("`+d.dir+`/hang", 0)) for (;;);`)
+	term := openTerminal(t,
+		"cd "+d.dir+`; trap : INT; $H a --allocator mm.c --paused; touch hang; $H check mm.c; echo "status $?"; `+cooked,
+		"TMPDIR="+d.temp)
+	term.after("", "heap of mm.c")
+	d.plant("mm.c", "  holes = NULL;\n", `holes = 0; if (!access("`+d.dir+`/hang", 0)) for (;;);`)
+	term.after("", "Rebuilt mm.c")
+	term.after("\x03", "call 0 of")
+	term.after("\x03", "cooked")
+	term.after("", "status 130")
+	term.awaitSane()
+	d.isTidy()
+}

@@ -1,0 +1,126 @@
+package model
+
+import (
+	"path/filepath"
+	"slices"
+	"testing"
+
+	tea "github.com/charmbracelet/bubbletea"
+
+	"heapscope/internal/cc"
+	"heapscope/internal/sample"
+	"heapscope/workloads/replay"
+)
+
+const (
+	example    = "../../../docs/example/mm.c"
+	exampleBug = "a = malloc(4)\nfree(a)\nb = malloc(256)\nc = malloc(256)\nfree(b)\n"
+)
+
+func startOwn(t *testing.T, source string, at int, pairs ...string) (user, string) {
+	sample.Need(t, "cc")
+	path := filepath.Join(t.TempDir(), "mm.c")
+	sample.Plant(t, example, path, pairs...)
+	a, err := cc.Build(t.Context(), cc.Options{Paths: []string{path}, Flags: []string{"-m64"}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(a.Close)
+	return start(t, source, Options{Allocator: a, At: at, Paused: true}).resize(120, 36), path
+}
+
+// await runs a command, and those that follow from it, until no job is left.
+func (u user) await(cmd tea.Cmd) {
+	for queue := []tea.Cmd{cmd}; u.job != nil; queue = queue[1:] {
+		switch msg := queue[0]().(type) {
+		case tea.BatchMsg:
+			queue = append(queue, msg...)
+		case doneMsg:
+			_, next := u.Update(msg)
+			queue = append(queue, next)
+		}
+	}
+}
+
+func (u user) saves() {
+	_, cmd := u.Update(savedMsg(u.allocators))
+	u.await(cmd)
+}
+
+func TestFollowingABugBackToItsLine(t *testing.T) {
+	t.Parallel()
+	u, path := startOwn(t, exampleBug, 5)
+	u.sees("call 4/4", "✗ crash in find_fit, mm.c:52", "▶ 52 for (char *block", "4 0x100 52 call 2, coalesce, mm.c:33")
+	u.hit("i")
+	u.sees("the program, as its data, in call 3")
+	u.hit("left", "down")
+	u.sees("▶ 4 4 B 0x100 gap call 2, coalesce, mm.c:33")
+	u.hit("enter")
+	u.sees("call 2/4", "▶ 33 WORD(block) = size;", "was 0x10",
+		"coalesce writes 0x100 (256) in the 4 B at 4, over 0x10 (16).")
+	for !u.shows("coalesce reads 0xF0 (240) at address 256") && !u.shows("finds 0xF0 (240) at address 256") &&
+		!u.atBug() {
+		u.hit("right")
+	}
+	u.sees("call 3/4") // as docs/allocator.md has it
+
+	u.hit("G", ":")
+	u.say("x = malloc(1)")
+	u.sees("makes no call after its bug")
+	u.hit("ctrl+u", "esc")
+
+	sample.Plant(t, example, path, "WORD(block) = size;", "set_tags(block, size, 0)")
+	u.saves()
+	u.sees("mm.c doesn't compile", "mm.c:33:", "last good run", "call 4/4")
+	u.hit("esc")
+	u.sees("as it last built", "✗ crash")
+	sample.Plant(t, example, path, "WORD(block) = size;", "set_tags(block, size, 0);")
+	u.saves()
+	u.sees("call 4/5", "gets through this trace now")
+	u.seesNo("as it last built")
+}
+
+func TestEveryFrameOfAnAllocatorIsTheSameOnTheWayBack(t *testing.T) {
+	t.Parallel()
+	u, _ := startOwn(t, exampleBug, 0)
+	var screens []string
+	for ; u.lane().Frame().Step != replay.Closing; u.hit("right") {
+		screens = append(screens, u.View())
+	}
+	u.sees("The run stops here")
+	for i, want := range slices.Backward(screens) {
+		if u.hit("left"); u.View() != want {
+			t.Fatalf("frame %d of %d differs", i, len(screens))
+		}
+	}
+	for _, size := range [][2]int{{60, 18}, {80, 24}, {110, 20}, {200, 50}} {
+		for u.resize(size[0], size[1]).hit("g"); u.call() < u.player.End(); u.hit("right") {
+			for _, key := range []string{"tab", "i", "up", "esc", "z", "t", "esc", "Z"} {
+				u.hit(key)
+				u.sees("heapscope")
+			}
+		}
+	}
+	u.hit("g", "space")
+	if u.playOut(); !u.atBug() {
+		t.Error("playing doesn't stop at the bug")
+	}
+}
+
+func TestTypedLinesWaitTheirTurn(t *testing.T) {
+	t.Parallel()
+	u, _ := startOwn(t, "sandbox", 0, "  if (!block) return NULL;", `printf("\033[2Jneed\t%u\n", need);`)
+	running := u.hit("a = malloc(20)", "enter")
+	u.hit("b = malloc(8)", "enter")
+	u.sees("Running mm.c")
+	u.await(running)
+	u.playOut()
+	u.sees("b gets address 40", "This call prints: \uFFFD[2Jneed 16", "Output")
+	u.await(u.hit("undo", "enter"))
+	u.sees("Undid b = malloc(8)", "call 1/1", "need 32")
+
+	stale := u.hit("esc", "u")
+	u.hit("esc")
+	u.Update(stale())
+	u.sees("Stopped", "call 1/1")
+}
