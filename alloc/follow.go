@@ -78,6 +78,7 @@ func (h follower) fail(need int, request uint64) *Fault {
 	fault := h.follow(Block{})
 	if fault == nil {
 		fault = h.noFit(need)
+		fault.Kind = OutOfMemory // the gaps hold metadata too, so whether it is fragmented is not known
 	}
 	fault.Request = request
 	return fault

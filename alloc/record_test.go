@@ -211,3 +211,40 @@ func TestAnImpossibleRecordIsRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestOwnWordsAndTheirWriters(t *testing.T) {
+	r := NewRecord("watched")
+	r.Watch(Program{Base: 0x1000, PointerSize: 8})
+	r.Grow(0, 0, 64)
+	r.At(r.AddSite(Site{"mm.c", 7, "place"}))
+	r.Store(1, 8, 8, 0x1020)  // act 2
+	r.Store(1, 24, 8, 0x1041) // act 3
+	r.Store(1, 26, 2, 0)      // act 4 cuts that in three
+	r.Store(1, 40, 4, 9)      // act 5 is under the block
+	r.Place(1, 40)
+	h, _ := New(r.Config())
+	h.Malloc(8)
+
+	want := []Word{{8, 8, 0x1020}, {24, 2, 0x1041}, {26, 2, 0}, {28, 4, 0}}
+	if got := slices.Collect(h.OwnWords(13, 64)); !slices.Equal(got, want) {
+		t.Errorf("the words are %v", got)
+	}
+	if got := h.WordOver(45); got != (Word{40, 8, 9}) {
+		t.Errorf("the payload's word is %v", got)
+	}
+	for value, want := range map[uint64]bool{0xFFF: false, 0x1000: true, 0x1040: true, 0x1041: false} {
+		if addr, isLink := h.Target(Word{0, 8, value}); isLink != want || isLink && addr != int(value-0x1000) {
+			t.Errorf("%#x: %d, %t", value, addr, isLink)
+		}
+	}
+	writers, known := r.Writers(h.ActsDone(), Word{Addr: 15, Size: 2}, want[1], want[2], Word{Addr: 56, Size: 8})
+	for i, number := range []int{2, 3, 4, 1} {
+		if !known || writers[i].Number != number || writers[i].IsNobody() != (number == 1) {
+			t.Errorf("word %d was written by %+v", i, writers[i])
+		}
+	}
+	r.LoseSight()
+	if _, known := r.Writers(r.Len(), want[0]); known || h.Knows(Stores) {
+		t.Error("stores are known after some were left out")
+	}
+}

@@ -66,7 +66,7 @@ func (p *painter) whyItFailed(b box) {
 		label += ": " + note
 	}
 	bar(needs, cell{usedGlyph, style{fg: bad, bg: bad}}, style{fg: paper, bg: bad, bold: true}, label)
-	names.print(0, height, in(dim, map[bool]string{true: "holes", false: "gaps"}[p.heap.Knows(alloc.FreeList)]))
+	names.print(0, height, in(dim, "holes"))
 	x := 0
 	for _, hole := range p.Cache.largest {
 		bar(bars.sub(x, height, cells(hole.Size), height), cell{freeGlyph, style{fg: accent, bg: litHole}},

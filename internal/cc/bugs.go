@@ -116,8 +116,8 @@ func (s *scribe) wrongResult(victim int) (alloc.FaultKind, string) {
 		return alloc.OutOfBounds, fmt.Sprintf("%s returns %s at %s, which is not all inside %s.",
 			call.Func, size, s.where(), s.heap())
 	case changed:
-		return alloc.Clobber, fmt.Sprintf("Byte %d of %s has been changed, at %s. No store of the allocator's own did it: "+
-			"look for a library function that writes, such as strcpy.", s.Size, s.block(victim), s.where())
+		return alloc.Clobber, fmt.Sprintf("Byte %d of %s has been changed, at %s. "+
+			"No store of the allocator's own did it: look for a library function that writes, such as strcpy.", s.Size, s.block(victim), s.where())
 	case notZeroed:
 		return alloc.NotZeroed, fmt.Sprintf("calloc returns %s, but byte %d of them, at %s, is not zero.",
 			text.Bytes(call.Bytes()), s.Size, s.where())

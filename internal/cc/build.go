@@ -127,6 +127,9 @@ func (b builder) compileAll(ctx context.Context) (driver string, units []unit, e
 }
 
 func (b builder) compile(ctx context.Context, i int) (u unit, err error) {
+	if text := readText(b.files[i]); strings.HasPrefix(text, "\xff\xfe") || strings.HasPrefix(text, "\xfe\xff") {
+		return u, fmt.Errorf("%s is in UTF-16, which C compilers don't read: save it as UTF-8", b.files[i])
+	}
 	stem := filepath.Join(b.dir, strconv.Itoa(i))
 	args := slices.Concat(b.watchFlags(), b.Flags, []string{"-g", "-O0", "-fno-lto"})
 	for _, dir := range append(includeDirs(b.files), b.dir, filepath.Join(b.program.work.dir, "driver", "include")) {

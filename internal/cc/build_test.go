@@ -82,6 +82,8 @@ func TestFoldersAndHeaders(t *testing.T) {
 	}
 	os.WriteFile(filepath.Join(dir, "free.c"), []byte("#include \"needed.h\"\nthing free;"), 0o644)
 	b.refuses(t, "needed.h")
+	os.WriteFile(filepath.Join(dir, "free.c"), []byte("\xff\xfei\x00"), 0o644)
+	b.refuses(t, "free.c is in UTF-16")
 }
 
 func TestWithoutACompiler(t *testing.T) {
@@ -108,7 +110,7 @@ func TestA32BitAllocatorIsNotBlamedFor64(t *testing.T) {
 	b.refuses(t, "keeps pointers in 4 bytes", "gcc-multilib")
 
 	t.Setenv("CC", "gcc")
-	if err := b.Rebuild(t.Context()); errors.Is(err, errNo32Bits) || errors.Is(err, errCantRun32Bits) {
+	if err := b.Rebuild(t.Context()); lacks32Bits(err) {
 		sample.Skip(t, err.Error())
 	} else if err != nil {
 		t.Fatal(err)

@@ -84,7 +84,9 @@ func (c compiler) run(ctx context.Context, args ...string) (string, error) {
 	}
 	select {
 	case err = <-done:
-		if err != nil {
+		if c.work.isClosed() { // so its end was not its own doing
+			return "", errClosed
+		} else if err != nil {
 			err = &CompileError{Output: cmp.Or(out.String(), c.command[0]+": "+err.Error())}
 		}
 		return out.String(), err

@@ -20,6 +20,10 @@ var errNo32Bits = errors.New("32-bit programs can't be built here: install gcc a
 
 var errCantRun32Bits = errors.New("this machine can't run 32-bit programs: install qemu-user, which has qemu-i386")
 
+func lacks32Bits(err error) bool {
+	return errors.Is(err, errNo32Bits) || errors.Is(err, errCantRun32Bits)
+}
+
 var truncation = regexp.MustCompile(`-W(void-)?pointer-to-int-cast|-Wint-conversion`)
 
 // atTheRightWidth builds for the width that the flags or the Makefile ask for. If neither
@@ -32,7 +36,7 @@ func (b builder) atTheRightWidth(ctx context.Context) (*program, error) {
 		return b.build(ctx)
 	case asked || makefileAsksFor32(b.files[0]):
 		p, err := narrow.build(ctx)
-		if errors.Is(err, errNo32Bits) || errors.Is(err, errCantRun32Bits) {
+		if lacks32Bits(err) {
 			err = fmt.Errorf("%s is to be built with -m32, but %w. If it works with 64 bits, add --cflags=-m64",
 				b.Name, err)
 		}
@@ -58,6 +62,8 @@ func (b builder) atTheRightWidth(ctx context.Context) (*program, error) {
 func (b builder) insteadOf(ctx context.Context, wide *program, evidence bool) (*program, error) {
 	narrow, err := b.build(ctx)
 	switch {
+	case err != nil && !lacks32Bits(err):
+		return wide, ctx.Err() // it is not 32-bit code, if it doesn't compile as that
 	case err != nil && evidence:
 		return nil, fmt.Errorf("%s keeps pointers in 4 bytes, so it needs -m32, but %w. "+
 			"If it is meant for 64 bits, add --cflags=-m64", b.Name, err)

@@ -269,10 +269,6 @@ func (t Teller) Remedy(remedy alloc.Remedy) string {
 	if more := len(remedy.Blocks) - listed; more > 0 {
 		names = append(names, text.Int(more)+" more")
 	}
-	gain := "a hole that holds"
-	if t.recorded() {
-		gain = "a gap of"
-	}
-	return fmt.Sprintf("Cheapest fix: free %s, %s, for %s %s.",
-		text.List(names, "and"), text.Bytes(bytes), gain, t.holds(alloc.Block{Size: remedy.Size}))
+	return fmt.Sprintf("Cheapest fix: free %s, %s, for a hole that holds %s.",
+		text.List(names, "and"), text.Bytes(bytes), t.holds(alloc.Block{Size: remedy.Size}))
 }
