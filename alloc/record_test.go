@@ -224,6 +224,9 @@ func TestOwnWordsAndTheirWriters(t *testing.T) {
 	r.Place(1, 40)
 	h, _ := New(r.Config())
 	h.Malloc(8)
+	shot := h.Snapshot()
+	h.Reset()
+	h.Restore(shot)
 
 	want := []Word{{8, 8, 0x1020}, {24, 2, 0x1041}, {26, 2, 0}, {28, 4, 0}}
 	if got := slices.Collect(h.OwnWords(13, 64)); !slices.Equal(got, want) {

@@ -124,3 +124,16 @@ func TestTypedLinesWaitTheirTurn(t *testing.T) {
 	u.Update(stale())
 	u.sees("Stopped", "call 1/1")
 }
+
+func TestAnAllocatorStaysThroughOtherWorkloadsAndDesigns(t *testing.T) {
+	t.Parallel()
+	u, _ := startOwn(t, exampleBug, 2)
+	u.hit("d", "buddy", "enter")
+	u.sees("buddy · first fit", "call 2/5")
+	u.hit("c")
+	u.sees("buddy, first fit", "mm.c", "call 2/4")
+	u.hit("c", "d", "mm.c", "enter", "w", "split")
+	_, running := u.Update(u.hit("enter")())
+	u.await(running)
+	u.sees("split · mm.c", "Code · mm.c")
+}

@@ -41,6 +41,10 @@ func (s *scribe) bug() alloc.Bug {
 		b.Site, b.Callers = s.blame()
 		b.Kind, b.Message = s.death()
 	}
+	if s.Refused > 0 && s.array.size == 0 {
+		b.Message += fmt.Sprintf(" It had asked for %s more, and been refused: the limit is %s, which --size changes.",
+			text.Bytes(s.Refused), text.Size(s.memoryCap()))
+	}
 	b.Addr, b.Size = s.culprit()
 	b.Message, b.Readings = text.Safe(b.Message), s.readings()
 	return b
@@ -117,7 +121,8 @@ func (s *scribe) wrongResult(victim int) (alloc.FaultKind, string) {
 			call.Func, size, s.where(), s.heap())
 	case changed:
 		return alloc.Clobber, fmt.Sprintf("Byte %d of %s has been changed, at %s. "+
-			"No store of the allocator's own did it: look for a library function that writes, such as strcpy.", s.Size, s.block(victim), s.where())
+			"No store of the allocator's own did it: look for a library function that writes, such as strcpy.", s.Size,
+			s.block(victim), s.where())
 	case notZeroed:
 		return alloc.NotZeroed, fmt.Sprintf("calloc returns %s, but byte %d of them, at %s, is not zero.",
 			text.Bytes(call.Bytes()), s.Size, s.where())

@@ -139,3 +139,21 @@ func TestMisalignmentIsOnlyAWarning(t *testing.T) {
 		t.Errorf("%+v %q", record.Bug(), record.Warnings)
 	}
 }
+
+func TestOurOwnLimitsAreNotItsBugs(t *testing.T) {
+	t.Parallel()
+	b := newBench(t)
+	b.plant(t, "array.c", "statistics[line]++;", "int *note = malloc(4); *note = line; free(note);")
+	if bug := b.firstBug(t); bug != nil {
+		t.Errorf("with notes beside its array: %+v", bug)
+	}
+	b.plant(t, "array.c", "statistics[line]++;", "if (n == 99) return statistics;")
+	_, err := b.Run(t.Context(), script(t, "malloc(1); malloc(99)"), Full, nil)
+	if err == nil || !strings.Contains(err.Error(), "statistics in call 2") {
+		t.Errorf("with two arrays: %v", err)
+	}
+	b.plant(t, "explicit.c", "mem_sbrk(2 * TAG)", "mem_sbrk(1 << 30)")
+	if bug := b.firstBug(t); !strings.Contains(bug.Message, "the limit is 512 MiB, which --size changes") {
+		t.Errorf("past the cap: %+v", bug)
+	}
+}

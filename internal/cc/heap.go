@@ -3,7 +3,7 @@ package cc
 import (
 	"cmp"
 	"context"
-	"errors"
+	"fmt"
 	"os/exec"
 	"slices"
 
@@ -78,17 +78,13 @@ func (b builder) findHeap(ctx context.Context) error {
 	if err != nil || report.Bug != blockOutside {
 		return err
 	}
-	addr := report.Base + uint64(report.At) - report.Anchor + b.anchor
-	if b.pointerSize == 4 {
-		addr = uint64(uint32(addr))
-	}
-	i := slices.IndexFunc(b.symbols, func(s dataSymbol) bool { return addr-s.addr < s.size })
+	i := b.variableWith(report)
 	if i < 1 {
 		return nil // it is a bug, which any trace will show
 	}
 	s, previous := b.symbols[i], b.symbols[i-1]
 	if s.size > MaxSize {
-		return errors.New(b.name + ": its heap, " + s.name + ", is over 1 GiB, which is the limit")
+		return fmt.Errorf("%s: its heap, %s, is over 1 GiB, which is the limit", b.name, s.name)
 	}
 	b.array = staticHeap{name: s.name, at: int64(s.addr - b.anchor), size: s.size, after: padding}
 	b.array.before = min(padding, s.addr-min(s.addr, previous.addr+previous.size))
@@ -96,4 +92,27 @@ func (b builder) findHeap(ctx context.Context) error {
 		b.array.after = min(padding, max(b.symbols[i+1].addr, s.addr+s.size)-s.addr-s.size)
 	}
 	return nil
+}
+
+// variableWith finds the symbol that has all of a block that was outside the heap, or -1.
+func (p *program) variableWith(r report) int {
+	addr := r.Base + uint64(r.At) - r.Anchor + p.anchor
+	if p.pointerSize == 4 {
+		addr = uint64(uint32(addr))
+	}
+	return slices.IndexFunc(p.symbols, func(s dataSymbol) bool {
+		return addr-s.addr < s.size && r.Size <= s.size-(addr-s.addr)
+	})
+}
+
+// secondHeap refuses an allocator that hands out blocks from another variable too, rather
+// than blame it.
+func (p *program) secondHeap(r report) error {
+	i := p.variableWith(r)
+	if r.Bug != blockOutside || i < 0 {
+		return nil
+	}
+	return fmt.Errorf("%s returns a block in its variable %s in call %d, and earlier ones from %s. "+
+		"If that is meant, heapscope can't follow it: it takes one heap", p.name, p.symbols[i].name, r.Call,
+		cmp.Or(p.array.name, "the system"))
 }

@@ -37,6 +37,7 @@ type report struct {
 	Call, Events                        uint64
 	Base, Anchor, PointerSize           uint64
 	TornPointers, ThinnedAt, Overflowed uint64
+	Refused                             uint64
 	Bug                                 bugKind
 	At                                  int64
 	Size, Other, LastPlace, ExactPlace  uint64

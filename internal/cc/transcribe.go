@@ -35,6 +35,9 @@ func transcribe(r run, e ending) (*alloc.Record, error) {
 	if r.detailed && !r.system {
 		s.Watch(alloc.Program{Base: e.Base, PointerSize: r.pointerSize, Junk: junk, Sources: r.sources})
 	}
+	if err := r.secondHeap(e.report); err != nil {
+		return nil, err
+	}
 	err := s.copyEvents()
 	switch whole := e.State == finished && e.Bug == 0 && e.Call == uint64(r.trace.Len()); {
 	case err != nil || e.Call > uint64(r.trace.Len()) || e.Call < uint64(s.call) || e.Bug > notZeroed:

@@ -81,7 +81,7 @@ func FuzzReport(f *testing.F) {
 	f.Add([]byte{}, []byte{})
 	for bug := range notZeroed + 2 {
 		head := make([]byte, 1600)
-		head[0], head[8], head[16], head[72] = 1, byte(bug%4), 40, byte(bug)
+		head[0], head[8], head[16], head[80] = 1, byte(bug%4), 40, byte(bug)
 		var events []byte
 		for i := range 40 {
 			event := make([]byte, eventSize)
@@ -89,7 +89,7 @@ func FuzzReport(f *testing.F) {
 			events = append(events, event...)
 		}
 		f.Add(head, events)
-		f.Add([]byte(strings.Repeat(string(head[:80]), 20)), events[int(bug):])
+		f.Add([]byte(strings.Repeat(string(head[:88]), 20)), events[int(bug):])
 	}
 	f.Fuzz(func(t *testing.T, head, events []byte) {
 		file, err := os.Create(filepath.Join(t.TempDir(), "report"))

@@ -309,7 +309,7 @@ int main(void) {
   start_allocator();
   while (report->call < orders->calls) {
     call_began = report->events;
-    report->reads_before = report->reads;
+    report->reads_before = report->reads, report->refused = 0;
     char *p = make_call(&orders->order[report->call++]);
     note_output();
     if (p) tell(PLACE, NULL, p - heap, 0, 0, 0);

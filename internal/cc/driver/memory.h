@@ -52,7 +52,7 @@ static void *move_break(const void *pc, intptr_t by, int for_a_lab) {
   settle();
   if (orders->array_size || (by < 0 && (for_a_lab || (uintptr_t)-by > old)) ||
       (by > 0 && (uintptr_t)by > orders->cap - held)) {
-    errno = ENOMEM;
+    errno = ENOMEM, report->refused = by > 0 ? (uint64_t)by : 0;
     return (void *)-1;
   }
   brk_at += (uintptr_t)by;
@@ -84,7 +84,7 @@ static void *map_pages(const void *pc, size_t n) {
     }
     if (rover == 0) run = 0;
   }
-  errno = ENOMEM;
+  errno = ENOMEM, report->refused = n;
   return MAP_FAILED;
 }
 
@@ -129,18 +129,26 @@ WEAK void *hs_mremap(void *old, size_t old_size, size_t n, int flags) {
   return remap_pages(CALLER, old, old_size, n, flags & 1);
 }
 
-/* An allocator that doesn't define malloc may call it, for its arena. */
+/* An allocator that doesn't define malloc may call it, for its arena. If its heap is
+ * a static array, then that is for something else, and the library's malloc will do. */
 static size_t size_of_mapping(const char *p) { return mapped[(uintptr_t)(p - heap) / page_size] * page_size; }
 static int is_mapping(const char *p) { return mapped && obtained((uintptr_t)(p - heap), 1); }
 static void *or_null(void *p) { return p == MAP_FAILED ? NULL : p; }
 
-WEAK void *hs_malloc(size_t n) { return or_null(map_pages(CALLER, n + !n)); }
-WEAK void *hs_aligned_alloc(size_t align, size_t n) { return align > page_size ? NULL : or_null(map_pages(CALLER, n)); }
-WEAK void *hs_calloc(size_t count, size_t n) { return n && count > SIZE_MAX / n ? NULL : or_null(map_pages(CALLER, count * n)); }
-WEAK void hs_free(void *p) { if (is_mapping(p)) unmap_pages(CALLER, p, size_of_mapping(p)); }
+static void *arena(const void *pc, size_t n) { return mapped ? or_null(map_pages(pc, n + !n)) : calloc(1, n); }
+
+WEAK void *hs_malloc(size_t n) { return arena(CALLER, n); }
+WEAK void *hs_aligned_alloc(size_t align, size_t n) { return align > page_size ? NULL : arena(CALLER, n); }
+WEAK void *hs_calloc(size_t count, size_t n) { return n && count > SIZE_MAX / n ? NULL : arena(CALLER, count * n); }
+
+WEAK void hs_free(void *p) {
+  if (!mapped) free(p);
+  if (is_mapping(p)) unmap_pages(CALLER, p, size_of_mapping(p));
+}
 
 WEAK void *hs_realloc(void *p, size_t n) {
-  return or_null(is_mapping(p) ? remap_pages(CALLER, p, size_of_mapping(p), n + !n, 1) : map_pages(CALLER, n + !n));
+  if (!mapped) return realloc(p, n);
+  return is_mapping(p) ? or_null(remap_pages(CALLER, p, size_of_mapping(p), n + !n, 1)) : arena(CALLER, n);
 }
 
 /* The malloc labs' memlib, under both of its prefixes. */

@@ -53,6 +53,7 @@ struct report {
   uint64_t torn_pointers; /* stored 4 bytes off their alignment, as 32-bit code does */
   uint64_t thinned_at;    /* the events that there were when stores began to be left out */
   uint64_t overflowed;
+  uint64_t refused; /* bytes that this call asked the system for, and didn't get */
   uint64_t bug;
   int64_t at;
   uint64_t size, other, last_place, exact_place, frames, frame[MAX_FRAMES];
