@@ -151,7 +151,7 @@ func (r run) supervise(ctx context.Context, child *os.Process, done <-chan error
 		if r.progress != nil {
 			r.progress(int(latest))
 		}
-		if still == patience {
+		if still >= patience && still-beat < patience {
 			askWhere(child)
 		}
 		if e.stuck = still > patience+5*beat; spent > runLimit {
