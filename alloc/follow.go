@@ -69,7 +69,7 @@ func (h follower) resize(old Block, request uint64) (Block, *Fault) {
 }
 
 func (h follower) copyBytes(to, from, size int) {
-	if h.written && !h.config.Record.program.Watched() { // a watched allocator is seen to copy
+	if h.written && !h.config.Record.Watched() { // a watched allocator is seen to copy
 		h.memory.Move(to, from, size)
 	}
 }

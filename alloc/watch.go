@@ -47,14 +47,14 @@ func (r *Record) Watch(p Program) { r.program = p }
 // Program returns what [Record.Watch] was given.
 func (r *Record) Program() Program { return r.program }
 
-// Watched reports whether the allocator's code was seen to run.
-func (p Program) Watched() bool { return p.PointerSize > 0 }
+// Watched reports whether the allocator's code was seen to run. A nil record's was not.
+func (r *Record) Watched() bool { return r != nil && r.program.PointerSize > 0 }
 
 // LoseSight says that some stores are missing from here on.
 func (r *Record) LoseSight() { r.lost = len(r.acts) + 1 }
 
 // sees reports whether the first acts tell of every store up to their end.
-func (r *Record) sees(acts int) bool { return r.program.Watched() && (r.lost == 0 || acts < r.lost-1) }
+func (r *Record) sees(acts int) bool { return r.Watched() && (r.lost == 0 || acts < r.lost-1) }
 
 // AddSite returns a new ID for a site, or 0 if there are too many.
 func (r *Record) AddSite(s Site) SiteID {

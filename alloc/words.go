@@ -73,7 +73,7 @@ func (h *Heap) OwnWords(from, to int) iter.Seq[Word] {
 // else as much of a pointer's width as lies between those, within one block.
 func (h *Heap) WordOver(addr int) Word {
 	size := 8
-	if r := h.config.Record; r != nil && r.program.Watched() {
+	if r := h.config.Record; r.Watched() {
 		size = r.program.PointerSize
 	}
 	from := addr - addr%size

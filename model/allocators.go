@@ -157,7 +157,7 @@ func (m *model) rebuild(saved savedMsg) {
 				m.warn(a.Name() + " doesn't build. This is its last good run.")
 				return
 			}
-			hadBug := m.firstBug() != nil
+			hadBug := m.player.Bug() != nil
 			call := min(m.call(), m.trace.Len())
 			_ = m.rerun(m.document, replay.After(call), func() { m.tellRebuilt(a, hadBug) })
 		}
@@ -165,7 +165,7 @@ func (m *model) rebuild(saved savedMsg) {
 }
 
 func (m *model) tellRebuilt(a Allocator, hadBug bool) {
-	switch bug := m.firstBug(); {
+	switch bug := m.player.Bug(); {
 	case bug != nil && m.call() == bug.Calls():
 		// The frame tells of it.
 	case bug != nil:
@@ -177,19 +177,9 @@ func (m *model) tellRebuilt(a Allocator, hadBug bool) {
 	}
 }
 
-// firstBug is the one that the heaps on the screen stop at, if any.
-func (m *model) firstBug() (first *alloc.Bug) {
-	for _, heap := range m.player.Heaps() {
-		if bug := heap.Record.Bug(); bug != nil && (first == nil || bug.Call < first.Call) {
-			first = bug
-		}
-	}
-	return first
-}
-
 // atBug reports whether the player is on the frame that shows a bug.
 func (m *model) atBug() bool {
-	bug := m.firstBug()
+	bug := m.player.Bug()
 	return bug != nil && m.call() == bug.Calls() && m.player.Settled()
 }
 

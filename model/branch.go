@@ -33,7 +33,7 @@ func (m *model) run(line string) error {
 		return err
 	}
 	d, at := m.document, m.branchPoint()
-	if bug := m.firstBug(); bug != nil && at >= bug.Calls() && branch.Len() > at {
+	if bug := m.player.Bug(); bug != nil && at >= bug.Calls() && branch.Len() > at {
 		return errors.New("the allocator makes no call after its bug: go back a call first, or undo")
 	}
 	e := edit{line: line, before: d, at: at}

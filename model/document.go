@@ -111,7 +111,7 @@ func (m *model) load(d document, at replay.Position) error {
 	player.SetHex(m.hex)
 	m.document, m.player, m.cache = d, player, new(view.Cache)
 	m.startPreparing()
-	if m.firstBug() != nil && at.Call > d.trace.Len() {
+	if m.player.Bug() != nil && at.Call > d.trace.Len() {
 		at = replay.After(d.trace.Len())
 	}
 	m.goTo(at)

@@ -10,11 +10,10 @@ import (
 	"heapscope/workloads"
 )
 
-// An inspector has selected the block at an address.
+// An inspector has selected the block at an address and, on a watched allocator's heap, the word.
 type inspector struct {
 	addr   int
 	scroll int
-	word   int // on a watched allocator's heap, the address of the word selected
 }
 
 func (in *inspector) keys() keymap {
@@ -40,13 +39,13 @@ func (in *inspector) press(m *model, msg tea.KeyMsg) {
 }
 
 func (in *inspector) dress(m *model, s *view.State) {
-	s.Scene, s.Inspector = view.HeapScene, &view.Inspector{Block: in.block(m), Scroll: in.scroll, Word: in.word}
+	s.Scene, s.Inspector = view.HeapScene, &view.Inspector{Block: in.block(m), Scroll: in.scroll}
 	s.Keys = hints("←→", "block", "↑↓", "free list", "x", "free it", "JK", "bytes", "esc", "back", "zZ", "zoom", ",.",
 		"call", "?", "help", "q", "quit")
 	if m.watched() {
-		s.Keys = hints("↑↓", "word", "enter", "who wrote it", "←→", "block", "esc", "back", ",.",
-			"call", "x", "free it",
-			"?", "help", "q", "quit")
+		s.Inspector.Word = in.selectedWord(m)
+		s.Keys = hints("↑↓", "word", "enter", "who wrote it", "←→", "block", "esc", "back", ",.", "call",
+			"x", "free it", "?", "help", "q", "quit")
 	}
 }
 
@@ -61,10 +60,10 @@ func (m *model) inspectFocus() {
 	} else if frame.Focus.Exists() && frame.Outcome.Fault != nil {
 		addr = frame.Focus.Addr
 	}
-	if bug := frame.Outcome.Fault; bug != nil && bug.Bug != nil && len(bug.Bug.Readings) > 0 {
-		addr = bug.Bug.Readings[len(bug.Bug.Readings)-1].Addr
+	if f := frame.Outcome.Fault; f != nil && f.Bug != nil && len(f.Bug.Readings) > 0 {
+		addr = f.Bug.Readings[len(f.Bug.Readings)-1].Addr
 	}
-	m.enter(&inspector{addr: addr, word: addr})
+	m.enter(&inspector{addr: addr})
 }
 
 // block is the selected block, or the nearest as the heap changes under it.
@@ -79,7 +78,7 @@ func (in *inspector) block(m *model) alloc.Block {
 
 func (in *inspector) selectBlock(m *model, b alloc.Block) {
 	if b.Exists() {
-		in.addr, in.word, in.scroll, m.zoom.Pinned = b.Addr, b.Addr, 0, false
+		in.addr, in.scroll, m.zoom.Pinned = b.Addr, 0, false
 	}
 }
 
@@ -142,15 +141,12 @@ func (in *inspector) free(m *model) {
 }
 
 // watched reports whether the first heap is an allocator's whose code was seen to run.
-func (m *model) watched() bool {
-	record := m.lane().Heap.Config().Record
-	return record != nil && record.Program().Watched()
-}
+func (m *model) watched() bool { return m.lane().Heap.Config().Record.Watched() }
 
 // selectedWord is in the selected block, even if that has changed under it.
 func (in *inspector) selectedWord(m *model) alloc.Word {
 	b := in.block(m)
-	return m.lane().Heap.WordOver(max(b.Addr, min(in.word, b.End()-1)))
+	return m.lane().Heap.WordOver(max(b.Addr, min(in.addr, b.End()-1)))
 }
 
 func (in *inspector) stepWord(m *model, direction int) {
@@ -160,7 +156,7 @@ func (in *inspector) stepWord(m *model, direction int) {
 		addr = w.Addr + w.Size
 	}
 	if m.lane().Heap.BlockAt(addr).Exists() {
-		in.addr, in.word, m.zoom.Pinned = addr, addr, false
+		in.addr, m.zoom.Pinned = addr, false
 	}
 }
 

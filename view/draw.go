@@ -112,7 +112,7 @@ func (p *painter) panel(width int) (draw func(box), rows int) {
 		return p.quiz, 5
 	case p.fragmented():
 		return p.whyItFailed, 4 + len(wrap(width-4, in(plain, p.advice())))
-	case p.frame.Step == replay.Closing && p.Prompt == nil && !p.stopped():
+	case p.frame.Step == replay.Closing && p.Prompt == nil && p.Player.Bug() == nil:
 		return p.summary, 6
 	}
 	return nil, 0

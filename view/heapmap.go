@@ -253,7 +253,7 @@ func (m *heapMap) overlay(c *cell, at spot) bool {
 	if m.watched() && m.overlayWords(c, at) {
 		return true
 	}
-	touched := m.lit.Exists() && m.lit.Addr < at.to && at.from < m.lit.End()
+	touched := covers(m.lit, at.from, at.to)
 	pointer := m.frame.Pointer
 	switch {
 	case m.damaged(at.from, at.to):

@@ -12,8 +12,8 @@ import (
 // An Inspector shows one block's metadata and bytes.
 type Inspector struct {
 	Block  alloc.Block
-	Scroll int // rows of the hex dump
-	Word   int // the address selected, on a watched allocator's heap
+	Scroll int        // rows of the hex dump
+	Word   alloc.Word // the one selected, on a watched allocator's heap
 }
 
 func (p *painter) inspectorRows(width int) int {

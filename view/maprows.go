@@ -24,7 +24,7 @@ func (m *heapMap) fold(line box, row mapRow) {
 		return
 	}
 	look, rule, when := fg(dim), fg(faint), "never used in this run"
-	if m.lit.Free() && m.lit.Addr < to && from < m.lit.End() {
+	if m.lit.Free() && covers(m.lit, from, to) {
 		look, rule = fg(m.litHole().fg), fg(m.litHole().fg)
 	}
 	if m.Typed > 0 || !m.Player.Ready() {

@@ -14,7 +14,7 @@ import (
 func (p *painter) record() *alloc.Record { return p.heap.Config().Record }
 
 // watched reports whether the heap is an allocator's whose code was seen to run.
-func (p *painter) watched() bool { return p.record() != nil && p.record().Program().Watched() }
+func (p *painter) watched() bool { return p.record().Watched() }
 
 // bug is the allocator's, if the frame shows it.
 func (p *painter) bug() *alloc.Bug {
@@ -22,16 +22,6 @@ func (p *painter) bug() *alloc.Bug {
 		return fault.Bug
 	}
 	return nil
-}
-
-// stopped reports whether a bug cuts the run short on any heap.
-func (p *painter) stopped() bool {
-	for _, heap := range p.Player.Heaps() {
-		if heap.Record.Bug() != nil {
-			return true
-		}
-	}
-	return false
 }
 
 // site is the line to show. If the frame is not on a line, it is the last that was.

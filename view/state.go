@@ -103,7 +103,7 @@ func (p *painter) of(lane *replay.Lane) *painter {
 func (p *painter) chosen() alloc.Block {
 	switch {
 	case p.Inspector != nil && p.watched() && p.Inspector.Block.Exists():
-		return bytesOf(p.selectedWord())
+		return bytesOf(p.Inspector.Word)
 	case p.Inspector != nil:
 		return p.Inspector.Block
 	case p.asking():

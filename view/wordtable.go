@@ -23,12 +23,6 @@ func (p *painter) writersOf(words []alloc.Word) writers {
 	return p.Cache.writers
 }
 
-// selectedWord is the inspector's, kept within its block.
-func (p *painter) selectedWord() alloc.Word {
-	b := p.Inspector.Block
-	return p.heap.WordOver(max(b.Addr, min(p.Inspector.Word, b.End()-1)))
-}
-
 // wordsAround returns up to so many words, with one as near their middle as it can be.
 func (p *painter) wordsAround(middle alloc.Word, count int) []alloc.Word {
 	words := []alloc.Word{middle}
@@ -46,7 +40,7 @@ func (p *painter) wordsAround(middle alloc.Word, count int) []alloc.Word {
 
 // wordTable is the inspector's, on a watched allocator's heap.
 func (p *painter) wordTable(b box) {
-	selected := p.selectedWord()
+	selected := p.Inspector.Word
 	found := p.writersOf(p.wordsAround(selected, b.h-1))
 	rows := [][]span{{{}, in(dim, "address"), in(dim, "size"), in(dim, "value"), in(dim, "in"), in(dim,
 		"last written by")}}

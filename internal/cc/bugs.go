@@ -92,7 +92,7 @@ func (s *scribe) heap() string {
 	switch {
 	case s.array.size > 0:
 		return fmt.Sprintf("its array %s, of %s", s.array.name, text.Bytes(s.array.size))
-	case s.orders().Segment != 0:
+	case s.hasSegment():
 		return "its segment of " + text.Bytes(s.initSize())
 	case s.extent.held == 0:
 		return "its memory: it has none"

@@ -19,7 +19,11 @@ func (a *Allocator) Changed() bool {
 
 func (a *Allocator) currentStamps() map[string]stamp {
 	stamps := map[string]stamp{}
-	files, _ := findSources(a.options.Paths)
+	var files []string
+	for _, path := range a.options.Paths {
+		found, _ := sourcesAt(path) // which reads no file, as findSources would
+		files = append(files, found...)
+	}
 	for _, dir := range includeDirs(files) {
 		files = append(files, filesIn(dir, ".h")...)
 	}

@@ -29,6 +29,9 @@ type staticHeap struct {
 	before, after uint64 // the bytes beside it that are no variable's
 }
 
+// hasSegment reports whether its heap is one that the driver hands it.
+func (p *program) hasSegment() bool { return p.entries[initRole].takesSegment() && p.array.size == 0 }
+
 // initSize is what an init function is told, if it asks.
 func (p *program) initSize() int {
 	if p.entries[initRole].takesSegment() {

@@ -57,10 +57,10 @@ func (r run) orders() orders {
 		o.DetailEvents, o.ReadsKept = detailEvents, max(1, min(lastReads, 100_000/(calls+1)))
 		o.AllEvents += detailEvents
 	}
-	if r.entries[initRole].takesSegment() && r.array.size == 0 {
+	if r.hasSegment() {
 		o.Segment = 1
 	}
-	if r.usesSbrk || o.Segment == 1 {
+	if r.usesSbrk || r.hasSegment() {
 		const pages = 64 << 10
 		o.MapStart = (o.Cap/pages + 1) * pages
 	}

@@ -26,9 +26,6 @@ var (
 // findSources lists the C files to compile.
 func findSources(paths []string) (files []string, err error) {
 	for _, path := range paths {
-		if path == System {
-			return nil, nil
-		}
 		found, err := sourcesAt(path)
 		if err != nil {
 			return nil, err
@@ -50,6 +47,8 @@ func findSources(paths []string) (files []string, err error) {
 func sourcesAt(path string) ([]string, error) {
 	info, err := os.Stat(path)
 	switch {
+	case path == System:
+		return nil, nil
 	case errors.Is(err, fs.ErrNotExist):
 		return nil, fmt.Errorf("%s: no such file or folder", path)
 	case err != nil:

@@ -24,6 +24,7 @@ type scribe struct {
 	actsBefore [lastReads]int // how many acts came before each of the last reads
 	printedTo  int
 	extent     struct{ held, end int } // if they are equal, the heap is one piece from 0
+	largest    int                     // the most bytes that one event could be about
 	misaligned bool
 }
 
@@ -31,6 +32,7 @@ var errNonsense = errors.New("the driver's report makes no sense")
 
 func transcribe(r run, e ending) (*alloc.Record, error) {
 	s := &scribe{run: r, ending: e, Record: alloc.NewRecord(r.name), sites: map[uint32]alloc.SiteID{}}
+	s.largest = 2*r.memoryCap() + int(r.array.size)
 	s.in = bufio.NewReaderSize(io.NewSectionReader(e.events, eventsAt, eventSize*int64(e.capacity)), 64<<10)
 	if r.detailed && !r.system {
 		s.Watch(alloc.Program{Base: e.Base, PointerSize: r.pointerSize, Junk: junk, Sources: r.sources})
@@ -65,7 +67,7 @@ func (s *scribe) copyEvents() (err error) {
 	s.Reserve(int(s.Events) + 1)
 	if s.array.size > 0 {
 		err = s.Grow(0, 0, int(s.array.size))
-	} else if s.orders().Segment != 0 {
+	} else if s.hasSegment() {
 		err = s.Lend(s.initSize())
 	}
 	firstRead := ^uint64(0)
@@ -97,7 +99,7 @@ func (s *scribe) copyEvents() (err error) {
 func (s *scribe) copyEvent(e event) error {
 	s.At(s.siteID(e.place))
 	if bulk := e.kind == fillEvent || e.kind == copyEvent || e.kind == growEvent; !s.system &&
-		(e.at > 4*MaxSize || bulk && e.size > 2*s.memoryCap()+int(s.array.size)) {
+		(e.at > 4*MaxSize || bulk && e.size > s.largest) {
 		return errNonsense
 	}
 	switch e.kind {

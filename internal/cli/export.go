@@ -69,8 +69,8 @@ func exportCommand() *cobra.Command {
 		if e.job, err = source.load(cmd, args[0], cc.Full); err != nil {
 			return err
 		}
-		if atomicfile.Same(path, e.trace.Name) {
-			return errors.New("the output would replace the source: choose another name")
+		if err := e.checkOutput(path); err != nil {
+			return err
 		}
 		if err := source.setUp(&e.options, e.job); err != nil {
 			return err

@@ -41,8 +41,8 @@ leaks. The formats jsonl and csv give one row for each call instead.`,
 	cmd.Flags().BoolVar(&options.strict, "strict", false, "exit with status 1 after a bug, a fault or a leak")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		ahead := newHeadStart(source.settings)
-		if (options.format == textFormat || options.format == jsonFormat) &&
-			!source.hasOwn() { // the others print as they run
+		printsAtEnd := options.format == textFormat || options.format == jsonFormat
+		if printsAtEnd && !source.hasOwn() {
 			source.progress = ahead.offer
 		}
 		j, err := source.load(cmd, args[0], cc.Outline)

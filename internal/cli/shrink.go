@@ -48,8 +48,8 @@ bug, or else with its first fault. It stops with the best so far after 10 second
 		if err != nil {
 			return err
 		}
-		if atomicfile.Same(path, j.trace.Name) {
-			return errors.New("the output would replace the source: choose another name")
+		if err := j.checkOutput(path); err != nil {
+			return err
 		}
 		s := suspect{heap: j.heaps[0], kind: alloc.FaultKind(kind)}
 		if source.hasOwn() {

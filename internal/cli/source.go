@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -9,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"heapscope/alloc"
+	"heapscope/internal/atomicfile"
 	"heapscope/internal/cc"
 	"heapscope/workloads"
 	"heapscope/workloads/formats"
@@ -115,6 +117,14 @@ func (f *sourceFlags) read(cmd *cobra.Command, source string) (*workloads.Trace,
 func (j job) checkCall(call int) error {
 	if call > j.trace.Len() {
 		return fmt.Errorf("--at %d is past the end: %s has calls 0 to %d", call, j.trace.Name, j.trace.Len())
+	}
+	return nil
+}
+
+// checkOutput refuses a file to write that is the source.
+func (j job) checkOutput(path string) error {
+	if atomicfile.Same(path, j.trace.Name) {
+		return errors.New("the output would replace the source: choose another name")
 	}
 	return nil
 }

@@ -62,3 +62,13 @@ func (s *survey) FaultAt(call int) alloc.FaultKind {
 func (p *Player) Faulted(call int) bool {
 	return slices.ContainsFunc(p.Lanes, func(l *Lane) bool { return l.FaultAt(call) != "" })
 }
+
+// Bug is the first of any lane's allocator, which they all stop at, or nil.
+func (p *Player) Bug() (first *alloc.Bug) {
+	for _, lane := range p.Lanes {
+		if bug := lane.Heap.Config().Record.Bug(); bug != nil && (first == nil || bug.Call < first.Call) {
+			first = bug
+		}
+	}
+	return first
+}

@@ -112,7 +112,7 @@ func (s *survey) takeSnapshot() {
 // worth is about how many calls take as long as to make or restore a snapshot: one for
 // every few blocks, and far fewer where each call has an allocator's stores to follow.
 func (s *survey) worth(shot *alloc.Snapshot) int {
-	if record := s.surveyor.record; record != nil && record.Program().Watched() {
+	if s.surveyor.record.Watched() {
 		return shot.Weight() / 2000
 	}
 	return shot.Weight() / 200

@@ -53,7 +53,7 @@ func (t Teller) Stored(a alloc.Act, old uint64) string {
 	word := t.Heap.WordAt(a.Addr, a.Size)
 	sentence := fmt.Sprintf("%s writes %s in the %s at %s", actor, t.describe(word), size, at)
 	switch {
-	case !t.Heap.Config().Record.Program().Watched():
+	case !t.Heap.Config().Record.Watched():
 		return sentence + "."
 	case old == word.Value:
 		return sentence + ", which held that already."
