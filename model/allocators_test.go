@@ -3,6 +3,7 @@ package model
 import (
 	"path/filepath"
 	"slices"
+	"strings"
 	"testing"
 
 	tea "github.com/charmbracelet/bubbletea"
@@ -136,4 +137,18 @@ func TestAnAllocatorStaysThroughOtherWorkloadsAndDesigns(t *testing.T) {
 	_, running := u.Update(u.hit("enter")())
 	u.await(running)
 	u.sees("split · mm.c", "Code · mm.c")
+	u.hit("w", "b")
+	_, running = u.Update(u.hit("enter")())
+	u.await(running)
+	u.sees("b · mm.c", "Code · mm.c") // though b asks for the figures
+}
+
+func TestAnAllocatorsWordsHideNoTinyBlock(t *testing.T) {
+	t.Parallel()
+	u, _ := startOwn(t, "b", 50)
+	screen := u.resize(80, 24).screen()
+	rows, _, _ := strings.Cut(screen, "╰")
+	if shown := strings.Count(rows, "▒"); shown < 50 {
+		t.Errorf("%d cells show the 50 blocks:\n%s", shown, screen)
+	}
 }

@@ -20,10 +20,13 @@ func helpSections() (sections []view.HelpSection) {
 		"FILE", "a trace, or a program's log",
 		"run", "a report: text, JSON or CSV",
 		"compare", "a table of several heaps",
+		"check", "find your allocator's bug",
+		"shrink", "cut a failing trace down",
 		"export", "an SVG, a cast or a trace",
 		"bench", "the simulator's own time",
 		"--help", "heap flags, --theme, --ascii,",
-		"", "--hex, --no-motion",
+		"", "--hex, --no-motion,",
+		"", "--allocator FILE.c",
 	)})
 }
 

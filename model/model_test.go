@@ -395,3 +395,9 @@ func TestMeasureAgreesWithDrawing(t *testing.T) {
 		}
 	}
 }
+
+func TestTheBuddyTreeCountsAHoleThatIsOffTheList(t *testing.T) {
+	u := start(t, "buddy", Options{At: 3, Paused: true})
+	u.hit("left", "left")
+	u.sees("off the list: 512", "Buddy tree · 1 hole")
+}

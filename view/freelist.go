@@ -52,7 +52,11 @@ func (p *painter) freeList(b box) {
 	if !p.heap.Knows(alloc.FreeList) {
 		noun = "gap"
 	}
-	heading := []span{boldIn(strong, s.title), in(dim, " · "+text.Count(p.listedHoles(), noun))}
+	holes := p.listedHoles()
+	if p.family() == alloc.BuddyFamily { // its tree has those that are off the list too
+		holes = p.heap.Stats().Holes
+	}
+	heading := []span{boldIn(strong, s.title), in(dim, " · "+text.Count(holes, noun))}
 	if widthOf(heading...) > b.w-4 {
 		heading = heading[:1]
 	}

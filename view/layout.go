@@ -186,7 +186,7 @@ func (p *painter) turnMainSlot(l *layout) {
 			l.turns = append(l.turns, pane)
 		}
 	}
-	asked := cmp.Or(p.Pane, p.Player.Trace.Pane(max(1, p.frame.Call)), p.usualPane())
+	asked := cmp.Or(p.Pane, p.usualPane())
 	if slices.Contains(l.turns, asked) {
 		l.slots[0].pane = asked
 	}
@@ -202,11 +202,15 @@ func (p *painter) has(pane workloads.Pane) bool {
 	return true
 }
 
-// usualPane: a long trace goes by too quickly for a close-up to be read.
+// usualPane is an allocator's own code, or else what the trace asks for. A long trace goes
+// by too quickly for a close-up to be read.
 func (p *painter) usualPane() workloads.Pane {
 	const long = 500
 	if p.watched() {
 		return workloads.CodePane
+	}
+	if asked := p.Player.Trace.Pane(max(1, p.frame.Call)); asked != "" {
+		return asked
 	}
 	if p.Player.Trace.Len() > long || !p.heap.Knows(alloc.Metadata) {
 		return workloads.FiguresPane

@@ -29,10 +29,24 @@ func (m *heapMap) overlayWords(c *cell, at spot) bool {
 		*c = m.accessed(read)
 	case at.to-at.from > coarsest || m.dense && at.to-at.from > coarsest/4:
 		return false
+	case m.hasTinyPayload(at): // a word would hide it
+		return false
 	default:
 		return m.ownWord(c, at)
 	}
 	return true
+}
+
+func (m *heapMap) hasTinyPayload(at spot) bool {
+	for b := range m.heap.Blocks(at.from) {
+		if b.Addr >= at.to {
+			break
+		}
+		if b.Used() && b.Size < m.tiny {
+			return true
+		}
+	}
+	return false
 }
 
 // accessed is the cell for bytes that are read or written. Without colour it has a letter.
@@ -47,18 +61,27 @@ func (m *heapMap) accessed(a access) cell {
 
 // ownWord draws a word as a band. Its first cell is a bar, so that two in a row can be told
 // apart. A cell that is mostly payload keeps that, behind the bar.
+//
+// Words deep inside a gap are dim. Most are left over from blocks that have merged, and
+// would make an empty heap look full.
 func (m *heapMap) ownWord(c *cell, at spot) bool {
+	const nearAnEnd = 48 // bytes: room for slack, a footer, a header and two links
 	for w := range m.heap.OwnWords(at.from, at.to) {
-		if m.heap.BlockAt(w.Addr).Used() {
+		gap := m.heap.BlockAt(w.Addr)
+		if gap.Used() {
 			continue
+		}
+		bar, body := band, footBand
+		if w.Addr-gap.Addr >= nearAnEnd && gap.End()-w.Addr > nearAnEnd {
+			bar, body = holeBand, litHole
 		}
 		switch {
 		case at.to-at.from >= w.Size:
-			*c = cell{headerGlyph, style{fg: band, bg: c.bg}}
+			*c = cell{headerGlyph, style{fg: bar, bg: c.bg}}
 		case at.from <= w.Addr && at.first:
-			*c = cell{headerGlyph, style{fg: band, bg: footBand}}
+			*c = cell{headerGlyph, style{fg: bar, bg: body}}
 		default:
-			*c = cell{headerGlyph, style{fg: footBand, bg: footBand}}
+			*c = cell{headerGlyph, style{fg: body, bg: body}}
 		}
 		return true
 	}
