@@ -27,19 +27,24 @@ import (
 type buddy struct{ usual }
 
 var buddyDesign = design{
-	summary: "power-of-two blocks that halve, and merge with their buddy",
-	family:  BuddyFamily,
-	rules:   func(u usual) rules { return buddy{u} },
-	search:  sizeClasses,
-	size:    4096,
-	align:   8,
-	layout: layout{header: 8, links: 8, magic: 0x5942 /* "BY" */, slots: []slot{
-		{Header, Log2Size, 0, 1},
-		{Header, UsedFlag, 1, 1},
-		{Header, MagicCode, 2, 2},
-		{Links, NextLink, 0, 4},
-		{Links, PrevLink, 4, 4},
-	}},
+	summary:  "power-of-two blocks that halve, and merge with their buddy",
+	family:   BuddyFamily,
+	rules:    func(u usual) rules { return buddy{u} },
+	search:   sizeClasses,
+	size:     4096,
+	align:    8,
+	relayout: buddyLayout,
+}
+
+// buddyLayout has the textbook's system as its headerless form. There the tree is kept
+// beside the heap, and all that is written in it is each hole's links.
+func buddyLayout(c Config, _ design) layout {
+	links := []slot{{Links, NextLink, 0, 4}, {Links, PrevLink, 4, 4}}
+	if c.Headerless {
+		return layout{smallestHole: 8, slots: links}
+	}
+	header := []slot{{Header, Log2Size, 0, 1}, {Header, UsedFlag, 1, 1}, {Header, MagicCode, 2, 2}}
+	return layout{header: 8, smallestHole: 16, magic: 0x5942 /* "BY" */, slots: append(header, links...)}
 }
 
 // buddyAddr is the address of the other half of b's parent.
@@ -48,9 +53,13 @@ func buddyAddr(b Block) int { return b.Addr ^ b.Size }
 // parent is the block that b is half of.
 func parent(b Block) Block { return Block{Addr: b.Addr &^ b.Size, Size: 2 * b.Size} }
 
-// measure aligns payloads by widening the header, since the blocks can't shift.
+// measure aligns payloads by widening the header, since the blocks can't shift. With
+// no header, it is enough that no block is smaller than the alignment.
 func (h buddy) measure() {
-	h.header = max(h.header, h.config.Align)
+	if h.header > 0 {
+		h.header = max(h.header, h.config.Align)
+	}
+	h.smallestHole = max(h.smallestHole, h.header+8, h.config.Align)
 	h.largestBlock = h.config.Size
 	h.smallestHeap = h.blockSize(1)
 	h.oneSizeAClass = true

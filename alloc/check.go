@@ -55,6 +55,8 @@ func (h *Heap) decodeSize(fields []Field, b Block) int {
 			return int(f.Found)
 		case f.Kind == Tag:
 			return int(f.Found &^ usedBit)
+		case f.Kind == PrevTag:
+			return int(f.Found &^ (prevUsedBit | usedBit))
 		case f.Kind == Log2Size:
 			return 1 << f.Found
 		}

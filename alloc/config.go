@@ -75,23 +75,52 @@ type Config struct {
 	Header   int // OSTEP only: the bytes before each used block
 	Base     int // OSTEP only: the heap's first address
 
+	// These change the layout, and with it the defaults: see [Config.Defaults].
+	Headerless  bool       // buddy only: a block is just the request, rounded up
+	FreeFooters bool       // boundary tags only: a used block has no footer
+	WideWords   bool       // boundary tags only: tags and links are 8 B, not 4
+	Partitions  Partitions // list and ostep only: the holes to start with
+
 	Record *Record // Recorded only: see [Record.Config]
 }
 
 // Config returns the design's default settings.
-func (d Design) Config() Config {
-	defaults := designs[d]
-	return Config{
-		Design:   d,
-		Size:     defaults.size,
-		Policy:   cmp.Or(defaults.policy, FirstFit),
-		Coalesce: cmp.Or(defaults.coalesce, Immediate),
-		Order:    cmp.Or(defaults.order, AddressOrder),
-		Align:    max(defaults.align, 1),
-		MinSplit: defaults.layout.smallestBlock(),
+func (d Design) Config() Config { return Config{Design: d}.Defaults() }
+
+// Defaults returns the default settings for c's design and layout. Wide words double
+// the alignment, the smallest split follows from what a hole needs, and partitions
+// give the size.
+func (c Config) Defaults() Config {
+	d := designs[c.Design]
+	defaults := Config{
+		Design:   c.Design,
+		Size:     d.size,
+		Policy:   cmp.Or(d.policy, FirstFit),
+		Coalesce: cmp.Or(d.coalesce, Immediate),
+		Order:    cmp.Or(d.order, AddressOrder),
+		Align:    max(d.align, 1),
+		MinSplit: c.layout().smallestBlock(),
 		Realloc:  Move,
-		Base:     defaults.base,
+		Base:     d.base,
+
+		Headerless: c.Headerless, FreeFooters: c.FreeFooters, WideWords: c.WideWords, Partitions: c.Partitions,
 	}
+	if c.WideWords {
+		defaults.Align *= 2
+	}
+	if c.Partitions.Len() > 0 {
+		defaults.Size, defaults.Base = c.Partitions.total(), 0
+	}
+	return defaults
+}
+
+// layout is the design's metadata, as the settings have changed it.
+func (c Config) layout() layout {
+	d := designs[c.Design]
+	if d.relayout != nil {
+		return d.relayout(c, d)
+	}
+	return d.layout
 }
 
 // LargestRequest is the most that an empty heap with these settings can serve.
@@ -128,6 +157,9 @@ func (c Config) Validate() error {
 	if err == nil {
 		err = cmp.Or(c.checkParts(), c.checkAlign())
 	}
+	if err == nil {
+		err = c.checkPartitions()
+	}
 	if err != nil {
 		return err
 	}
@@ -144,9 +176,13 @@ func oneOf[T ~string](setting string, value T, choices []T) error {
 
 func (c Config) checkParts() error {
 	d := designs[c.Design]
-	switch smallest := d.layout.smallestBlock(); {
+	switch smallest := c.layout().smallestBlock(); {
 	case !d.freeForm && (c.Header != 0 || c.Base != 0):
 		return fmt.Errorf("header and base are settings of ostep; the layout of %s is fixed", c.Design)
+	case c.Headerless && d.family != BuddyFamily:
+		return fmt.Errorf("only buddy can do without its header, not %s", c.Design)
+	case (c.FreeFooters || c.WideWords) && d.family != TagsFamily:
+		return fmt.Errorf("footers and word are settings of boundary tags, and %s has none", c.Design)
 	case c.Header < 0 || c.Header >= maxHeap || c.Base < 0 || c.Base >= maxHeap:
 		return errors.New("header and base must be at least 0 and under 2 GiB")
 	case c.Order != AddressOrder && !c.Design.Listed():

@@ -50,6 +50,21 @@ func (d *damageLog) mend(addr int) {
 	}
 }
 
+// mendBits is mend for only some bits of a field's first byte.
+func (d *damageLog) mendBits(addr int, mask, bits uint64) {
+	old, damaged := d.at(addr)
+	if !damaged {
+		return
+	}
+	f := old.Field
+	f.Want, f.Found = f.Want&^mask|bits, f.Found&^mask|bits
+	if f.Damaged() {
+		d.replace(addr, addr+1, d.blame(f, old.Block, int(old.writers[0])))
+	} else {
+		d.mend(addr)
+	}
+}
+
 // blame goes byte by byte. A write that leaves a byte as it found it, or that puts
 // it right, is not to blame for the field.
 func (d *damageLog) blame(f Field, block, call int) Damage {

@@ -65,13 +65,15 @@ func (d Design) Grows() bool { return designs[d].grows }
 
 // A design is a family's rules, with a layout and default settings.
 type design struct {
-	summary  string
-	family   Family
-	rules    func(usual) rules
-	layout   layout
-	search   discipline
-	grows    bool
-	freeForm bool // it takes any header, base and alignment
+	summary    string
+	family     Family
+	rules      func(usual) rules
+	layout     layout
+	relayout   func(Config, design) layout // in its place, if settings can change it
+	search     discipline
+	grows      bool
+	freeForm   bool // it takes any header, base and alignment
+	partitions bool // it can start with several holes
 
 	// The defaults. Those left out are first fit, immediate merging, address
 	// order and no alignment.

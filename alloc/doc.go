@@ -15,6 +15,8 @@
 //	buddy.go   buddy                         halving, and merging halves
 //	ostep.go   ostep                         a free list and nothing else
 //
+// partitions.go starts a heap as several holes, for the textbook's exercises.
+//
 // A heap's blocks can also be placed by a [Record] of what some other allocator
 // did. That is follow.go.
 //

@@ -17,8 +17,8 @@ const (
 	NotABlock     FaultKind = "not-a-block"    // an address that it owns, but no payload's
 	DoubleFree    FaultKind = "double-free"    // a second free of one block
 	ForgedHeader  FaultKind = "forged-header"  // data was mistaken for a header
-	Overflow      FaultKind = "overflow"       // a write outside its block's request
-	UseAfterFree  FaultKind = "use-after-free" // a write to a block that is gone
+	Overflow      FaultKind = "overflow"       // a write or a read outside its block's request
+	UseAfterFree  FaultKind = "use-after-free" // a write or a read of a block that is gone
 	CorruptHeader FaultKind = "corrupt-header" // the call depends on trampled metadata
 )
 

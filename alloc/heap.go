@@ -38,7 +38,8 @@ type shape struct {
 	largestRequest int
 	smallestHeap   int
 	tableStart     int
-	entries        int // that the table has room for; 0 if there is none
+	entries        int   // that the table has room for; 0 if there is none
+	partitions     spans // unlike other spans, these touch
 
 	oneSizeAClass bool // the holes of a size class are all alike
 	sortsLate     bool // the list is sorted only at each free
@@ -80,7 +81,7 @@ func unbuilt(c Config) *Heap {
 
 func (h *Heap) configure(c Config) {
 	d, known := designs[c.Design]
-	h.shape = shape{config: c, layout: d.layout, search: d.search}
+	h.shape = shape{config: c, layout: c.layout(), search: d.search}
 	if !known {
 		return
 	}
@@ -90,6 +91,7 @@ func (h *Heap) configure(c Config) {
 		h.author = own
 	}
 	h.rules.measure()
+	h.measurePartitions()
 	h.largestRequest = h.rules.capacity(h.largestBlock)
 	h.sizeIndexed = h.needsSizeIndex()
 	h.sortSlots()
@@ -139,13 +141,13 @@ func (h *Heap) rewrite(b Block) {
 	h.encode(b)
 }
 
-// touching returns the blocks on each side of b, unless there is a gap between.
+// touching returns the blocks on each side of b, unless there is a gap or a wall between.
 func (h *Heap) touching(b Block) (before, after Block) {
 	before, after = h.ledger.neighbours(b)
-	if before.End() != b.Addr {
+	if before.End() != b.Addr || h.walled(b.Addr) {
 		before = Block{}
 	}
-	if after.Addr != b.End() {
+	if after.Addr != b.End() || h.walled(b.End()) {
 		after = Block{}
 	}
 	return before, after

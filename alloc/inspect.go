@@ -86,6 +86,9 @@ func (h *Heap) Framing(b Block) (header, footer int) {
 	if !h.carries(b, Header) {
 		return 0, 0
 	}
+	if b.Free() {
+		return h.header, h.footer + h.holeFooter
+	}
 	return h.header, h.footer
 }
 

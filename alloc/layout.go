@@ -1,5 +1,7 @@
 package alloc
 
+import "cmp"
+
 // A FieldKind says what a piece of metadata means.
 type FieldKind uint8
 
@@ -17,12 +19,13 @@ const (
 	NextLink // a block's address; all ones for none, since 0 is an address
 	PrevLink
 	StartAddr
+	PrevTag // a Tag, plus 2 if the block before is used
 )
 
 func (k FieldKind) String() string {
 	return [...]string{
 		"", "size", "size", "size|used", "order", "flag", "is-free", "in-use", "magic", "arena",
-		"next", "prev", "start",
+		"next", "prev", "start", "size|prev|used",
 	}[k]
 }
 
@@ -53,10 +56,11 @@ type slot struct {
 // A layout is a design's metadata.
 type layout struct {
 	header, footer int // bytes in every block
-	links          int // bytes that a free payload must have room for
+	holeFooter     int // bytes at the end of a hole, where used blocks have no footer
+	smallestHole   int // if a hole needs more than the header, the footer and a byte
 	magic          uint64
 	bareHoles      bool // only used blocks have metadata
 	slots          []slot
 }
 
-func (l layout) smallestBlock() int { return l.header + max(l.links, 1) + l.footer }
+func (l layout) smallestBlock() int { return cmp.Or(l.smallestHole, l.header+1+l.footer) }

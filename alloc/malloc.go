@@ -110,6 +110,9 @@ func (h *Heap) sweepAndRetry(need int) (Block, *Fault) {
 func (h *Heap) place(hole Block, need, request int) Block {
 	hadRover := h.holdsRover(hole)
 	h.pull(hole, Block{}, StageUnlink)
+	if h.holeFooter > 0 { // those bytes may be about to become payload
+		h.wipe(hole, Footer)
+	}
 	h.counts.Mallocs++
 	b := h.split(hole.usedBy(h.counts.Calls, request), need, hole)
 	if b.Size == hole.Size { // a split would have written it

@@ -62,7 +62,12 @@ func (h *Heap) carries(b Block, part Part) bool {
 	if part == Links {
 		return b.Free() && h.isListed(b)
 	}
-	return b.Used() || !h.bareHoles
+	return !h.lacks(b, part)
+}
+
+// lacks reports whether the design leaves a part out of blocks like b.
+func (h *Heap) lacks(b Block, part Part) bool {
+	return h.bareHoles && b.Free() || h.holeFooter > 0 && part == Footer && b.Used()
 }
 
 func (h *Heap) partAddr(b Block, part Part) int {
@@ -70,14 +75,18 @@ func (h *Heap) partAddr(b Block, part Part) int {
 	case Links:
 		return b.Addr + h.header
 	case Footer:
-		return b.End() - h.footer
+		return b.End() - h.footer - h.holeFooter
 	case Entry:
 		return h.entryAddr(b)
 	}
 	return b.Addr
 }
 
-const usedBit = 1
+// The low bits of a tag.
+const (
+	usedBit     = 1
+	prevUsedBit = 2
+)
 
 // value is what a field of b should hold. Links depend on other blocks too, and
 // are left to encodeLink.
@@ -93,6 +102,8 @@ func (h *Heap) value(kind FieldKind, b Block) uint64 {
 		return uint64(b.Size)
 	case Tag:
 		return uint64(b.Size) | used
+	case PrevTag:
+		return uint64(b.Size) | h.prevBit(b.Addr) | used
 	case Log2Size:
 		return uint64(b.Class())
 	case LetterFlag:
@@ -166,12 +177,16 @@ func (h *Heap) catchUp() {
 
 // encode writes a block's header and footer, or its entry.
 func (h *Heap) encode(b Block) {
-	if !h.encoded || h.bareHoles && b.Free() {
+	if !h.encoded {
 		return
 	}
 	for i := range h.fixedSlots {
-		s := &h.fixedSlots[i]
-		h.store(b, s, h.value(s.kind, b))
+		if s := &h.fixedSlots[i]; !h.lacks(b, s.part) {
+			h.store(b, s, h.value(s.kind, b))
+		}
+	}
+	if h.holeFooter > 0 {
+		h.encodePrevBit(b.End())
 	}
 	if h.linksHeaders() {
 		h.encodeLinks(b)
@@ -206,7 +221,7 @@ func (h *Heap) encodeLink(prev, next Block) {
 
 // wipe zeroes one part of a block's metadata.
 func (h *Heap) wipe(b Block, part Part) {
-	if !h.encoded || h.bareHoles && b.Free() {
+	if !h.encoded || h.lacks(b, part) {
 		return
 	}
 	for i := range h.slots {

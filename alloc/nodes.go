@@ -16,4 +16,6 @@ var listDesign = design{
 	family:  NodesFamily,
 	rules:   func(u usual) rules { return u },
 	size:    16384,
+
+	partitions: true,
 }

@@ -29,6 +29,8 @@ var ostepDesign = design{
 	base:     1000,
 	policy:   BestFit,
 	coalesce: Never,
+
+	partitions: true,
 }
 
 // ostepLayout fills a header of any size with as much of the book's header as

@@ -16,7 +16,7 @@ import (
 // go test ./alloc -rapid.seed=0 -rapid.checks=2000
 func TestMain(m *testing.M) {
 	flag.Set("rapid.seed", "1")
-	flag.Set("rapid.checks", "25")
+	flag.Set("rapid.checks", "30")
 	flag.Set("rapid.nofailfile", "true")
 	os.Exit(m.Run())
 }
@@ -55,10 +55,27 @@ func eachDesignAndPolicy(t *testing.T, property func(*rapid.T, Config)) {
 
 // drawRules varies the settings that the reference knows too.
 func drawRules(t *rapid.T, c Config) Config {
+	switch c.Design.Family() {
+	case TagsFamily:
+		c.FreeFooters, c.WideWords = rapid.Bool().Draw(t, "footers"), rapid.Bool().Draw(t, "word")
+	case BuddyFamily:
+		c.Headerless = rapid.Bool().Draw(t, "headerless")
+	}
+	c.Align, c.MinSplit = c.Defaults().Align, c.Defaults().MinSplit
 	c.Coalesce = rapid.SampledFrom(Coalescings()).Draw(t, "coalesce")
 	c.MinSplit += rapid.SampledFrom([]int{0, 0, 20}).Draw(t, "min-split")
 	if c.Design.Listed() {
 		c.Order = rapid.SampledFrom(Orders()).Draw(t, "order")
+	}
+	if c.Design == List || c.Design == OSTEP {
+		if sizes := rapid.SliceOfN(rapid.IntRange(1, 40), 0, 5).Draw(t, "holes"); len(sizes) > 1 {
+			for i := range sizes {
+				sizes[i] *= map[Design]int{List: 64, OSTEP: 1}[c.Design]
+			}
+			c.Partitions, _ = NewPartitions(sizes...)
+			c.Size, c.Base = c.Defaults().Size, 0
+			return c
+		}
 	}
 	switch {
 	case c.Design.Grows():
@@ -154,7 +171,7 @@ func checkAllMerged(t *rapid.T, h *Heap) {
 		return
 	}
 	h.sweep(StageSweep) // what a failed search would do, if merging is deferred
-	want := 1
+	want := max(1, c.Partitions.Len())
 	if c.Design == Sbrk {
 		want = h.Stats().Footprint / 5000
 	}

@@ -18,6 +18,8 @@ type reference struct {
 	list             []*span // the holes in list order, for a design with a list
 	rover            *span
 	taken            int
+	walls            []int
+	widest           int // of the partitions
 }
 
 type span struct {
@@ -30,11 +32,27 @@ func newReference(c Config) *reference {
 	r.header = map[Design]int{
 		Magic: 4, Chain: 12, Sbrk: 40, CSAPP: 4, Explicit: 4, Segregated: 4, Buddy: 8, OSTEP: c.Header,
 	}[c.Design]
+	if c.WideWords {
+		r.header = 8
+	} else if c.Headerless {
+		r.header = 0
+	}
 	r.overhead = r.header
 	switch {
 	case r.tagged():
-		r.overhead, r.taken = 8, 4112
-		r.add(12, 4096)
+		if !c.FreeFooters {
+			r.overhead *= 2
+		}
+		r.taken = 4096 + 4*r.header
+		r.add(3*r.header, 4096)
+	case c.Partitions.Len() > 0:
+		for _, p := range c.Partitions.Regions() {
+			r.add(p.Addr, p.Size)
+			r.walls, r.widest = append(r.walls, p.Addr), max(r.widest, p.Size)
+		}
+		if c.Order == LIFO {
+			slices.Reverse(r.list)
+		}
 	case c.Design == Sbrk:
 		r.taken = 5000
 		r.add(0, 5000)
@@ -84,10 +102,14 @@ func without(spans []*span, s *span) []*span {
 func (r *reference) need(request int) int {
 	switch {
 	case r.tagged():
-		return max(16, (request+8+7)/8*8)
+		smallest, unit := 4*r.header, 2*r.header
+		if r.Design == CSAPP && (r.FreeFooters || r.WideWords) {
+			smallest = 2 * r.header
+		}
+		return max(smallest, (request+r.overhead+unit-1)/unit*unit)
 	case r.Design == Buddy:
-		size := 16
-		for size < request+8 {
+		size := 8 + r.header
+		for size < request+r.header {
 			size *= 2
 		}
 		return size
@@ -137,6 +159,9 @@ func (r *reference) searchList(order []*span, need int) (found *span, searched i
 func (r *reference) malloc(request int) (addr, searched int) {
 	need := r.need(request)
 	s, searched := r.search(need)
+	if r.widest > 0 && need > r.widest { // refused at once; ostep searches its list first
+		return -1, map[Design]int{OSTEP: searched}[r.Design]
+	}
 	if s == nil && r.Coalesce == Deferred && r.mergeAll() {
 		var again int
 		s, again = r.search(need)
@@ -160,7 +185,7 @@ func (r *reference) grow(need int) *span {
 		r.taken += need
 		return r.add(r.taken-need, need)
 	case r.tagged() && r.taken+max(need, 4096) <= r.Size:
-		r.add(r.taken-4, max(need, 4096))
+		r.add(r.taken-r.header, max(need, 4096))
 		r.taken += max(need, 4096)
 		if r.Coalesce != Never {
 			r.mergeAll()
@@ -216,7 +241,7 @@ func (r *reference) mergeAll() (merged bool) {
 	}
 	for i := 0; i+1 < len(*order); i++ {
 		a, b := (*order)[i], (*order)[i+1]
-		if a.used || b.used || a.addr+a.size != b.addr ||
+		if a.used || b.used || a.addr+a.size != b.addr || slices.Contains(r.walls, b.addr) ||
 			r.Design == Buddy && (a.size != b.size || a.addr%(2*a.size) != 0) {
 			continue
 		}

@@ -1,6 +1,7 @@
 package alloc
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"math"
@@ -266,5 +267,35 @@ func TestEventsGoThroughTheStages(t *testing.T) {
 		if want = append([]Stage{StageBounds, StageHeader}, want...); !slices.Equal(got, want) {
 			t.Errorf("%s: got %v, want %v", design, got, want)
 		}
+	}
+}
+
+func TestDroppedFootersGiveTheTextbooksBlocks(t *testing.T) {
+	h := mustNew(t, Config{Design: CSAPP, FreeFooters: true}.Defaults())
+	var live []Pointer
+	for _, c := range [][2]int{{1, 8}, {5, 16}, {12, 16}, {13, 24}} {
+		p, err := h.Malloc(uint64(c[0]))
+		must(t, err)
+		if live = append(live, p); h.BlockAt(p.Addr()).Size != c[1] {
+			t.Errorf("malloc(%d) got a block of %d, want %d", c[0], h.BlockAt(p.Addr()).Size, c[1])
+		}
+	}
+	must(t, h.Free(live[1]))
+	// The blocks are at 12, 20 (free), 36 and 52, the last hole at 76, and the epilogue at 4108.
+	for addr, want := range map[int]uint32{
+		12: 8 | 2 | 1, 16: 0, 20: 16 | 2, 32: 16, 36: 16 | 1, 48: 0, 52: 24 | 2 | 1, 76: 4032 | 2, 4104: 4032, 4108: 1,
+	} {
+		if got := binary.LittleEndian.Uint32(h.Bytes(addr, 4)); got != want {
+			t.Errorf("the word at %d is %d, want %d", addr, got, want)
+		}
+	}
+}
+
+func TestWideWordsAlignTo16(t *testing.T) {
+	h := mustNew(t, Config{Design: Explicit, WideWords: true}.Defaults())
+	a, _ := h.Malloc(1)
+	b, _ := h.Malloc(17)
+	if a.Addr() != 32 || b.Addr() != 64 || binary.LittleEndian.Uint64(h.Bytes(96, 8)) != 48|1 {
+		t.Errorf("the payloads are at %d and %d, and the footer at 96 is % x", a.Addr(), b.Addr(), h.Bytes(96, 8))
 	}
 }

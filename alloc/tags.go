@@ -2,6 +2,7 @@ package alloc
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 )
 
@@ -23,57 +24,75 @@ import (
 // The three designs differ only in how they find a hole. csapp steps over every
 // block. explicit links the holes into a list, keeping the links in their unused
 // payloads. segregated has one such list for each size class.
+//
+// A footer is only ever followed if its block is free. So with FreeFooters a used block
+// has none, and bit 1 of the next header says that there is none to read:
+//
+//	│56|1|0│ free │56|0│72|0|1│ c     │48|1|0│ free │48|0│
 type tags struct{ usual }
 
-const (
-	wordSize     = 4
-	prologueSize = 2 * wordSize
-	chunkSize    = 4096 // the least that the heap grows by
-)
-
-var csappDesign = design{
-	summary: "CS:APP's implicit list, with boundary tags; grows",
-	family:  TagsFamily,
-	rules:   func(u usual) rules { return tags{u} },
-	grows:   true,
-	size:    gibibyte,
-	align:   8,
-	// The book keeps room for two links, though it has none.
-	layout: layout{header: wordSize, footer: wordSize, links: 2 * wordSize, slots: []slot{
-		{Header, Tag, 0, wordSize},
-		{Footer, Tag, 0, wordSize},
-	}},
-}
+const chunkSize = 4096 // the least that the heap grows by
 
 var (
-	explicitDesign   = withLinks(oneList, "boundary tags and a LIFO list of the free blocks; grows")
-	segregatedDesign = withLinks(sizeClasses, "holes sorted into lists by size: 16+, 32+, 64+; grows")
+	csappDesign      = taggedDesign(everyBlock, AddressOrder, "CS:APP's implicit list, with boundary tags; grows")
+	explicitDesign   = taggedDesign(oneList, LIFO, "boundary tags and a LIFO list of the free blocks; grows")
+	segregatedDesign = taggedDesign(sizeClasses, LIFO, "holes sorted into lists by size: 16+, 32+, 64+; grows")
 )
 
-func withLinks(search discipline, summary string) design {
-	d := csappDesign
-	d.summary, d.search, d.order = summary, search, LIFO
-	d.layout.slots = []slot{
-		{Header, Tag, 0, wordSize},
-		{Links, NextLink, 0, wordSize},
-		{Links, PrevLink, wordSize, wordSize},
-		{Footer, Tag, 0, wordSize},
+func taggedDesign(search discipline, order Order, summary string) design {
+	return design{
+		summary:  summary,
+		family:   TagsFamily,
+		rules:    func(u usual) rules { return tags{u} },
+		relayout: taggedLayout,
+		search:   search,
+		order:    order,
+		grows:    true,
+		size:     gibibyte,
+		align:    8,
 	}
-	return d
 }
 
-// measure puts a word of padding and the prologue before the first block.
+// taggedLayout is a word at each end of a block, and two more for a hole's links.
+func taggedLayout(c Config, d design) layout {
+	word := 4
+	if c.WideWords {
+		word = 8
+	}
+	l := layout{header: word, footer: word, smallestHole: 2 * word, slots: []slot{{Header, Tag, 0, word}}}
+	if d.search != everyBlock {
+		l.slots = append(l.slots, slot{Links, NextLink, 0, word}, slot{Links, PrevLink, word, word})
+	}
+	l.slots = append(l.slots, slot{Footer, Tag, 0, word})
+	// The book's own csapp keeps room for two links, though it has none.
+	if d.search != everyBlock || !c.WideWords && !c.FreeFooters {
+		l.smallestHole += 2 * word
+	}
+	if c.FreeFooters {
+		l.footer, l.holeFooter = 0, word
+		l.slots[0].kind = PrevTag
+	}
+	return l
+}
+
+// word is the size of a tag or a link.
+func (h tags) word() int { return h.header }
+
+// measure puts a word of padding and a prologue of two before the first block.
 func (h tags) measure() {
-	h.lead = roundUp(wordSize+prologueSize+h.header, h.config.Align) - h.header
-	h.smallestHeap = h.lead + chunkSize + wordSize
+	h.lead = roundUp(3*h.word()+h.header, h.config.Align) - h.header
+	h.smallestHeap = h.lead + chunkSize + h.word()
 	// Growth adds the whole block, whatever was free before.
 	h.largestBlock = max(chunkSize, roundDown(h.config.Size-h.smallestHeap, h.config.Align))
 }
 
 func (h tags) checkSettings() error {
-	if h.config.Align == 1 {
+	switch c := h.config; {
+	case c.Align == 1:
 		return fmt.Errorf("align 1 is too small: %s keeps the used flag in bit 0 of the size, so sizes must be even",
-			h.config.Design)
+			c.Design)
+	case c.Align == 2 && c.FreeFooters:
+		return errors.New("align 2 is too small: footers=free takes bit 1 of the size too, so use at least 4")
 	}
 	return nil
 }
@@ -96,7 +115,7 @@ func (h tags) grow(need int) (Block, *Fault) {
 	h.obtain(h.held, size)
 	hole := h.annex(h.end, size)
 	if h.encoded {
-		h.memory.Store(h.end, wordSize, usedBit) // the new epilogue
+		h.memory.Store(h.end, h.word(), usedBit) // the new epilogue
 	}
 	h.report(Grew, StageGrow, hole, Block{})
 	if h.config.Coalesce != Never {
@@ -105,12 +124,20 @@ func (h tags) grow(need int) (Block, *Fault) {
 	return hole, nil
 }
 
-// sentinels are the prologue's header and footer, and the epilogue.
+// sentinels are the prologue's header and any footer, and the epilogue.
 func (h tags) sentinels() []Field {
-	prologue, epilogue := slot{Prologue, Tag, 0, wordSize}, slot{Epilogue, Tag, 0, wordSize}
+	word, kind := h.word(), h.slots[0].kind
+	prologue, epilogue := slot{Prologue, kind, 0, word}, slot{Epilogue, kind, 0, word}
+	tag := uint64(2*word) | usedBit
+	if h.config.FreeFooters {
+		return []Field{
+			h.field(prologue, h.lead-2*word, tag|prevUsedBit),
+			h.field(epilogue, h.end, h.prevBit(h.end)|usedBit),
+		}
+	}
 	return []Field{
-		h.field(prologue, h.lead-prologueSize, prologueSize|usedBit),
-		h.field(prologue, h.lead-wordSize, prologueSize|usedBit),
+		h.field(prologue, h.lead-2*word, tag),
+		h.field(prologue, h.lead-word, tag),
 		h.field(epilogue, h.end, usedBit),
 	}
 }
@@ -118,12 +145,27 @@ func (h tags) sentinels() []Field {
 // damageToMerge: the word on each side is read, and the rest of a neighbour that is free.
 func (h tags) damageToMerge(b Block) *Fault {
 	fault := cmp.Or(
-		h.damageIn(b.Addr-wordSize, b.Addr, Footer, Prologue),
-		h.damageIn(b.End(), b.End()+wordSize, Epilogue),
+		h.damageIn(b.Addr-h.word(), b.Addr, Footer, Prologue),
+		h.damageIn(b.End(), b.End()+h.word(), Epilogue),
 		h.damageToProbe(h.ledger.at(b.End())),
 	)
 	if before := h.ledger.at(b.Addr - 1); before.Free() {
 		return cmp.Or(fault, h.damageToProbe(before))
 	}
 	return fault
+}
+
+// prevBit is bit 1 of the header at addr. The prologue counts as used.
+func (h *Heap) prevBit(addr int) uint64 {
+	if h.ledger.at(addr - 1).Free() {
+		return 0
+	}
+	return prevUsedBit
+}
+
+// encodePrevBit sets that bit, and leaves the rest of the header as it is, damaged or not.
+func (h *Heap) encodePrevBit(addr int) {
+	bit := h.prevBit(addr)
+	h.memory.Store(addr, 1, h.memory.Load(addr, 1)&^prevUsedBit|bit)
+	h.damage.mendBits(addr, prevUsedBit, bit)
 }

@@ -38,6 +38,10 @@ func (usual) tooLarge(request uint64) *Fault { return &Fault{Kind: TooLarge, Req
 
 func (h usual) start() {
 	h.obtain(h.config.Base, h.config.Size)
+	if len(h.partitions) > 0 {
+		h.openPartitions()
+		return
+	}
 	h.annex(h.config.Base+h.lead, h.largestBlock)
 }
 
@@ -78,7 +82,7 @@ func (usual) mergeable(_, _ Block) bool  { return true }
 func (usual) mergesAcross(_, _ int) bool { return true }
 
 func (h usual) reach(b Block, need int) int {
-	if next := h.ledger.at(b.End()); b.Size < need && next.Free() {
+	if _, next := h.touching(b); b.Size < need && next.Free() {
 		return b.Size + next.Size
 	}
 	return b.Size

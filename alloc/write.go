@@ -11,26 +11,63 @@ func (h *Heap) Write(p Pointer, data []byte) error {
 	return h.write(p, uint64(len(data)), func(addr, n int) { h.memory.Write(addr, data[addr-p.Addr():][:n]) })
 }
 
-func (h *Heap) write(p Pointer, size uint64, put func(addr, n int)) error {
+// Load checks a read of size bytes at p. It has the faults of [Heap.Memset].
+func (h *Heap) Load(p Pointer, size uint64) error {
+	if _, _, fault := h.access(p, size); fault != nil {
+		return fault
+	}
+	return nil
+}
+
+// Put copies data to p as part of a call that has been made, such as strdup, and reports
+// whether it could. It writes only within a live block's request, and on a heap that
+// follows a [Record] it leaves the bytes to that.
+func (h *Heap) Put(p Pointer, data []byte) bool {
+	if p.Call <= 0 || h.checkAccess(p, p.Addr(), p.Addr()+len(data)) != nil {
+		return false
+	}
+	if !h.config.Record.Watched() {
+		h.catchUp()
+		h.memory.Write(p.Addr(), data)
+		h.written = true
+	}
+	return true
+}
+
+// access counts a read or a write as a call, and checks it. It returns the addresses
+// that it reaches, which are none if it is refused outright.
+func (h *Heap) access(p Pointer, size uint64) (from, to int, fault *Fault) {
 	h.counts.Calls++
 	if f, recorded := h.author.(follower); recorded {
-		if fault := f.follow(Block{}); fault != nil {
-			return fault
-		}
+		fault = f.follow(Block{})
 	}
-	if size == 0 {
-		return nil
+	if fault != nil || size == 0 {
+		return 0, 0, fault
 	}
-	from := max(-maxAddr, min(p.Addr(), maxAddr))
+	from = max(-maxAddr, min(p.Addr(), maxAddr))
 	if p.IsNull() || p.Call < 0 && !h.spans.contain(from) {
-		return &Fault{Kind: OutsideHeap, Addr: p.Addr(), Request: size}
+		return 0, 0, &Fault{Kind: OutsideHeap, Addr: p.Addr(), Request: size}
 	}
-	to := from + int(min(size, 2*maxAddr))
-	fault := h.checkWrite(p, from, to)
-	if fault != nil && h.config.Record != nil {
+	to = from + int(min(size, 2*maxAddr))
+	if fault = h.checkAccess(p, from, to); fault != nil {
 		fault.Request = size
-		return fault // it was not passed on to the allocator
 	}
+	return from, to, fault
+}
+
+func (h *Heap) write(p Pointer, size uint64, put func(addr, n int)) error {
+	from, to, fault := h.access(p, size)
+	if from < to && (fault == nil || h.config.Record == nil) { // a recorded allocator was spared it
+		h.land(from, to, put)
+	}
+	if fault != nil {
+		return fault
+	}
+	return nil
+}
+
+// land writes as much of a stretch as the heap holds, and notes the damage.
+func (h *Heap) land(from, to int, put func(addr, n int)) {
 	h.catchUp()
 	start, end := h.Extent()
 	from, to = max(from, start), min(to, end)
@@ -46,15 +83,10 @@ func (h *Heap) write(p Pointer, size uint64, put func(addr, n int)) error {
 		h.assess(from, to)
 		h.reportAt(Wrote, StageWrite, Block{Addr: from, Size: to - from}, from)
 	}
-	if fault == nil {
-		return nil
-	}
-	fault.Request = size
-	return fault
 }
 
-// checkWrite holds a write to the bytes that were requested for its pointer.
-func (h *Heap) checkWrite(p Pointer, from, to int) *Fault {
+// checkAccess holds a read or a write to the bytes that were requested for its pointer.
+func (h *Heap) checkAccess(p Pointer, from, to int) *Fault {
 	b := h.ledger.at(p.Base)
 	if p.Call < 0 {
 		b = h.ledger.at(from)

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"heapscope/alloc"
 	"heapscope/internal/text"
@@ -14,7 +15,7 @@ import (
 )
 
 // branchPoint is how many calls a typed line comes after.
-func (m *model) branchPoint() int { return min(m.call(), m.trace.Len()) }
+func (m *model) branchPoint() int { return m.trace.StatementEnd(min(m.call(), m.trace.Len())) }
 
 func (m *model) extend(line string) (*workloads.Trace, error) {
 	return formats.Extend(m.whole, m.branchPoint(), m.builtIn(), line)
@@ -28,6 +29,9 @@ func (m *model) builtIn() alloc.Config {
 
 // run branches the trace with a typed line, and animates its calls.
 func (m *model) run(line string) error {
+	if m.through > 0 { // the line before is still playing, and this one comes after all of it
+		m.jump(m.trace.Len())
+	}
 	branch, err := m.extend(line)
 	if err != nil {
 		return err
@@ -50,20 +54,31 @@ func (m *model) run(line string) error {
 	if len(branch.Versus) > len(d.whole.Versus) {
 		e.heap, d.rivals, d.comparing = true, branch.Versus, true
 	}
-	dropped := d.whole.Len() - at
+	dropped, moved := d.whole.Len()-at, len(d.whole.Branch(at).Moves)
 	d.typed = max(0, d.typed-dropped) + branch.Len() - at
 	d.whole, d.edits = branch, append(slices.Clip(d.edits), e)
 	if len(branch.Panes) > 0 && branch.Pane(at+1) != m.trace.Pane(at+1) {
 		m.pane = branch.Pane(at + 1)
 	}
-	return m.rerun(d, replay.After(at), func() { m.branched(at, dropped) })
+	return m.rerun(d, replay.After(at), func() { m.branched(at, dropped, moved) })
 }
 
-func (m *model) branched(at, dropped int) {
-	if m.trace.Len() > at {
+// branched plays what was typed. So many moves were there before it.
+func (m *model) branched(at, dropped, moved int) {
+	m.pause()
+	if m.trace.Len() > at || len(m.trace.Moves) > moved {
 		m.goTo(replay.Position{Call: at + 1})
-		if m.pause(); m.call() < m.trace.Len() || !m.player.Settled() { // a write is over in one frame
-			m.playThrough(m.trace.Len())
+		for f := m.player.Lead().Frame(); m.pending == nil && 0 < f.Move && f.Move <= moved; f = m.player.Lead().Frame() {
+			m.player.Forward()
+		}
+		through := m.trace.Len()
+		if len(m.trace.Moves) > m.trace.MovesBefore(through) {
+			through = m.player.End()
+		}
+		if m.atEnd() {
+			m.player.Back()
+		} else if m.call() < through || !m.player.Settled() { // a write is over in one frame
+			m.playThrough(through)
 		}
 	} else if dropped > 0 {
 		m.tell(fmt.Sprintf("Branched here. Undo brings back the %s that followed.", text.Count(dropped, "call")))
@@ -84,7 +99,7 @@ func (m *model) undo() {
 		d = last.before
 	}
 	d.saved = min(m.saved, len(d.edits))
-	if err := m.rerun(d, replay.After(last.at), func() { m.tell("Undid " + text.Clip(last.line, 60)) }); err != nil {
+	if err := m.rerun(d, replay.After(last.at), func() { m.tell("Undid " + text.Clip(strings.Join(strings.Fields(last.line), " "), 60)) }); err != nil {
 		m.warn(err.Error())
 	}
 }

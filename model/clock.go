@@ -54,7 +54,7 @@ func (m *model) togglePlay() {
 	switch {
 	case m.playing:
 		m.pause()
-	case m.call() == m.player.End() || m.atBug():
+	case m.atEnd() || m.atBug():
 		m.goTo(replay.Position{})
 		m.play()
 	default:
@@ -121,10 +121,17 @@ func (m *model) advance() {
 	default:
 		m.player.Seek(replay.After(m.nextStop(m.call() + int(m.speed*m.skipHold().Seconds()+0.5))))
 	}
-	if m.call() == m.player.End() || m.atBug() || m.through > 0 && m.call() >= m.through && m.player.Settled() {
+	if m.through > 0 && m.atEnd() { // what was typed stays on the screen, and not the summary
+		m.player.Back()
+		m.pause()
+	}
+	if m.atEnd() || m.atBug() || m.through > 0 && m.call() >= m.through && m.player.Settled() {
 		m.pause()
 	}
 }
+
+// atEnd: assignments after the last call have frames before the closing.
+func (m *model) atEnd() bool { return m.call() == m.player.End() && m.player.Settled() }
 
 func (m *model) skipHold() time.Duration {
 	return max(shortestHold, time.Duration(float64(time.Second)/m.speed))

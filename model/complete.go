@@ -34,7 +34,7 @@ func (p *prompt) matches(m *model) (found []string) {
 	}
 	if !strings.Contains(line, "(") && word != "" {
 		for _, function := range []string{
-			"malloc(", "calloc(", "realloc(", "free(", "memset(", "strcpy(", "save ", "undo",
+			"malloc(", "calloc(", "realloc(", "free(", "memset(", "strcpy(", "strdup(", "save ", "undo",
 		} {
 			add(function)
 		}
@@ -47,7 +47,7 @@ func (p *prompt) matches(m *model) (found []string) {
 		if len(found) == most {
 			break
 		}
-		if b.Used() && m.trace.Call(b.Call).Name() != "" {
+		if b.Used() && !m.lane().Leaked(b) && !strings.HasPrefix(m.lane().Name(b), "#") {
 			add(m.lane().Name(b))
 		}
 	}
@@ -56,7 +56,7 @@ func (p *prompt) matches(m *model) (found []string) {
 
 // complete types as much as the matches share, or failing that the first one.
 func (p *prompt) complete(m *model) {
-	m.jump(m.call()) // so that a block still being placed counts as live
+	m.jump(max(m.call(), m.through)) // so that a block still being placed counts as live
 	matches, word := p.matches(m), p.word()
 	if len(matches) == 0 {
 		return

@@ -18,11 +18,12 @@ type stepKind struct {
 	stage     alloc.Stage
 	step      replay.Step
 	shift     int
+	leaks     bool
 	allocates bool // for the last frame, since a malloc's and a free's differ
 }
 
 func kindOf(f replay.Frame) stepKind {
-	k := stepKind{stage: f.Stage, step: f.Step, shift: f.Shift}
+	k := stepKind{stage: f.Stage, step: f.Step, shift: f.Shift, leaks: f.Lost > 0}
 	switch f.Stage {
 	case alloc.StageMergeBefore, alloc.StageMergeAfter, alloc.StageMergeBuddy:
 		if k.stage = alloc.StageMergeAfter; f.Seam == 0 {
@@ -91,6 +92,8 @@ func (m *model) frameTime() time.Duration {
 		return openingHold
 	case m.faultTime() > 0 && m.notableFault():
 		hold = m.faultTime()
+	case f.Lost > 0 && !m.told[kindOf(f)], (f.Lost > 0 || f.Move > 0) && m.trace.Len() <= lessonCalls && m.through == 0:
+		hold = readingTime(f.Sentence, faultLetter)
 	case m.told[kindOf(f)]:
 		hold = m.briefTime(f)
 	}
@@ -112,7 +115,7 @@ func (m *model) briefTime(f replay.Frame) time.Duration {
 		return max(shortestHold, min(glance*3/4, 16*time.Second/calls))
 	}
 	hold := briefHolds[f.Step] * lessonCalls / calls
-	if f.Act.Kind != 0 && f.Step == replay.Change { // an allocator's every store is shown
+	if (f.Act.Kind != 0 || f.Move > 0) && f.Step == replay.Change { // an allocator's every store is shown, and every assignment
 		return max(hold, shortestHold)
 	}
 	if m.introduced(f.Call) && calls == lessonCalls && !f.Focus.Used() {

@@ -3,6 +3,9 @@ package model
 import (
 	"errors"
 	"fmt"
+	"regexp"
+	"slices"
+	"sort"
 	"strconv"
 	"strings"
 
@@ -10,6 +13,7 @@ import (
 
 	"heapscope/internal/text"
 	"heapscope/view"
+	"heapscope/workloads/formats"
 )
 
 // A prompt takes statements of the native format, and a few commands. It stays
@@ -19,6 +23,7 @@ type prompt struct {
 	recalled    int    // how far back in the history the line is from
 	draft       string // what was being typed before that
 	completions []string
+	begun       []string // the lines of a loop, a struct or a comment that is still open
 }
 
 func (m *model) openPrompt(start string) {
@@ -36,6 +41,7 @@ func (p *prompt) keys() keymap {
 		on("alt+b alt+f", "a word back, on", nil),
 		on("save FILE", "write a trace", nil),
 		on("heap, vs, say", "as in a trace file", nil),
+		on("for, holes", "a loop; partitions", nil),
 		on("goto N, peak", "jump", nil),
 		on("undo, quit", "as u and q", nil),
 	}}
@@ -54,17 +60,45 @@ func (p *prompt) press(m *model, msg tea.KeyMsg) {
 	p.completions = p.matches(m)
 }
 
-// paste runs pasted lines one by one, and stops at the first that is wrong.
-func (p *prompt) paste(m *model, lines string) {
-	for line := range strings.FieldsFuncSeq(lines, func(r rune) bool { return r == '\r' || r == '\n' }) {
-		if m.waits(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune(line + "\n"), Paste: true}) {
-			continue
-		}
-		p.set(p.Value() + line)
-		if p.submit(m); p.Value() != "" || m.top() != mode(p) {
+// paste runs pasted lines together, as in a file, apart from any that is a command. It stops
+// at the first that is wrong, and leaves that one to be mended.
+func (p *prompt) paste(m *model, pasted string) {
+	lines := strings.FieldsFunc(p.Value()+pasted, func(r rune) bool { return r == '\r' || r == '\n' })
+	p.set("")
+	for len(lines) > 0 && m.top() == mode(p) {
+		if m.waits(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune(strings.Join(lines, "\n") + "\n"), Paste: true}) {
 			return
 		}
+		count := max(1, p.together(m, lines))
+		if !p.enter(m, strings.Join(lines[:count], "\n")) {
+			return
+		}
+		lines = lines[count:]
 	}
+}
+
+// together counts the first lines that can be run as one: up to a command, or to the
+// statement that is wrong. If that is the first, it goes alone, to be refused.
+func (p *prompt) together(m *model, lines []string) int {
+	end := slices.IndexFunc(lines, func(line string) bool { return command(line) != "" })
+	if end < 0 {
+		end = len(lines)
+	}
+	try := func(count int) error {
+		_, err := m.extend(strings.Join(slices.Concat(p.begun, lines[:count]), "\n"))
+		return err
+	}
+	wrong := func(err error) bool { return err != nil && !errors.Is(err, formats.ErrUnfinished) }
+	if end == 0 || !wrong(try(end)) {
+		return end
+	}
+	firstWrong := sort.Search(end, func(i int) bool { return wrong(try(i + 1)) })
+	for count := firstWrong; count > 0; count-- {
+		if try(count) == nil {
+			return count
+		}
+	}
+	return firstWrong + 1
 }
 
 func (p *prompt) dress(m *model, s *view.State) {
@@ -73,6 +107,9 @@ func (p *prompt) dress(m *model, s *view.State) {
 		example = "a call, such as free(…), or save FILE"
 	}
 	line := p.prompt(":", example)
+	if len(p.begun) > 0 {
+		line = p.prompt("…", "the rest of "+text.Quote(strings.TrimSpace(p.begun[0]))+", or esc")
+	}
 	line.Completions = p.completions
 	s.Prompt = &line
 	s.Keys = hints("enter", "run", "tab", "complete", "↑↓", "history", "undo", "a line", "save", "FILE", "?",
@@ -90,31 +127,63 @@ func (p *prompt) recall(m *model, back int) {
 }
 
 func (p *prompt) submit(m *model) {
-	line := strings.TrimSpace(strings.TrimPrefix(p.Value(), ":"))
-	if line == "" {
-		m.jump(m.call()) // skip the rest of the animation
-		return
+	if line := strings.TrimSpace(strings.TrimPrefix(p.Value(), ":")); line != "" {
+		p.enter(m, line)
+	} else {
+		m.jump(max(m.call(), m.through)) // skip the rest of the animation
 	}
-	if err := p.obey(m, line); err != nil {
+}
+
+// enter takes one or more lines, and reports whether all is well. Those that leave a loop
+// or a comment open wait for the rest. If one is wrong, it is the last, and stays to be mended.
+func (p *prompt) enter(m *model, entered string) bool {
+	lines := strings.Split(entered, "\n")
+	err := p.obey(m, strings.TrimSpace(entered))
+	switch last := len(lines) - 1; {
+	case errors.Is(err, formats.ErrOpenBlock):
+		p.begun = append(p.begun, lines...)
+	case err != nil:
 		m.warn(err.Error())
-		return
+		p.begun = append(p.begun, lines[:last]...)
+		p.set(strings.TrimSpace(lines[last]))
+		return false
 	}
-	m.typedLines = append(m.typedLines, line)
+	m.typedLines = append(m.typedLines, lines...)
 	p.set("")
 	p.recalled = 0
+	return true
+}
+
+var assignment = regexp.MustCompile(`^ *[-+*/]?=`)
+
+// command returns the one that a line gives, if it is no statement.
+func command(line string) string {
+	line = strings.TrimSpace(line)
+	word, rest, _ := strings.Cut(line, " ")
+	switch word = strings.ToLower(word); {
+	case assignment.MatchString(rest), strings.Contains(line, "\n"):
+		return "" // a variable may have a command's name
+	case line != "" && strings.Trim(line, "0123456789,") == "":
+		return "goto"
+	}
+	return map[string]string{
+		"save": "save", "w": "save", "undo": "undo", "u": "undo", "quit": "quit", "q": "quit", "exit": "quit",
+		"help": "help", "peak": "peak", "goto": "goto",
+	}[word]
 }
 
 func (p *prompt) obey(m *model, line string) error {
-	word, rest, _ := strings.Cut(line, " ")
-	if rest = strings.TrimSpace(rest); strings.HasPrefix(rest, "=") {
-		return m.run(line) // a variable may have a command's name
+	_, rest, hasRest := strings.Cut(line, " ")
+	name := command(line)
+	if len(p.begun) > 0 {
+		name = ""
 	}
-	switch strings.ToLower(word) {
-	case "save", "w":
+	switch name {
+	case "save":
 		return m.save(typedPath(rest))
-	case "undo", "u":
+	case "undo":
 		m.undo()
-	case "quit", "q", "exit":
+	case "quit":
 		m.quit()
 	case "help":
 		m.push(&help{})
@@ -122,12 +191,15 @@ func (p *prompt) obey(m *model, line string) error {
 		m.pop()
 		m.goToPeak()
 	case "goto":
-		return m.goToTyped(rest)
-	default:
-		if strings.Trim(line, "0123456789,") == "" {
-			return m.goToTyped(line)
+		if !hasRest {
+			rest = line
 		}
-		return m.run(line)
+		return m.goToTyped(strings.TrimSpace(rest))
+	default:
+		if err := m.run(strings.Join(append(slices.Clip(p.begun), line), "\n")); err != nil {
+			return err
+		}
+		p.begun = nil
 	}
 	return nil
 }

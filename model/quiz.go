@@ -5,6 +5,7 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
+	"heapscope/internal/text"
 	"heapscope/view"
 	"heapscope/workloads"
 )
@@ -101,7 +102,7 @@ func (q *quiz) solve(m *model) (choice int, truth string) {
 		return q.choices(m) - 2, answerGrows
 	default:
 		hole := heap.BlockAt(addr - heap.Config().HeaderSize())
-		return heap.Position(hole), fmt.Sprintf("it goes in the hole at %s", m.radix().Addr(hole.Addr))
+		return heap.Position(hole), fmt.Sprintf("it goes in the hole at %s", text.Unit(m.trace.Unit).Addr(m.radix(), hole.Addr))
 	}
 }
 

@@ -9,12 +9,14 @@ import (
 
 func isLink(f alloc.Field) bool { return f.Kind == alloc.NextLink || f.Kind == alloc.PrevLink }
 
+func isTag(f alloc.Field) bool { return f.Kind == alloc.Tag || f.Kind == alloc.PrevTag }
+
 func holdsSize(f alloc.Field) bool {
-	return f.Kind == alloc.Tag || f.Kind == alloc.PayloadSize || f.Kind == alloc.BlockSize || f.Kind == alloc.Log2Size
+	return isTag(f) || f.Kind == alloc.PayloadSize || f.Kind == alloc.BlockSize || f.Kind == alloc.Log2Size
 }
 
 func holdsFlag(f alloc.Field) bool {
-	return f.Kind == alloc.Tag || f.Kind == alloc.LetterFlag || f.Kind == alloc.FreeFlag || f.Kind == alloc.UsedFlag
+	return isTag(f) || f.Kind == alloc.LetterFlag || f.Kind == alloc.FreeFlag || f.Kind == alloc.UsedFlag
 }
 
 func when(condition bool, a access) access {
@@ -39,6 +41,8 @@ func (p *painter) access(b alloc.Block, f alloc.Field) access {
 		return when(f.Size > 0 && f.Addr < frame.Focus.End() && frame.Focus.Addr < f.Addr+f.Size, written)
 	case frame.Step == replay.Faulted:
 		return idle
+	case f.Kind == alloc.PrevTag && b.Addr == frame.Focus.End() && p.tellsNext():
+		return written
 	case b == frame.Prev && f.Kind == alloc.NextLink, b == frame.Next && f.Kind == alloc.PrevLink:
 		return written
 	case frame.Step == replay.Carve:
@@ -57,13 +61,18 @@ func (p *painter) access(b alloc.Block, f alloc.Field) access {
 		return when(isFocus, written)
 	case alloc.StageLookBefore:
 		if p.family() == alloc.TagsFamily {
-			return when(isPartner && f.Part == alloc.Footer, read)
+			return when(isPartner && f.Part == alloc.Footer || isFocus && f.Kind == alloc.PrevTag, read)
 		}
 		return when(isPartner && looked || isFocus && f.Kind == alloc.PrevLink, read)
 	case alloc.StageLookAfter, alloc.StageLookAtBuddy:
 		return when(isPartner && looked, read)
 	}
 	return when(stage == alloc.StageLink && isFocus && isLink(f), written)
+}
+
+// tellsNext reports whether the frame changes bit 1 of the header after its block.
+func (p *painter) tellsNext() bool {
+	return p.stage() == alloc.StageMark || p.stage() == alloc.StageRelease
 }
 
 // bodyAccess is what the frame does with a payload, or a hole's inside.

@@ -72,7 +72,7 @@ func (p *painter) blockList(b box) {
 		x := line.print(0, 0, slices.Concat(
 			[]span{{mark, look}, p.roverMark(block), {fmt.Sprintf("%*s ", addrWidth, p.addr(block.Addr)), look}},
 			p.owner(block, look, nameWidth),
-			[]span{{fmt.Sprintf(" %*s", sizeWidth, text.Int(p.heap.Capacity(block))), look}})...)
+			[]span{{fmt.Sprintf(" %*s", sizeWidth, p.sized(p.heap.Capacity(block))), look}})...)
 		if block.Free() {
 			p.sizeBar(line, x+1, block, look)
 		}
@@ -119,7 +119,7 @@ func (p *painter) tableRows(b box) {
 			number = boldIn(accent,
 				fmt.Sprintf("%s%*d", map[int]string{+1: "↓", -1: "↑"}[p.frame.Shift], rowWidth-1, first+y))
 		}
-		p.recordRow(b.line(y+1), block, number, fmt.Sprintf(" %*s %*d ", width, p.addr(block.Addr), width, block.Size))
+		p.recordRow(b.line(y+1), block, number, fmt.Sprintf(" %*s %*s ", width, p.addr(block.Addr), width, p.unit().Plain(block.Size)))
 	}
 }
 

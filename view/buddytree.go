@@ -2,7 +2,6 @@ package view
 
 import (
 	"heapscope/alloc"
-	"heapscope/internal/text"
 )
 
 // A twig is a row of the buddy tree: a block, or a part of the heap that is split.
@@ -92,5 +91,5 @@ func (p *painter) splitNote(t twig) string {
 	}
 	_, _, before := p.heap.Below(t.addr)
 	_, _, through := p.heap.Below(t.addr + t.size)
-	return ", " + text.Size(through-before) + " free"
+	return ", " + p.size(through-before) + " free"
 }

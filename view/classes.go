@@ -63,7 +63,8 @@ func (p *painter) classesSearched() (own, reached int) {
 // classesToShow drops empty classes from the largest down, those that a search is
 // passing last of all; and then the classes far from the focus, until they fit.
 func (p *painter) classesToShow(counts [32]int, rows int) (shown []int) {
-	const smallest, usualLargest = 4, 12
+	const usualLargest = 12
+	smallest := alloc.Block{Size: p.heap.Config().Defaults().MinSplit}.Class()
 	own, reached := p.classesSearched()
 	largest := max(usualLargest, own, alloc.Block{Size: p.heap.Stats().LargestHole}.Class())
 	if p.family() == alloc.BuddyFamily {

@@ -114,6 +114,10 @@ func (p *painter) closeUpNote() string {
 		return "the words that it wrote; → is a link"
 	case p.family() == alloc.NodesFamily:
 		return "the nodes, kept beside the heap"
+	case p.heap.Config().FreeFooters:
+		return "a header is size|before it used|used"
+	case p.heap.Config().Headerless:
+		return "no headers; holes keep their links"
 	case p.family() == alloc.TableFamily:
 		return "entries of the table"
 	}

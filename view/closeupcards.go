@@ -134,7 +134,7 @@ func (p *painter) cardHeading(b alloc.Block, main bool) []span {
 	}
 	switch {
 	case b.Used():
-		return []span{addr, boldIn(p.textHue(b), " "+text.Clip(p.lane.Name(b), 12))}
+		return []span{addr, boldIn(p.textHue(b), " "+text.Clip(p.lane.Name(b), 18))}
 	case p.unlisted(b):
 		return []span{addr, in(plain, " free"), in(accent, ", off the list")}
 	case p.family() == alloc.OSTEPFamily:
@@ -149,7 +149,7 @@ func (p *painter) cardHeading(b alloc.Block, main bool) []span {
 func (p *painter) byteField(f alloc.Field, a access) cardField {
 	c := cardField{name: f.Kind.String(), value: p.lane.Decode(f, f.Found), look: fg(strong), access: a, link: -1}
 	switch f.Kind {
-	case alloc.Tag:
+	case alloc.Tag, alloc.PrevTag:
 		c.name = map[bool]string{false: "head", true: "foot"}[f.Part == alloc.Footer]
 		if p.Theme.ASCII { // where a bar would look like a wall
 			c.value = strings.ReplaceAll(c.value, "|", "/")
@@ -196,20 +196,23 @@ func (p *painter) bodyFields(b alloc.Block) []cardField {
 		value: holeInside, look: style{fg: dim, bg: ground}, link: -1, body: true, access: p.bodyAccess(b),
 	}
 	if !p.heap.Knows(alloc.Metadata) {
-		body.value = text.Size(b.Size)
+		body.value = p.size(b.Size)
+	}
+	if p.heap.Config().Headerless {
+		body.value = p.size(b.Size)
 	}
 	if b.Free() {
 		return []cardField{body}
 	}
-	body.name, body.value, body.look = "payload", text.Size(b.Requested()), p.Theme.on(p.hueOf(b))
+	body.name, body.value, body.look = "payload", p.size(b.Requested()), p.Theme.on(p.hueOf(b))
 	if slack := b.Size - b.Requested() - p.overhead(); slack > 0 {
-		return []cardField{body, slackField(slack)}
+		return []cardField{body, p.slackField(slack)}
 	}
 	return []cardField{body}
 }
 
-func slackField(bytes int) cardField {
-	return cardField{name: "slack", value: text.Size(bytes), look: style{fg: dim, bg: ground}, link: -1, minor: true}
+func (p *painter) slackField(bytes int) cardField {
+	return cardField{name: "slack", value: p.size(bytes), look: style{fg: dim, bg: ground}, link: -1, minor: true}
 }
 
 // nodeFields are what the list design keeps for a block.
@@ -232,7 +235,7 @@ func (p *painter) listEntryFields(hole alloc.Block) []cardField {
 	_, next := p.heap.ListNeighbours(hole)
 	return []cardField{
 		plainField("addr", p.addr(hole.Addr), as(alloc.StartAddr)),
-		plainField("size", fmt.Sprint(hole.Size), as(alloc.BlockSize)),
+		plainField("size", p.unit().Plain(hole.Size), as(alloc.BlockSize)),
 		p.linkField("next", next, idle),
 	}
 }
@@ -249,18 +252,18 @@ func (p *painter) linkField(name string, to alloc.Block, a access) cardField {
 func (p *painter) wantedCard() card {
 	config, need := p.heap.Config(), p.frame.Need
 	request := int(p.Player.Trace.Call(p.frame.Call).Bytes())
-	c := card{addr: -1, main: true, heading: []span{boldIn(accent, text.Bytes(need)), in(plain, " in all")}}
+	c := card{addr: -1, main: true, heading: []span{boldIn(accent, p.exact(need)), in(plain, " in all")}}
 	metadata := func(name string, bytes int) {
 		if bytes > 0 {
 			c.fields = append(c.fields,
-				cardField{name: name, value: text.Bytes(bytes), look: style{fg: paper, bg: band}, link: -1})
+				cardField{name: name, value: p.exact(bytes), look: style{fg: paper, bg: band}, link: -1})
 		}
 	}
 	metadata("header", config.HeaderSize())
 	c.fields = append(c.fields,
-		cardField{name: "payload", value: text.Bytes(request), look: p.Theme.on(hue), link: -1, body: true})
+		cardField{name: "payload", value: p.exact(request), look: p.Theme.on(hue), link: -1, body: true})
 	if slack := need - request - config.Overhead(); slack > 0 {
-		c.fields = append(c.fields, slackField(slack))
+		c.fields = append(c.fields, p.slackField(slack))
 	}
 	metadata("footer", config.Overhead()-config.HeaderSize())
 	return c
@@ -289,16 +292,21 @@ func (p *painter) misreadCard() (card, bool) {
 // sentinelCards are the prologue or the epilogue, where a block touches one.
 func (p *painter) sentinelCards(b alloc.Block) (cards []card) {
 	for _, f := range p.heap.Sentinels() {
-		looked := f.Addr+f.Size == b.Addr && p.stage() == alloc.StageLookBefore ||
-			f.Addr == b.End() && p.stage() == alloc.StageLookAfter
-		if !looked && !f.Damaged() {
+		if f.Kind == alloc.PrevTag && f.Addr == b.End() && p.tellsNext() {
+			cards = append(cards, p.sentinelCard(f, written))
 			continue
 		}
-		field := p.byteField(f, map[bool]access{true: read}[looked])
-		field.name = f.Part.String()
-		cards = append(cards, card{
-			addr: f.Addr, end: f.Addr + f.Size, heading: []span{in(dim, p.addr(f.Addr))}, fields: []cardField{field},
-		})
+		looked := f.Addr+f.Size == b.Addr && p.stage() == alloc.StageLookBefore ||
+			f.Addr == b.End() && p.stage() == alloc.StageLookAfter
+		if looked || f.Damaged() {
+			cards = append(cards, p.sentinelCard(f, when(looked, read)))
+		}
 	}
 	return cards
+}
+
+func (p *painter) sentinelCard(f alloc.Field, a access) card {
+	field := p.byteField(f, a)
+	field.name = f.Part.String()
+	return card{addr: f.Addr, end: f.Addr + f.Size, heading: []span{in(dim, p.addr(f.Addr))}, fields: []cardField{field}}
 }

@@ -1,8 +1,9 @@
 package view
 
 import (
+	"strings"
+
 	"heapscope/alloc"
-	"heapscope/internal/text"
 	"heapscope/workloads"
 	"heapscope/workloads/replay"
 )
@@ -24,7 +25,7 @@ func (p *painter) longestCode() int {
 // it is malloc. A realloc goes into malloc and free as it calls them.
 func (p *painter) code() (title string, r routine, line int) {
 	config, f := p.heap.Config(), p.frame
-	if f.Step == replay.Opening || f.Step == replay.Closing {
+	if !p.inCall() {
 		return "malloc(n)", mallocCode(config, false), -1
 	}
 	call := p.Player.Trace.Call(f.Call)
@@ -39,7 +40,7 @@ func (p *painter) code() (title string, r routine, line int) {
 	case workloads.Realloc:
 		title, r = p.reallocCode()
 	default:
-		title, r = call.Func.String(), writeCode()
+		title, r = call.Func.String(), writeCode(call.Func == workloads.Load)
 	}
 	if stage == alloc.StageShift && f.Shift < 0 && f.Need > 0 && title != "free, for realloc" {
 		stage = alloc.StageSweep // malloc's only merges
@@ -97,7 +98,7 @@ func (p *painter) codePane(b box) {
 // variables are the values of the routine's names in this frame, as many as fit.
 func (p *painter) variables(width int) (spans []span) {
 	f := p.frame
-	if f.Step == replay.Opening || f.Step == replay.Closing {
+	if !p.inCall() {
 		return nil
 	}
 	add := func(known bool, name, value string) {
@@ -115,10 +116,10 @@ func (p *painter) variables(width int) (spans []span) {
 	isBlock := b.Exists() && p.heap.BlockAt(b.Addr) == b && f.Stage != alloc.StageShift && f.Stage != alloc.StageWrite
 	checking := f.Pointer >= 0 && (f.Outcome.Fault == nil || f.Outcome.Fault.Kind != alloc.CorruptHeader)
 	add(checking, "p", p.addr(f.Pointer))
-	add(call.Func.Allocates(), "n", text.Int(call.Bytes()))
-	add(f.Need > 0, "need", text.Int(f.Need))
+	add(call.Func.Allocates(), "n", strings.TrimSuffix(p.unit().Request(call.Bytes()), " B"))
+	add(f.Need > 0, "need", p.sized(f.Need))
 	add(isBlock && !checking, "b", p.addr(b.Addr))
-	add(isBlock && !checking, "size(b)", text.Int(b.Size))
+	add(isBlock && !checking, "size(b)", p.sized(b.Size))
 	add(f.Stage == alloc.StageLookAtBuddy, "buddy", p.addr(b.Addr^b.Size))
 	return spans[:max(0, len(spans)-1)]
 }

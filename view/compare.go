@@ -42,7 +42,7 @@ func (p *painter) compare(b box, usualRows int) {
 		m := q.heapMap(area, s)
 		q.addresses(gutter, s)
 		if i == 0 {
-			x := heading.print(0, 0, in(dim, s.describe(0)))
+			x := heading.print(0, 0, in(dim, s.describe(p.unit(), 0)))
 			heading.print(x+3, 0, m.legend(heading.w-x-5)...)
 		}
 	}
@@ -81,10 +81,14 @@ func (p *painter) laneFigures(line box, title string) {
 	if p.heap.Knows(alloc.Searches) {
 		searched = text.Int(f.Searched)
 	}
-	line = columns(line, bold(plain), external, internal, text.Size(f.Footprint), searched, text.Int(f.Failed))
+	line = columns(line, bold(plain), external, internal, p.size(f.Footprint), searched, text.Int(f.Failed))
 	spans := []span{boldIn(strong, title), {text: " "}}
 	if p.frame.Step == replay.Done || p.frame.Step == replay.Faulted {
 		outcome := p.outcome(p.frame.Call)
+		if addr, _, ok := p.lane.Placement(p.frame.Call); ok && p.heap.Config().Partitions.Len() > 0 {
+			number, partition := p.heap.PartitionAt(addr)
+			outcome.text = fmt.Sprintf("→ partition %d (%s)", number, p.exact(partition.Size))
+		}
 		if outcome.fg == bad && widthOf(spans...)+widthOf(outcome) > line.w {
 			outcome.text = "✗"
 		}
@@ -113,6 +117,9 @@ func (p *painter) comparison() []span {
 		return []span{in(strong, "The end. "+p.firstDifference())}
 	}
 	spans := p.statement()
+	if lead := p.of(p.Player.Lead()); lead.frame.Move > 0 {
+		return append(lead.statement(), lead.frameSentence()...)
+	}
 	about := slices.Index(p.Player.Lanes, p.Player.Lead())
 	if p.Player.Settled() {
 		about = slices.IndexFunc(p.Player.Lanes, func(l *replay.Lane) bool { return l.Frame().Step == replay.Faulted })

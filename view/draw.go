@@ -89,6 +89,7 @@ func (p *painter) heapScene(l layout) {
 	panes := map[workloads.Pane]func(box){
 		workloads.CloseUpPane: p.closeUp, workloads.CodePane: p.codePane,
 		workloads.FiguresPane: p.figuresPane, workloads.TracePane: p.tracePane, outputPane: p.output,
+		workloads.PointersPane: p.pointerPane,
 	}
 	for _, s := range l.slots {
 		panes[s.pane](s.box)

@@ -20,7 +20,7 @@ func (p *painter) figures() figures {
 	f.metadata = f.Live * p.overhead()
 	f.slack = f.Allocated - f.Requested - f.metadata
 	f.Searched -= p.frame.Search.Count - p.frame.Probed // the heap counts a search all at once
-	if !p.frame.Last() && p.Player.Trace.Call(p.frame.Call).Func != workloads.Realloc {
+	if p.inCall() && !p.frame.Last() && p.Player.Trace.Call(p.frame.Call).Func != workloads.Realloc {
 		f.PeakPayload = max(f.PeakPayload, f.Requested) // and the peak when the call returns
 	}
 	return f
@@ -56,7 +56,7 @@ func (p *painter) shares(f figures) []share {
 // figures follow for as long as there are rows.
 func (p *painter) figuresPane(b box) {
 	f := p.figures()
-	inside := b.frame(faint, boldIn(strong, "Where the bytes are"), in(dim, " · "+text.Bytes(f.Held))).padded()
+	inside := b.frame(faint, boldIn(strong, "Where the bytes are"), in(dim, " · "+p.exact(f.Held))).padded()
 	shares := p.shares(f)
 	var amounts [][]span
 	for _, share := range shares {
@@ -64,7 +64,7 @@ func (p *painter) figuresPane(b box) {
 		if share.fg == share.bg { // so as not to run into the bar
 			swatch = in(share.fg, strings.ReplaceAll(swatch.text, string(usedGlyph), "■"))
 		}
-		amounts = append(amounts, []span{swatch, boldIn(plain, " "+text.Bytes(share.bytes)), in(dim, " "+share.name)})
+		amounts = append(amounts, []span{swatch, boldIn(plain, " "+p.exact(share.bytes)), in(dim, " "+share.name)})
 	}
 	stack(inside.line(0), shares, f.Held)
 	y := inside.flow(1, 2, amounts...)
@@ -77,7 +77,7 @@ func (p *painter) figuresPane(b box) {
 
 func (p *painter) fragmentation(f figures) [][]span {
 	if !p.heap.Knows(alloc.FreeList) {
-		return [][]span{figure("largest gap", text.Size(f.LargestHole))}
+		return [][]span{figure("largest gap", p.size(f.LargestHole))}
 	}
 	return [][]span{
 		slices.Concat(figure("fragmentation: external", text.Percent(f.Fragmentation())),
@@ -91,18 +91,18 @@ func (p *painter) largestFit(f figures) []span {
 	fit, known := p.heap.LargestFit()
 	switch {
 	case !known:
-		return figure("largest hole", text.Size(f.LargestHole))
+		return figure("largest hole", p.size(f.LargestHole))
 	case p.heap.Config().Design.Grows():
-		return figure("largest fit, no growth", text.Bytes(fit))
+		return figure("largest fit, no growth", p.exact(fit))
 	}
-	return figure("largest fit", text.Bytes(fit))
+	return figure("largest fit", p.exact(fit))
 }
 
 func (p *painter) peakFigures(f figures) [][]span {
 	return [][]span{
-		figure("peak in use", text.Size(f.PeakPayload)),
+		figure("peak in use", p.size(f.PeakPayload)),
 		figure("peak utilization", text.Percent(f.Utilization())),
-		figure("footprint", text.Size(f.Footprint)),
+		figure("footprint", p.size(f.Footprint)),
 	}
 }
 

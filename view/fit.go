@@ -18,6 +18,8 @@ type plot struct {
 	used    []replay.Range
 	table   replay.Range // empty if there is none
 	buddy   bool
+
+	partitioned bool
 }
 
 // plot takes a pass over the terrain, so it is kept until more is prepared.
@@ -33,7 +35,14 @@ func (p *painter) plot() *plot {
 }
 
 func newPlot(heap *alloc.Heap, t replay.Terrain) *plot {
-	g := &plot{axis: newAxis(slices.Clone(t.Held)), terrain: t}
+	ranges := slices.Clone(t.Held)
+	if partitions := heap.Config().Partitions.Regions(); len(partitions) > 0 {
+		ranges = nil
+		for _, r := range partitions {
+			ranges = append(ranges, replay.Range{Start: r.Addr, End: r.End()})
+		}
+	}
+	g := &plot{axis: newAxis(ranges), terrain: t, partitioned: heap.Config().Partitions.Len() > 0}
 	g.buddy = heap.Config().Design.Family() == alloc.BuddyFamily
 	dataEnd := g.end()
 	if heap.Entries() > 0 {
@@ -56,6 +65,7 @@ type grid struct {
 	rowBytes int
 	tile     int  // if not 0, rows start at the first block, and hold whole tiles
 	unfolded bool // nothing is left out
+	unbroken bool // partitions share rows
 }
 
 // sections are the stretches that start on a row of their own: each arena or region,
@@ -65,11 +75,11 @@ func (g *plot) sections(grid grid, room int) (sections []replay.Range, headed bo
 	switch {
 	case g.table.End > 0 && room > 1:
 		whole.End = g.table.Start
-	case len(g.ranges) > 1 && len(g.ranges) <= room:
+	case len(g.ranges) > 1 && len(g.ranges) <= room && !grid.unbroken:
 		for i := range g.ranges {
 			sections = append(sections, replay.Range{Start: g.starts[i], End: g.endOf(i)})
 		}
-		return sections, 2*len(sections) < room
+		return sections, 2*len(sections) < room || g.partitioned && 2*len(sections) == room
 	}
 	if grid.tile > 0 {
 		whole.Start = g.used[0].Start
@@ -132,6 +142,9 @@ func chooseGrid(plots []*plot, columns, room int, unfolded bool) grid {
 		return !slices.ContainsFunc(plots, func(g *plot) bool { return g.lay(grid, room) == nil })
 	}
 	least := ceilDiv(columns, widestByte)
+	if g := plots[0]; g.partitioned && len(g.ranges) <= columns/2 {
+		return g.partitionGrid(least, room, len(plots) > 1)
+	}
 	if tile := commonTile(plots); tile > 0 && !unfolded {
 		for across := 3; 3*across <= columns; across += 2 {
 			if tiled := (grid{rowBytes: across * tile, tile: tile}); tiled.rowBytes >= least && fits(tiled) {
@@ -163,6 +176,16 @@ func chooseGrid(plots []*plot, columns, room int, unfolded bool) grid {
 		}
 	}
 	return regular
+}
+
+// partitionGrid draws the textbook's figure: a bar for each partition, or where heaps are
+// side by side or there is no room for that, one bar for all.
+func (g *plot) partitionGrid(least, room int, shared bool) grid {
+	if shared || len(g.ranges) > room {
+		return grid{rowBytes: max(least, g.end()), unfolded: true, unbroken: true}
+	}
+	widest := slices.MaxFunc(g.ranges, func(a, b replay.Range) int { return (a.End - a.Start) - (b.End - b.Start) })
+	return grid{rowBytes: max(least, widest.End-widest.Start), unfolded: true}
 }
 
 // coarser reports whether half as many rows, each taller, would be better. They are

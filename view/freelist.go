@@ -107,7 +107,7 @@ func (p *painter) holeList(b box) {
 // its number on the map, and the address that its link holds.
 func (p *painter) holeRows(b box) {
 	holes, largest := p.listedHoles(), p.heap.Stats().LargestFree
-	addrWidth, sizeWidth := max(4, p.addrWidth()), max(5, len(text.Int(largest)))
+	addrWidth, sizeWidth := max(4, p.addrWidth()), max(5, len(p.sized(largest)))
 	numberWidth, sizeName := 0, "holds"
 	if p.heap.Config().Design.Listed() {
 		numberWidth = max(digits(holes)+2, len("head"))
@@ -136,7 +136,7 @@ func (p *painter) holeRows(b box) {
 		if numberWidth > 3 && first+y == 0 && number[0] == ' ' {
 			number = "└" + number[1:]
 		}
-		entry := fmt.Sprintf("%*s %*s", addrWidth, p.addr(hole.Addr), sizeWidth, text.Int(p.heap.Capacity(hole)))
+		entry := fmt.Sprintf("%*s %*s", addrWidth, p.addr(hole.Addr), sizeWidth, p.sized(p.heap.Capacity(hole)))
 		if linked {
 			entry += fmt.Sprintf(" →%-*s", addrWidth, p.linkLabel(p.heap.Hole(first+y+1)))
 		}

@@ -14,49 +14,55 @@ func (p *painter) terms() []term {
 	f, knows := p.figures(), p.heap.Knows(alloc.FreeList)
 	sum := ""
 	for i, share := range p.shares(f) {
-		sum += map[bool]string{true: " + "}[i > 0] + text.Int(share.bytes) + " " + share.name
+		sum += map[bool]string{true: " + "}[i > 0] + p.sized(share.bytes) + " " + share.name
 	}
 	terms := []term{
 		{"in use", "The payloads: the bytes that the program asked for, and has not freed.",
-			text.Bytes(f.Requested) + " in " + text.Count(f.Live, "block")},
+			p.exact(f.Requested) + " in " + text.Count(f.Live, "block")},
 	}
 	if knows {
 		terms = append(terms, p.designTerms(f)...)
 	} else {
 		terms = append(terms,
 			term{"gap", "The bytes between two payloads. The allocator's metadata and its free blocks are in there.",
-				text.Bytes(f.FreeBytes) + " in " + text.Count(f.Holes, "gap")})
+				p.exact(f.FreeBytes) + " in " + text.Count(f.Holes, "gap")})
 	}
 	terms = append(terms,
 		term{"footprint", "The most memory that the heap has taken from the system.",
-			text.Bytes(f.Footprint) + map[bool]string{true: "; it now has " + sum}[sum != ""]},
-		term{"peak in use", "The most bytes in use after any call so far.", text.Bytes(f.PeakPayload)},
+			p.exact(f.Footprint) + map[bool]string{true: "; it now has " + sum}[sum != ""]},
+		term{"peak in use", "The most bytes in use after any call so far.", p.exact(f.PeakPayload)},
 		term{"peak utilization", "Peak in use ÷ footprint. It scores the run so far, and not this moment.",
-			ratio(f.PeakPayload, f.Footprint, f.Utilization())},
+			p.ratio(f.PeakPayload, f.Footprint, f.Utilization())},
 		term{"mallocs, frees, failed",
 			"Blocks handed out, blocks given back, and requests that got NULL. A realloc counts in the first two.",
 			fmt.Sprintf("%s, %s and %s", text.Int(f.Mallocs), text.Int(f.Frees), text.Int(f.Failed))})
 	if knows {
 		terms = append(terms, p.searchTerms(f)...)
 	}
+	if p.Player.Trace.Pointers {
+		terms = append(terms,
+			term{"leaked", "A block in use that no variable leads to, even by way of other blocks. It can never be freed.", ""},
+			term{"dangling", "A pointer to a block that has been freed.", ""},
+			term{"interior", "A pointer into a block, and not to its start. free would not take it.", ""})
+	}
 	return terms
 }
 
-func ratio(part, whole int, share float64) string {
+func (p *painter) ratio(part, whole int, share float64) string {
 	if whole == 0 {
 		return "0%, with nothing to divide"
 	}
-	return fmt.Sprintf("%s ÷ %s = %s", text.Int(part), text.Int(whole), text.Percent(share))
+	return fmt.Sprintf("%s ÷ %s = %s", p.sized(part), p.sized(whole), text.Percent(share))
 }
 
 func (p *painter) designTerms(f figures) []term {
 	external, internal := "0%, with no holes", "0%, with no used blocks"
 	if f.FreeBytes > 0 {
-		external = "1 − " + ratio(f.LargestHole, f.FreeBytes, f.Fragmentation())
+		external = "1 − " + p.ratio(f.LargestHole, f.FreeBytes, f.Fragmentation())
 	}
 	if f.Allocated > 0 {
 		internal = fmt.Sprintf("(%s + %s) ÷ %s = %s",
-			text.Int(f.metadata), text.Int(f.slack), text.Int(f.Allocated), text.Percent(f.InternalFragmentation()))
+			p.sized(f.metadata), p.sized(f.slack), p.sized(f.Allocated), text.Percent(f.InternalFragmentation()))
 	}
 	fit := "not worked out on a damaged heap, or a large one with merges put off"
 	if bytes, known := p.heap.LargestFit(); known {
@@ -67,20 +73,20 @@ func (p *painter) designTerms(f figures) []term {
 	}
 	terms := []term{
 		{"metadata", "The headers and footers of the used blocks.", fmt.Sprintf("%s × %s = %s",
-			text.Int(f.Live), text.Bytes(p.overhead()), text.Bytes(f.metadata))},
+			text.Int(f.Live), p.exact(p.overhead()), p.exact(f.metadata))},
 		{"slack", "Bytes in used blocks that nobody asked for: rounding, or a rest too small to split off.",
-			text.Bytes(f.slack)},
+			p.exact(f.slack)},
 		{"free, hole", "A hole is a free block. Its size includes its own metadata; what it holds doesn't.",
-			fmt.Sprintf("%s in %s; the largest is %s and holds %s", text.Bytes(f.FreeBytes),
+			fmt.Sprintf("%s in %s; the largest is %s and holds %s", p.exact(f.FreeBytes),
 				text.Count(f.Holes, "hole"),
-				text.Bytes(f.LargestHole), text.Int(f.LargestFree))},
+				p.exact(f.LargestHole), p.sized(f.LargestFree))},
 		{"external fragmentation", "Free bytes that are in pieces: 1 − the largest hole ÷ all the holes.", external},
 		{"internal fragmentation", "Waste inside used blocks: (metadata + slack) ÷ their whole size.", internal},
 		{"largest fit", "The largest request that succeeds now, without the heap growing.", fit},
 	}
 	if p.heap.Entries() > 0 {
 		terms = append(terms, term{"untouched", "Bytes above the high-water mark, which no entry describes yet.",
-			text.Bytes(f.Untouched)})
+			p.exact(f.Untouched)})
 	}
 	return terms
 }

@@ -5,7 +5,9 @@ const (
 	headerGlyph    = '▌'
 	footerGlyph    = '▐'
 	edgeGlyph      = '▏' // the start of a block that has no header
+	wallGlyph      = '┃' // the start of a partition
 	usedGlyph      = '█'
+	leakedGlyph    = '▚'
 	slackGlyph     = '░'
 	freeGlyph      = '·'
 	halfFullGlyph  = '▒'
@@ -25,7 +27,7 @@ var levels = []rune(" ▁▂▃▄▅▆▇█")
 var asciiGlyphs = map[rune]byte{
 	headerGlyph: '[', footerGlyph: ']', edgeGlyph: '|', usedGlyph: '#', slackGlyph: '~', freeGlyph: '.',
 	halfFullGlyph: ':', mostlyGlyph: '%', reservedGlyph: '/', untouchedGlyph: '`',
-	emptySlotGlyph: '_', damageGlyph: 'X', pointerGlyph: 'v',
+	emptySlotGlyph: '_', damageGlyph: 'X', pointerGlyph: 'v', wallGlyph: 'I', leakedGlyph: '!',
 	'▁': '_', '▂': '_', '▃': '.', '▄': 'o', '▅': 'o', '▆': '=', '▇': '=', '▀': '"',
 	'╭': '+', '╮': '+', '╰': '+', '╯': '+', '─': '-', '│': '|', '┤': '+', '┬': '+', '└': '+', '┄': '-',
 	'┌': '+', '┐': '+', '┘': '+', '┴': '+', '├': '+', '═': '=', '▲': '^', '◀': '<', '↕': '|', '÷': '/', '−': '-',

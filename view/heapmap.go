@@ -134,7 +134,7 @@ func (m *heapMap) paint(at spot, middle, bytes int) (cell, alloc.Block) {
 	if m.rowBytes <= m.columns && (c.r == usedGlyph || c.r == slackGlyph || c.r == edgeGlyph) {
 		c = m.spelled(c, b, at)
 	}
-	if c.r == usedGlyph || c.r == freeGlyph {
+	if c.r == usedGlyph || c.r == freeGlyph || c.r == leakedGlyph {
 		return c, b
 	}
 	return c, alloc.Block{}
@@ -209,7 +209,10 @@ func (m *heapMap) shaded(at spot) cell {
 	glyphs := [shades]rune{halfFullGlyph, halfFullGlyph, mostlyGlyph, usedGlyph}
 	c := cell{glyphs[level], style{fg: shade + level, bg: ground}}
 	if !m.dense {
-		c.fg = m.smallestHue(at)
+		smallest := m.smallestUsed(at)
+		if c.fg = m.hueOf(smallest); m.lane.Leaked(smallest) {
+			return cell{leakedGlyph, style{fg: c.fg, bg: badHole}}
+		}
 	}
 	if free == 0 {
 		c.bg = c.fg
@@ -217,9 +220,9 @@ func (m *heapMap) shaded(at spot) cell {
 	return c
 }
 
-// smallestHue is the colour of the smallest of the first few used blocks in a cell.
+// smallestUsed is the smallest of the first few used blocks in a cell.
 // The larger ones have other cells to show in.
-func (m *heapMap) smallestHue(at spot) ink {
+func (m *heapMap) smallestUsed(at spot) alloc.Block {
 	const few = 8
 	var smallest alloc.Block
 	seen := 0
@@ -231,7 +234,7 @@ func (m *heapMap) smallestHue(at spot) ink {
 			smallest = b
 		}
 	}
-	return m.hueOf(smallest)
+	return smallest
 }
 
 // region draws bytes that no block covers.

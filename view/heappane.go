@@ -4,7 +4,6 @@ import (
 	"strconv"
 
 	"heapscope/alloc"
-	"heapscope/internal/text"
 )
 
 // mapAreas cuts a heap pane into its addresses and its cells.
@@ -37,14 +36,14 @@ func (p *painter) heapPane(b box, usualRows int) {
 		return
 	}
 	b.screen.Window = window
-	title := text.Size(p.heap.Stats().Held)
+	title := p.size(p.heap.Stats().Held)
 	switch {
 	case window.RowBytes < window.WholeHeap && p.Zoom.Pinned:
 		title = "zoomed"
 	case window.RowBytes < window.WholeHeap:
 		title = "zoomed, following"
 	}
-	b.inscribe(0, boldIn(strong, "Heap"), in(dim, " · "+title+" · "+s.describe(b.w-14-len(title))))
+	b.inscribe(0, boldIn(strong, "Heap"), in(dim, " · "+title+" · "+s.describe(p.unit(), b.w-14-len(title))))
 	m := p.heapMap(area, s)
 	p.addresses(gutter, s)
 	b.inscribe(b.h-1, m.legend(b.w-4)...)
@@ -87,6 +86,8 @@ func (m *heapMap) legend(width int) []span {
 		used = fg(shade + shades - 1)
 	}
 	drawn(damageGlyph, damagedCell.style, "damaged")
+	drawn(leakedGlyph, style{fg: hue, bg: badHole}, "leaked")
+	drawn(wallGlyph, bold(strong), "partition")
 	key(len(m.read) > 0, string(m.accessed(read).r), fg(strong), "read")
 	key(headed && !m.dense, string(headerGlyph), fg(strong), "header")
 	key(true, string(usedGlyph), used, "in use")

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"heapscope/alloc"
-	"heapscope/internal/text"
 )
 
 // A dumpShape is how the inspected block's bytes are set out.
@@ -30,7 +29,7 @@ func (p *painter) hexDump(b box, block alloc.Block) {
 	for y := range min(b.h, d.rows) {
 		addr := block.Addr + (d.scroll+y)*perRow
 		if rest := block.End() - addr; y == b.h-1 && rest > perRow {
-			b.print(addrWidth+1, y, in(dim, "↓ "+text.Size(rest)+" more"))
+			b.print(addrWidth+1, y, in(dim, "↓ "+p.size(rest)+" more"))
 			break
 		}
 		b.print(0, y, in(dim, fmt.Sprintf("%*s", addrWidth, p.addr(addr))))

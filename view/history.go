@@ -33,7 +33,7 @@ func (p *painter) history(b box) {
 	p.addressTicks(labels.sub(0, 0, labels.w, pictureRows), picture)
 	for i, c := range charts {
 		top := pictureRows + i*(chartRows+1)
-		plot.print(0, top, boldIn(plain, c.name), in(dim, " · now "+text.Size(c.now)))
+		plot.print(0, top, boldIn(plain, c.name), in(dim, " · now "+p.size(c.now)))
 		c.draw(labels.sub(0, top+1, labels.w, chartRows), plot.sub(0, top+1, plot.w, chartRows), series)
 	}
 	labels.printRight(plot.h-1, in(dim, "call └"))

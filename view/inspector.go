@@ -36,6 +36,9 @@ func (p *painter) inspector(b box) {
 	b.frame(accent, p.inspectorTitle(block)...)
 	if block.Used() {
 		source := []span{in(dim, p.Player.Trace.Statement(block.Call))}
+		if round := p.Player.Trace.Call(block.Call).Round; round != "" {
+			source = append(source, in(plain, " with "+round))
+		}
 		if label := p.Player.Trace.Call(block.Call).Label; label != "" {
 			source = append(source, in(plain, " from "+label))
 		}
@@ -56,15 +59,15 @@ func inspectorAreas(pane box) (fields, dump box) {
 }
 
 func (p *painter) inspectorTitle(b alloc.Block) []span {
-	at, size := p.addr(b.Addr), text.Bytes(b.Size)
+	at, size := p.addr(b.Addr), p.exact(b.Size)
 	switch known := p.heap.Knows(alloc.Metadata); {
 	case b.Free() && known:
-		holds := text.Bytes(p.heap.Capacity(b))
+		holds := p.exact(p.heap.Capacity(b))
 		return []span{boldIn(strong, "Hole"), in(plain, fmt.Sprintf(" at %s · %s, holds %s", at, size, holds))}
 	case b.Free():
 		return []span{boldIn(strong, "Gap"), in(plain, fmt.Sprintf(" at %s · %s", at, size))}
 	case known:
-		size = text.Bytes(b.Requested()) + " requested, " + size + " allocated"
+		size = p.exact(b.Requested()) + " requested, " + size + " allocated"
 	}
 	return []span{in(p.hueOf(b), "■ "), boldIn(strong, text.Clip(p.lane.Name(b), 16)),
 		in(plain, fmt.Sprintf(" · line %d · %s at %s", p.lane.Line(b), size, at))}
@@ -119,9 +122,9 @@ func (p *painter) fieldRows(width int) (rows [][]span) {
 	}
 	addFields(fields[:after], 0)
 	if payload := p.heap.Payload(block); block.Used() {
-		rows = append(rows, row(payload, "payload", plain, in(plain, text.Bytes(block.Requested()))))
+		rows = append(rows, row(payload, "payload", plain, in(plain, p.exact(block.Requested()))))
 		if slack := block.Size - block.Requested() - p.overhead(); slack > 0 {
-			rows = append(rows, row(payload+block.Requested(), "slack", dim, in(plain, text.Bytes(slack))))
+			rows = append(rows, row(payload+block.Requested(), "slack", dim, in(plain, p.exact(slack))))
 		}
 	}
 	addFields(fields[after:], after)
@@ -146,7 +149,7 @@ func (p *painter) nodeRows(block alloc.Block) [][]span {
 	return [][]span{
 		{in(dim, "its node, beside the heap:")},
 		pair("start", p.addr(block.Addr), "end", p.addr(block.End())),
-		pair("requested", fmt.Sprint(block.Requested()), "allocated", fmt.Sprint(block.Size)),
+		pair("requested", p.unit().Plain(block.Requested()), "allocated", p.unit().Plain(block.Size)),
 		pair("prev", p.linkLabel(before), "next", p.linkLabel(after)),
 	}
 }

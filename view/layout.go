@@ -110,6 +110,10 @@ func (p *painter) stackUnderMap(rows int, wide bool) []slot {
 	}
 	stack := []slot{{box{h: min(p.closeUpRows(rows), rows/2)}, workloads.CloseUpPane}}
 	room := rows - leastMap - stack[0].h
+	if room >= pointerRows-2 && p.aboutPointers() {
+		rows := min(room, pointerRows)
+		stack, room = append(stack, slot{box{h: rows}, workloads.PointersPane}), room-rows
+	}
 	if room >= figuresRows {
 		stack, room = append(stack, slot{box{h: figuresRows}, workloads.FiguresPane}), room-figuresRows
 	}
@@ -178,6 +182,7 @@ func (p *painter) turnMainSlot(l *layout) {
 	if p.watched() {
 		panes = []workloads.Pane{
 			workloads.CodePane, workloads.CloseUpPane, outputPane, workloads.FiguresPane, workloads.TracePane,
+			workloads.PointersPane,
 		}
 	}
 	for _, pane := range panes {
@@ -196,6 +201,8 @@ func (p *painter) has(pane workloads.Pane) bool {
 	switch pane {
 	case workloads.CodePane:
 		return p.longestCode() > 0 || p.watched()
+	case workloads.PointersPane:
+		return len(p.Player.Trace.Moves) > 0 || p.Player.Trace.Pointers && p.Pane == pane
 	case outputPane:
 		return p.record() != nil && p.record().Prints()
 	}
@@ -211,6 +218,9 @@ func (p *painter) usualPane() workloads.Pane {
 	}
 	if asked := p.Player.Trace.Pane(max(1, p.frame.Call)); asked != "" {
 		return asked
+	}
+	if p.aboutPointers() {
+		return workloads.PointersPane
 	}
 	if p.Player.Trace.Len() > long || !p.heap.Knows(alloc.Metadata) {
 		return workloads.FiguresPane

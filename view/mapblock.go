@@ -48,6 +48,8 @@ func (m *heapMap) measure(b alloc.Block, row mapRow, pos int) drawnBlock {
 		d.slack = max(m.edge(row, pos+header+b.Requested()), d.payload+min(header, 1))
 	}
 	switch {
+	case m.walled(b):
+		d.headerBar, d.bar = wallGlyph, style{fg: strong, bg: d.body.bg, bold: true}
 	case header == 0:
 		d.headerBar = edgeGlyph
 	case head < 2:
@@ -60,6 +62,12 @@ func (m *heapMap) measure(b alloc.Block, row mapRow, pos int) drawnBlock {
 		d.headText, d.footText = "", ""
 	}
 	return d
+}
+
+// walled reports whether a block begins a partition.
+func (m *heapMap) walled(b alloc.Block) bool {
+	number, partition := m.heap.PartitionAt(b.Addr)
+	return number > 0 && partition.Addr == b.Addr
 }
 
 // bandCells is how wide some metadata is drawn, or 0 if it is only a bar.
@@ -91,7 +99,7 @@ func (p *painter) tagValues(b alloc.Block) (header, footer string) {
 			footer = value
 		case f.Kind == alloc.Log2Size:
 			header = "2^" + value
-		case f.Kind == alloc.Tag || f.Kind == alloc.PayloadSize:
+		case isTag(f) || f.Kind == alloc.PayloadSize:
 			header = value
 		}
 	}
@@ -139,6 +147,8 @@ func (d *drawnBlock) bandCell(glyph rune, value string, x, start, end int) cell 
 // metadataLook is how a block's bars and bands are drawn. The lit block's are lit.
 func (m *heapMap) metadataLook(b alloc.Block, body cell, hasHeader bool) (bar, onBand style) {
 	switch {
+	case m.lane.Leaked(b):
+		return style{fg: bad, bg: body.bg}, style{fg: paper, bg: bad, bold: true}
 	case m.isLit(b) && b.Used():
 		return style{fg: strong, bg: body.bg}, style{fg: paper, bg: strong, bold: true}
 	case b.Used() && !hasHeader:
@@ -166,6 +176,9 @@ func (m *heapMap) body(b alloc.Block) cell {
 	colour := m.hueOf(b)
 	if m.isLit(b) || b == m.partner() || m.blame.Addr <= b.Addr && b.End() <= m.blame.Addr+m.blame.Size {
 		colour += litHue - hue
+	}
+	if m.lane.Leaked(b) {
+		return cell{leakedGlyph, style{fg: colour, bg: badHole}}
 	}
 	return cell{usedGlyph, style{fg: colour, bg: colour}}
 }

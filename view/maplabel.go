@@ -4,7 +4,6 @@ import (
 	"fmt"
 
 	"heapscope/alloc"
-	"heapscope/internal/text"
 )
 
 func (r mapRow) labelLine() int { return (r.lines - 1) / 2 }
@@ -27,6 +26,9 @@ func (m *heapMap) label(b alloc.Block, line box, start, end int, row mapRow) {
 	if name == "" {
 		options = []string{" " + size + " ", size}
 	}
+	if m.lane.Leaked(b) {
+		options = append(options, "leaked")
+	}
 	nextRow := (m.pos(b.End()-1) - row.end) * m.columns / m.rowBytes
 	if nextRow > room.w+2 && room.w < m.columns/2 {
 		options = options[:1] // or else wait for the roomier row
@@ -44,8 +46,11 @@ func (m *heapMap) labelParts(b alloc.Block) (name, size string, look style) {
 	body := m.body(b)
 	if b.Used() {
 		name, look = m.lane.Name(b), m.Theme.on(body.fg)
+		if m.lane.Leaked(b) {
+			look = style{fg: paper, bg: bad, bold: true}
+		}
 		look.marked = m.isLit(b)
-		return name, text.Size(b.Requested()), look
+		return name, m.size(b.Requested()), look
 	}
 	look = style{fg: dim, bg: body.bg}
 	if body.fg != faint {
@@ -54,13 +59,14 @@ func (m *heapMap) labelParts(b alloc.Block) (name, size string, look style) {
 	if name = m.holeNumber(b); name == "" && m.isLit(b) {
 		name = map[ink]string{good: "✓", bad: "✗"}[body.fg]
 	}
-	return name, text.Size(m.heap.Capacity(b)), look
+	return name, m.size(m.heap.Capacity(b)), look
 }
 
 // annotate writes the values of boundary tags that are only bars beside those bars,
 // where there is room. It returns the room that is left.
 func (m *heapMap) annotate(b alloc.Block, room box, start int, row mapRow) box {
-	if _, footer := m.heap.Framing(b); footer == 0 || m.bandCells(footer) > 0 || room.w < 8 || m.dense {
+	if header, _ := m.heap.Framing(b); m.family() != alloc.TagsFamily || m.bandCells(header) > 0 || room.w < 8 ||
+		m.dense {
 		return room
 	}
 	head, foot := m.tagValues(b)

@@ -5,7 +5,6 @@ import (
 	"sort"
 
 	"heapscope/alloc"
-	"heapscope/internal/text"
 )
 
 // This file has the map's rows that are not to scale.
@@ -30,9 +29,9 @@ func (m *heapMap) fold(line box, row mapRow) {
 	if m.Typed > 0 || !m.Player.Ready() {
 		when = "not used so far"
 	}
-	label := span{fmt.Sprintf(" %s more, %s ", text.Size(held), when), look}
+	label := span{fmt.Sprintf(" %s more, %s ", m.size(held), when), look}
 	if widthOf(label) > line.w {
-		label.text = " " + text.Size(held) + " more "
+		label.text = " " + m.size(held) + " more "
 	}
 	line.repeat(0, 0, line.w, '┄', rule)
 	line.print(max(0, line.w-widthOf(label))/2, 0, label)
@@ -43,6 +42,9 @@ func (m *heapMap) heading(line box, row mapRow) {
 	name := "region"
 	if m.heap.Config().Design.Family() == alloc.ArenaFamily {
 		name = fmt.Sprint("arena ", m.arenaAt(addr))
+	}
+	if number, partition := m.heap.PartitionAt(addr); number > 0 {
+		name = fmt.Sprintf("partition %d · %s", number, m.exact(partition.Size))
 	}
 	if m.heap.RegionAt(addr).Kind == alloc.Unmapped {
 		line.print(0, 0, in(faint, name+", not mapped now"))

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strings"
 
 	"heapscope/internal/text"
 	"heapscope/workloads"
@@ -63,10 +64,11 @@ func (p *painter) sentence() []span {
 
 // statement is the call that is being made, if one is.
 func (p *painter) statement() []span {
-	if p.frame.Step == replay.Opening || p.frame.Step == replay.Closing {
+	_, statement, round := p.place()
+	if statement == "" {
 		return nil
 	}
-	return []span{boldIn(p.Theme.callInk(), text.Clip(p.Player.Trace.Statement(p.frame.Call), 40)), in(faint, "│")}
+	return []span{boldIn(p.Theme.callInk(), text.Clip(statement, 44)), in(accent, round), in(faint, "│")}
 }
 
 func (p *painter) frameSentence() []span {
@@ -74,7 +76,7 @@ func (p *painter) frameSentence() []span {
 		return []span{in(plain, p.frame.Brief)}
 	}
 	if p.frame.Step != replay.Faulted {
-		return []span{in(strong, p.frame.Sentence)}
+		return p.withLeak()
 	}
 	o := p.frame.Outcome
 	if bug := o.Fault.Bug; bug != nil {
@@ -84,7 +86,17 @@ func (p *painter) frameSentence() []span {
 		}
 		return []span{boldIn(bad, heading+":"), in(strong, p.frame.Sentence)}
 	}
-	return []span{boldIn(bad, fmt.Sprintf("✗ %s, line %d:", o.Fault.Kind, o.Line)), in(strong, p.frame.Sentence)}
+	return append([]span{boldIn(bad, fmt.Sprintf("✗ %s, line %d:", o.Fault.Kind, o.Line))}, p.withLeak()...)
+}
+
+// withLeak is the frame's sentence, with the moment of a leak picked out.
+func (p *painter) withLeak() []span {
+	const word = "Leaked:"
+	at := strings.LastIndex(p.frame.Sentence, word)
+	if p.frame.Lost == 0 || at < 0 {
+		return []span{in(strong, p.frame.Sentence)}
+	}
+	return []span{in(strong, p.frame.Sentence[:at]), boldIn(bad, p.frame.Sentence[at:])}
 }
 
 func (p *painter) titles() []string {

@@ -57,7 +57,8 @@ func mallocCode(c alloc.Config, zeroes bool) (r routine) {
 		r.add(fmt.Sprintf("if size(b) - need >= %d:", c.MinSplit))
 		r.add("  split: b used, the rest a hole", alloc.StageSplit)
 		r.addIf(family == alloc.TableFamily, "  shift the later entries down", alloc.StageShift)
-		r.add("else: mark all of b used", alloc.StageMark)
+		r.addIf(!c.FreeFooters, "else: mark all of b used", alloc.StageMark)
+		r.addIf(c.FreeFooters, "else: mark b used; set next's bit 1", alloc.StageMark)
 	}
 	result := "return b"
 	if header := c.HeaderSize(); header > 0 {
@@ -131,7 +132,9 @@ func freeCode(c alloc.Config) (r routine) {
 	case alloc.OSTEPFamily:
 		r.add("add b to the list: "+string(c.Order), alloc.StageRelease)
 	case alloc.TagsFamily:
-		r.add("mark b's header and footer free", alloc.StageRelease)
+		r.addIf(!c.FreeFooters, "mark b's header and footer free", alloc.StageRelease)
+		r.addIf(c.FreeFooters, "mark b free; write its footer;", alloc.StageRelease)
+		r.addIf(c.FreeFooters, "  clear the next header's bit 1")
 	default:
 		r.add("mark b free", alloc.StageRelease)
 	}
@@ -170,6 +173,9 @@ func (r *routine) merging(c alloc.Config) {
 		looks = [2]string{"look at the entry before b", "look at the entry after b"}
 	case alloc.TagsFamily:
 		looks = [2]string{"read the footer before b", "read the header after b"}
+		if c.FreeFooters {
+			looks[0] = "bit 1 clear? read the footer before"
+		}
 	}
 	r.add(looks[0], alloc.StageLookBefore)
 	r.add(merge, alloc.StageMergeBefore)
@@ -194,8 +200,9 @@ func reallocCode(c alloc.Config) (r routine) {
 }
 
 // writeCode is the program's own: the allocator is not called at all.
-func writeCode() (r routine) {
+func writeCode(reads bool) (r routine) {
 	r.add("for each byte:")
-	r.add("  store it; nothing checks where", alloc.StageWrite)
+	r.addIf(reads, "  read it; nothing checks where", alloc.StageWrite)
+	r.addIf(!reads, "  store it; nothing checks where", alloc.StageWrite)
 	return r
 }

@@ -2,8 +2,7 @@ package view
 
 import (
 	"fmt"
-
-	"heapscope/internal/text"
+	"strings"
 )
 
 // A Quiz asks where the next call's block will go.
@@ -25,13 +24,13 @@ func (p *painter) quiz(b box) {
 	}
 	inside := b.frame(accent, boldIn(accent, "Predict"), in(dim, " · where does "+who+" put it?")).padded()
 	inside = inside.sub(0, (inside.h-3)/2, inside.w, inside.h)
-	inside.print(0, 0, boldIn(strong, p.Player.Trace.Statement(p.frame.Call+1)))
+	inside.print(0, 0, p.question()...)
 
 	answer := func(choice int) span {
 		label := span{style: style{fg: plain, bg: ground}}
 		if choice < holes {
 			hole := p.heap.Hole(choice)
-			label.text = fmt.Sprintf("[at %s: %s]", p.addr(hole.Addr), text.Size(p.heap.Capacity(hole)))
+			label.text = fmt.Sprintf("[at %s: %s]", p.addr(hole.Addr), p.size(p.heap.Capacity(hole)))
 		} else {
 			label.text = "[" + p.Quiz.Others[choice-holes] + "]"
 		}
@@ -60,4 +59,18 @@ func (p *painter) quiz(b box) {
 	for i := range p.Quiz.Others {
 		x = offer(inside.line(1+min(holes, 1)), x, holes+i)
 	}
+}
+
+// question is the next call, with its size if that has to be worked out.
+func (p *painter) question() []span {
+	next := p.frame.Call + 1
+	statement, call := p.Player.Trace.Statement(next), p.Player.Trace.Call(next)
+	spans, size := []span{boldIn(strong, statement)}, p.unit().Request(call.Bytes())
+	if call.Round != "" {
+		spans = append(spans, in(accent, "  "+call.Round))
+	}
+	if !strings.Contains(statement, "("+strings.NewReplacer(" B", "", ",", "").Replace(size)+")") {
+		spans = append(spans, in(dim, "  asks for "+size))
+	}
+	return spans
 }

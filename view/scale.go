@@ -80,8 +80,8 @@ func (s *scale) edge(row mapRow, pos int) int {
 
 // describe gives the bytes in a row and, if that is a whole number, in a cell. With
 // room for only one of them, that is the cell.
-func (s *scale) describe(width int) string {
-	row, cell := "1 row = "+text.Size(s.rowBytes), "1 cell = "+text.Size(s.rowBytes/s.columns)
+func (s *scale) describe(unit text.Unit, width int) string {
+	row, cell := "1 row = "+unit.Size(s.rowBytes), "1 cell = "+unit.Size(s.rowBytes/s.columns)
 	switch {
 	case s.rowBytes%s.columns != 0:
 		return row

@@ -77,6 +77,8 @@ type Cache struct {
 	advice     string
 	largest    []alloc.Block
 	writers    writers
+
+	aboutPointers *bool
 }
 
 // A painter draws one state.
@@ -169,11 +171,24 @@ func (p *painter) addr(addr int) string {
 	if p.Player.Hex() {
 		return text.Hex.Addr(addr)
 	}
-	return text.Decimal.Addr(addr)
+	return p.unit().Addr(text.Decimal, addr)
 }
+
+// Sizes are written in the unit that the trace has them in: exactly, rounded if large,
+// or with no B.
+func (p *painter) unit() text.Unit        { return text.Unit(p.Player.Trace.Unit) }
+func (p *painter) exact(bytes int) string { return p.unit().Bytes(bytes) }
+func (p *painter) size(bytes int) string  { return p.unit().Size(bytes) }
+func (p *painter) sized(bytes int) string { return p.unit().Int(bytes) }
 
 // addrWidth is enough for any address of the run.
 func (p *painter) addrWidth() int {
 	g := p.plot()
-	return len(p.addr(g.addr(g.end() - 1)))
+	last := g.addr(g.end() - 1)
+	return max(len(p.addr(last)), len(p.addr(last|1))) // which is no whole number of K
+}
+
+// inCall reports whether the frame is part of a call.
+func (p *painter) inCall() bool {
+	return p.frame.Step != replay.Opening && p.frame.Step != replay.Closing && p.frame.Move == 0
 }

@@ -26,7 +26,7 @@ func (p *painter) leaks(b box, s alloc.Stats) {
 		return
 	}
 	inside := b.frame(faint, boldIn(bad, "Leaks"),
-		in(dim, " · "+text.Count(s.Live, "block")+", "+text.Size(s.Requested))).padded()
+		in(dim, " · "+text.Count(s.Live, "block")+", "+p.size(s.Requested))).padded()
 	y := 0
 	for block := range p.heap.Blocks(0) {
 		if block.Free() {
@@ -37,7 +37,7 @@ func (p *painter) leaks(b box, s alloc.Stats) {
 			return
 		}
 		x := inside.print(0, y, in(p.hueOf(block), "■ "), boldIn(plain, p.lane.Name(block)),
-			in(plain, fmt.Sprintf(" %s, line %d", text.Size(block.Requested()), p.lane.Line(block))))
+			in(plain, fmt.Sprintf(" %s, line %d", p.size(block.Requested()), p.lane.Line(block))))
 		inside.print(x+1, y, in(dim, p.Player.Trace.Call(block.Call).Label))
 		inside.line(y).leadsTo(ListedAt, block.Addr)
 		y++

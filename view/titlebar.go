@@ -47,6 +47,9 @@ func describeHeap(c alloc.Config) string {
 	words := fmt.Sprintf("%s · %s fit", c.Design, c.Policy)
 	changes := workloads.Changes(c.Design.Config(), c)
 	delete(changes, workloads.KeyPolicy)
+	if delete(changes, workloads.KeyHoles); c.Partitions.Len() > 0 {
+		words += " · " + text.Count(c.Partitions.Len(), "partition")
+	}
 	if !c.Design.Grows() {
 		delete(changes, workloads.KeySize) // the heap's own title has it
 	}

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"heapscope/alloc"
-	"heapscope/internal/text"
 )
 
 // remedy takes a pass over the heap, so it is worked out once for each fault.
@@ -57,7 +56,7 @@ func (p *painter) whyItFailed(b box) {
 
 	names.print(0, 0, in(dim, "needed"))
 	needs := bars.sub(0, 0, max(cells(fault.Need), cells(fault.LargestHole)+1), height)
-	label, note := text.Size(fault.Need), "the block for "+text.Bytes(fault.Request)
+	label, note := p.size(fault.Need), "the block for "+p.unit().Request(fault.Request)
 	switch {
 	case uint64(fault.Need) == fault.Request:
 	case needs.w+1+len(note) <= bars.w:
@@ -70,7 +69,7 @@ func (p *painter) whyItFailed(b box) {
 	x := 0
 	for _, hole := range p.Cache.largest {
 		bar(bars.sub(x, height, cells(hole.Size), height), cell{freeGlyph, style{fg: accent, bg: litHole}},
-			style{fg: accent, bg: litHole, bold: true}, text.Size(hole.Size))
+			style{fg: accent, bg: litHole, bold: true}, p.size(hole.Size))
 		for y := range height {
 			bars.set(x, height+y, edgeGlyph, style{fg: accent, bg: litHole})
 		}

@@ -1,6 +1,7 @@
 package workloads
 
 import (
+	"encoding/binary"
 	"fmt"
 	"math"
 	"strconv"
@@ -20,10 +21,12 @@ const (
 	Free
 	Memset
 	Strcpy
+	Store // the program writes through a pointer, as in p[8] = 0
+	Load  // it reads through one. Only a read that may go wrong is a call
 )
 
 func (f Func) String() string {
-	return [...]string{"malloc", "calloc", "realloc", "free", "memset", "strcpy"}[f]
+	return [...]string{"malloc", "calloc", "realloc", "free", "memset", "strcpy", "store", "load"}[f]
 }
 
 // Allocates reports whether the function returns a block.
@@ -55,14 +58,19 @@ func ResultOf(n int) Ref { return Ref{Origin: Result, Call: n} }
 type Call struct {
 	Func  Func
 	Line  int
-	Ptr   Ref    // for realloc, free, memset and strcpy
+	Ptr   Ref    // for all but malloc and calloc
 	Size  uint64 // bytes; for calloc, of one element
-	Count uint64 // calloc's elements
+	Count uint64 // calloc's elements; in a realloc, 1 if reallocarray's product overflowed
 	Fill  byte   // memset's value
-	Data  string // strcpy's bytes, with the closing NUL
+	Data  string // the bytes of a store or a strcpy, NUL and all; in a malloc, those of strdup
+	Value Ref    // in place of Data, the pointer that a store writes
 	Keep  bool   // if this realloc fails, its variable gets the old pointer, not NULL
 	Label string // who made the call, if the log says
 	Text  string // the statement as written, if it is more than the plain call
+
+	Round   string // the counters of the loops that it is in, as in "i = 3, j = 0"
+	Implied bool   // its statement is in the declaration before it, such as a loop
+	Joined  bool   // the same statement made the call before it
 
 	name string
 	id   int // 1 + the number of a variable named like p7
@@ -123,12 +131,36 @@ func (t *Trace) Statement(n int) string {
 		args = fmt.Sprintf("%s, 0x%02X, %d", t.Spell(c.Ptr), c.Fill, c.Size)
 	case Strcpy:
 		args = fmt.Sprintf("%s, %q", t.Spell(c.Ptr), c.Data[:max(0, len(c.Data)-1)])
+	case Store:
+		return t.spellStore(c)
+	case Load:
+		return fmt.Sprintf("(void) *(%s *)(%s)", typeOfSize(c.Size), t.spellBytes(c.Ptr))
 	}
 	if name := c.Name(); name != "" {
 		return name + " = " + c.Func.String() + "(" + args + ")"
 	}
 	return c.Func.String() + "(" + args + ")"
 }
+
+// spellStore writes the bytes as one number. Where no C type has their size, they are
+// taken for zeros.
+func (t *Trace) spellStore(c Call) string {
+	switch {
+	case c.Value != Ref{}:
+		return fmt.Sprintf("*(void **)(%s) = %s", t.spellBytes(c.Ptr), t.spellBytes(c.Value))
+	case typeOfSize(c.Size) == "":
+		return fmt.Sprintf("memset(%s, 0, %d)", t.Spell(c.Ptr), c.Size)
+	}
+	var word [8]byte
+	copy(word[:], c.Data)
+	return fmt.Sprintf("*(%s *)(%s) = %#x", typeOfSize(c.Size), t.spellBytes(c.Ptr), binary.LittleEndian.Uint64(word[:]))
+}
+
+func typeOfSize(size uint64) string {
+	return map[uint64]string{1: "char", 2: "short", 4: "int", 8: "long"}[size]
+}
+
+func (t *Trace) spellBytes(r Ref) string { return "(char *)" + t.Spell(r) }
 
 // Spell writes a pointer as C, with its offset in bytes.
 func (t *Trace) Spell(r Ref) string {

@@ -20,18 +20,41 @@ func Resolve(layers ...Settings) (alloc.Config, error) {
 		}
 		meantFor[i] = design
 	}
-	c := design.Config()
-	for i, layer := range layers {
-		for _, key := range Keys()[1:] {
-			if value, ok := layer[key]; ok {
-				changed := c
-				if key.field(&changed).set(value); meantFor[i] == design || changed.Validate() == nil {
-					c = changed
-				}
+	c := alloc.Config{Design: design}
+	for _, keys := range [][]Key{layoutKeys, Keys()[1:]} { // the other defaults follow from the layout
+		c = c.Defaults()
+		for i, layer := range layers {
+			if err := layer.apply(&c, keys, meantFor[i] == design); err != nil {
+				return c, err
 			}
 		}
 	}
 	return c, c.Validate()
+}
+
+// apply sets some keys. If the settings are not meant for this design, it passes over
+// those that the design can't hold.
+func (s Settings) apply(c *alloc.Config, keys []Key, meant bool) error {
+	for _, key := range keys {
+		value, ok := s[key]
+		if !ok {
+			continue
+		}
+		changed := *c
+		err := key.field(&changed).set(value)
+		switch {
+		case meant || key == KeyHoles: // an exercise is not the same without its holes
+			*c = changed
+		case err != nil, changed.Headerless != c.Headerless: // ostep's header=0 says nothing about buddy
+			continue
+		case slices.Contains(layoutKeys, key) && key != KeyHeader, changed.Validate() == nil:
+			*c = changed
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // Lineup resolves a base heap, then each rival as a change to it. A heap that is
@@ -85,6 +108,7 @@ func Titles(heaps []alloc.Config) []string {
 	besideRecord := slices.ContainsFunc(heaps, func(c alloc.Config) bool { return c.Record != nil })
 	for i, c := range heaps {
 		shown := SettingsOf(c)
+		delete(shown, KeyHoles)
 		if !varies[KeyDesign] && len(varies) > 0 {
 			shown = Settings{}
 			for key := range varies {

@@ -3,7 +3,6 @@ package workloads
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -27,51 +26,21 @@ const (
 	KeyRealloc  Key = "realloc"
 	KeyHeader   Key = "header"
 	KeyBase     Key = "base"
+	KeyFooters  Key = "footers"
+	KeyWord     Key = "word"
+	KeyHoles    Key = "holes" // the partitions' sizes, joined by +
 )
 
 // Keys lists every key.
 func Keys() []Key {
 	return []Key{
 		KeyDesign, KeySize, KeyPolicy, KeyCoalesce, KeyOrder, KeyAlign, KeyMinSplit, KeyRealloc, KeyHeader, KeyBase,
+		KeyFooters, KeyWord, KeyHoles,
 	}
 }
 
 // Choices lists a key's values, or nothing if it takes a number of bytes.
 func (k Key) Choices() []string { return k.field(new(alloc.Config)).choices }
-
-// A field reads and writes one setting of a Config.
-type field struct {
-	choices []string
-	get     func() string
-	set     func(value string)
-}
-
-func (k Key) field(c *alloc.Config) field {
-	switch k {
-	case KeyDesign:
-		return wordField(&c.Design, alloc.Designs())
-	case KeyPolicy:
-		return wordField(&c.Policy, alloc.Policies())
-	case KeyCoalesce:
-		return wordField(&c.Coalesce, alloc.Coalescings())
-	case KeyOrder:
-		return wordField(&c.Order, alloc.Orders())
-	case KeyRealloc:
-		return wordField(&c.Realloc, alloc.Resizings())
-	}
-	n := map[Key]*int{
-		KeySize: &c.Size, KeyAlign: &c.Align, KeyMinSplit: &c.MinSplit, KeyHeader: &c.Header, KeyBase: &c.Base,
-	}[k]
-	return field{nil, func() string { return strconv.Itoa(*n) }, func(value string) { *n, _ = strconv.Atoi(value) }}
-}
-
-func wordField[T ~string](word *T, choices []T) field {
-	f := field{nil, func() string { return string(*word) }, func(value string) { *word = T(value) }}
-	for _, choice := range choices {
-		f.choices = append(f.choices, string(choice))
-	}
-	return f
-}
 
 // Settings are changes to a heap's configuration. The values are in the form
 // that [Settings.With] gives them.
@@ -87,11 +56,18 @@ func (s Settings) With(key Key, value string) (Settings, error) {
 	}
 	word, choices := strings.ToLower(strings.TrimSpace(value)), key.Choices()
 	if choices == nil {
-		n, ok := parseBytes(word)
-		if !ok {
-			return nil, fmt.Errorf("%s %s is not a number of bytes, such as 4096, 0x1000 or 4K", key, text.Quote(value))
+		sizes := []string{word}
+		if key == KeyHoles {
+			sizes = strings.Split(word, "+")
 		}
-		word = strconv.Itoa(n)
+		for i, size := range sizes {
+			n, ok := text.ParseBytes(size)
+			if !ok {
+				return nil, fmt.Errorf("%s %s is not a number of bytes, such as 4096, 0x1000 or 4K", key, text.Quote(value))
+			}
+			sizes[i] = strconv.Itoa(n)
+		}
+		word = strings.Join(sizes, "+")
 	} else if !slices.Contains(choices, word) {
 		return nil, fmt.Errorf("unknown %s %s: choose %s", key, text.Quote(value), text.List(choices, "or"))
 	}
@@ -102,19 +78,6 @@ func (s Settings) With(key Key, value string) (Settings, error) {
 		}
 	}
 	return more, nil
-}
-
-func parseBytes(word string) (int, bool) {
-	base, shift := 10, 0
-	if hex, ok := strings.CutPrefix(word, "0x"); ok {
-		word, base = hex, 16
-	} else if word = strings.TrimSuffix(strings.TrimSuffix(word, "ib"), "b"); word != "" {
-		if shift = 10 * (strings.IndexByte("kmg", word[len(word)-1]) + 1); shift > 0 {
-			word = word[:len(word)-1]
-		}
-	}
-	n, err := strconv.ParseUint(word, base, 62)
-	return int(n) << shift, err == nil && n <= math.MaxInt>>shift
 }
 
 // ParseSettings reads key=value pairs between commas or spaces, such as
@@ -159,8 +122,8 @@ func (s Settings) String() string {
 func Changes(from, to alloc.Config) Settings {
 	changes := Settings{}
 	for _, key := range Keys() {
-		if value := key.field(&to).get(); value != key.field(&from).get() {
-			changes[key] = value
+		if key.differs(from, to) {
+			changes[key] = key.field(&to).get()
 		}
 	}
 	return changes

@@ -19,8 +19,13 @@ type Trace struct {
 	Versus       []Settings // changes to that heap, to show beside it
 	Captions     []Aside    // each holds until the next
 	Panes        []Aside    // the [Pane] asked for; each holds until the next
-	Declarations []Aside    // statements that call nothing, such as b = a + 8
+	Declarations []Aside    // the text that is not one call's, such as b = a + 8, or a loop
 	Warnings     []string   // what its reader had to assume, as file:line: cause
+
+	Loops    []Loop
+	Moves    []Move // in order
+	Pointers bool   // whether Moves has every change of a pointer. A log says nothing of them
+	Unit     int    // the bytes in the largest of K, M and G that its sizes are typed in, or 0
 
 	calls      chunks[packedCall]
 	details    chunks[detail]
@@ -36,23 +41,26 @@ type Aside struct {
 
 // A packedCall holds what most calls need in 32 bytes, for traces of millions.
 type packedCall struct {
-	size   uint64
-	line   int32
-	name   int32 // above 0, in strings; below, a negated ID
-	label  int32 // in strings
-	from   int32
-	detail int32
-	fn     Func
-	origin Origin
-	keep   bool
+	size    uint64
+	line    int32
+	name    int32 // above 0, in strings; below, a negated ID
+	label   int32 // in strings
+	from    int32
+	detail  int32
+	fn      Func
+	origin  Origin
+	keep    bool
+	implied bool
 }
 
 // A detail holds the rest, for the few calls that have any.
 type detail struct {
-	count      uint64
-	offset     int
-	fill       byte
-	data, text string
+	count             uint64
+	offset            int
+	fill              byte
+	joined            bool
+	value             Ref
+	data, text, round string
 }
 
 // Len is the number of calls.
@@ -62,7 +70,7 @@ func (t *Trace) Len() int { return t.calls.len }
 func (t *Trace) Append(c Call) int {
 	p := packedCall{
 		size: c.Size, line: int32(c.Line), name: int32(-c.id), from: int32(c.Ptr.Call),
-		fn: c.Func, origin: c.Ptr.Origin, keep: c.Keep,
+		fn: c.Func, origin: c.Ptr.Origin, keep: c.Keep, implied: c.Implied,
 	}
 	if c.name != "" {
 		p.name = int32(t.strings.push(c.name))
@@ -70,7 +78,7 @@ func (t *Trace) Append(c Call) int {
 	if c.Label != "" {
 		p.label = int32(t.strings.push(c.Label))
 	}
-	if d := (detail{c.Count, c.Ptr.Offset, c.Fill, c.Data, c.Text}); d != (detail{}) {
+	if d := (detail{c.Count, c.Ptr.Offset, c.Fill, c.Joined, c.Value, c.Data, c.Text, c.Round}); d != (detail{}) {
 		p.detail = int32(t.details.push(d))
 	}
 	return t.calls.push(p)
@@ -80,6 +88,7 @@ func (t *Trace) Append(c Call) int {
 func (t *Trace) Call(n int) Call {
 	p := t.calls.at(n)
 	c := Call{Func: p.fn, Line: int(p.line), Size: p.size, Keep: p.keep, Ptr: Ref{Origin: p.origin, Call: int(p.from)}}
+	c.Implied = p.implied
 	if p.name > 0 {
 		c.name = *t.strings.at(int(p.name))
 	} else {
@@ -91,6 +100,7 @@ func (t *Trace) Call(n int) Call {
 	if p.detail > 0 {
 		d := t.details.at(int(p.detail))
 		c.Count, c.Ptr.Offset, c.Fill, c.Data, c.Text = d.count, d.offset, d.fill, d.data, d.text
+		c.Joined, c.Value, c.Round = d.joined, d.value, d.round
 	}
 	return c
 }
@@ -119,14 +129,15 @@ type Pane string
 
 // The panes.
 const (
-	CloseUpPane Pane = "close-up"
-	CodePane    Pane = "code"
-	FiguresPane Pane = "figures"
-	TracePane   Pane = "trace"
+	CloseUpPane  Pane = "close-up"
+	CodePane     Pane = "code"
+	FiguresPane  Pane = "figures"
+	TracePane    Pane = "trace"
+	PointersPane Pane = "pointers"
 )
 
 // Panes lists every pane.
-func Panes() []Pane { return []Pane{CloseUpPane, CodePane, FiguresPane, TracePane} }
+func Panes() []Pane { return []Pane{CloseUpPane, CodePane, FiguresPane, TracePane, PointersPane} }
 
 // Pane returns the pane that the trace asks for at call n, if any.
 func (t *Trace) Pane(n int) Pane {
@@ -147,7 +158,9 @@ func (t *Trace) Branch(n int) *Trace {
 	if n == t.Len() {
 		through++ // keep what stands after the last call
 	}
+	loops, moves := t.branchProgram(n, through)
 	return &Trace{
+		Loops: loops, Moves: moves, Pointers: t.Pointers, Unit: t.Unit,
 		Name: t.Name, Heap: t.Heap, Versus: slices.Clip(t.Versus), Warnings: t.Warnings,
 		Captions:     slices.Clone(t.Captions[:countBefore(t.Captions, through)]),
 		Panes:        slices.Clone(t.Panes[:countBefore(t.Panes, through)]),

@@ -123,6 +123,22 @@ var pattern = func() []byte {
 	return p
 }()
 
+// forDriver turns a call into one of the six that the driver knows. It fills payloads
+// itself, so a strdup is a malloc, and a read is a write of nothing.
+func forDriver(c workloads.Call) workloads.Call {
+	switch {
+	case c.Func == workloads.Malloc:
+		c.Data = ""
+	case c.Func == workloads.Store && c.Data != "":
+		c.Func = workloads.Strcpy
+	case c.Func == workloads.Store && c.Value != workloads.Ref{}:
+		c.Func = workloads.Memset
+	case c.Func >= workloads.Store:
+		c.Func, c.Size = workloads.Memset, 0
+	}
+	return c
+}
+
 // writeOrders writes the head, a row for each call, and then the bytes of each strcpy.
 func writeOrders(w io.Writer, head orders, trace *workloads.Trace) error {
 	const nowhere, earlierCall, bareAddress = 0, 1, 2
@@ -131,12 +147,12 @@ func writeOrders(w io.Writer, head orders, trace *workloads.Trace) error {
 	dataAt := uint64(binary.Size(head)) + orderSize*head.Calls
 	head.FileSize = dataAt
 	for n := 1; n <= trace.Len(); n++ {
-		head.FileSize += uint64(len(trace.Call(n).Data))
+		head.FileSize += uint64(len(forDriver(trace.Call(n)).Data))
 	}
 	out := bufio.NewWriter(w)
 	binary.Write(out, native, head)
 	for n := 1; n <= trace.Len(); n++ {
-		c, row := trace.Call(n), [orderSize]byte{}
+		c, row := forDriver(trace.Call(n)), [orderSize]byte{}
 		row[0], row[1], row[3] = byte(c.Func), nowhere, c.Fill
 		switch c.Ptr.Origin {
 		case workloads.Result:

@@ -26,7 +26,8 @@ func compareCommand() *cobra.Command {
 		Use:   "compare SOURCE",
 		Short: "Run a trace on several heaps and tabulate them",
 		Long: `Run a trace on the heap that the flags describe and on each --vs, all at once.
-Without --vs, the heaps are the trace's own vs lines, or else the four policies.`,
+Without --vs, the heaps are the trace's own vs lines, or else the four policies.
+A short trace also gets an answer key: where each request went on each heap.`,
 		Example: `  heapscope compare plateau
   heapscope compare peak --vs design=explicit --vs design=buddy,size=1M`,
 		Args: oneSource,
@@ -52,6 +53,9 @@ type contender struct {
 	totals
 	MeanFragmentation *float64 `json:"mean_fragmentation,omitempty"`
 	Best              []string `json:"best"`
+	Answers           []answer `json:"requests,omitempty"` // of a short trace
+
+	partitioned bool
 }
 
 // A measure is a column of the table.
@@ -110,7 +114,8 @@ func compare(w io.Writer, j job, output format) error {
 	default:
 		fmt.Fprintf(out, "%s: %s on %s\n\n", j.trace.Name, text.Count(j.trace.Len(), "call"),
 			cmp.Or(text.Safe(contenders[0].Allocator), string(j.heaps[0].Design)))
-		compareText(out, contenders)
+		compareText(out, contenders, text.Unit(j.trace.Unit))
+		printAnswerKey(out, contenders, text.Unit(j.trace.Unit))
 	}
 	return out.Flush()
 }
@@ -122,11 +127,14 @@ func contend(j job, heap int, title string) (contender, error) {
 	if err != nil {
 		return contender{}, err
 	}
-	sum := 0.0
-	for range r.outcomes() {
-		sum += r.Heap.Stats().Fragmentation()
+	c := contender{Heap: title, Best: []string{}, partitioned: r.partitioned()}
+	sum, short := 0.0, isShort(j.trace)
+	for o := range r.outcomes() {
+		if sum += r.Heap.Stats().Fragmentation(); short && isRequest(o.Call) {
+			c.Answers = append(c.Answers, newAnswer(r.Heap, o))
+		}
 	}
-	c := contender{Heap: title, totals: newTotals(r.Heap), Best: []string{}}
+	c.totals = newTotals(r.Heap)
 	if c.Fragmentation != nil {
 		c.MeanFragmentation = new(round4(sum / float64(max(1, j.trace.Len()))))
 	}
@@ -157,7 +165,7 @@ func markBest(contenders []contender) {
 	}
 }
 
-func compareText(w io.Writer, contenders []contender) {
+func compareText(w io.Writer, contenders []contender, unit text.Unit) {
 	width := len(slices.MaxFunc(contenders, func(a, b contender) int { return len(a.Heap) - len(b.Heap) }).Heap)
 	table := tabwriter.NewWriter(w, 0, 0, 1, ' ', tabwriter.AlignRight)
 	fmt.Fprintf(table, "%-*s\t", width, "heap")
@@ -171,6 +179,8 @@ func compareText(w io.Writer, contenders []contender) {
 			value, mark := text.Int(int(number)), " "
 			if !known {
 				value = "-"
+			} else if m.key == "footprint" {
+				value = unit.Int(int(number))
 			} else if m.isShare {
 				value = fmt.Sprintf("%.1f%%", 100*number)
 			}

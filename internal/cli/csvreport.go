@@ -26,7 +26,11 @@ func optionalCell[T int | uint64](n *T) string {
 func csvCalls(w io.Writer, r *tallyingRunner) {
 	out := csv.NewWriter(w)
 	defer out.Flush()
-	out.Write([]string{"op", "line", "call", "size", "addr", "searched", "fault", "name", "label"})
+	columns := []string{"op", "line", "call", "size", "addr", "searched", "fault", "name", "label"}
+	if r.partitioned() {
+		columns = append(columns, "partition")
+	}
+	out.Write(columns)
 	for o := range r.outcomes() {
 		name, fault := o.Name(), ""
 		if !o.Func.Allocates() && o.Ptr.Call > 0 {
@@ -36,9 +40,14 @@ func csvCalls(w io.Writer, r *tallyingRunner) {
 		if row.Fault != nil {
 			fault = string(row.Fault.Kind)
 		}
-		out.Write([]string{strconv.Itoa(row.Op), strconv.Itoa(row.Line), row.Call, optionalCell(row.Size),
-			optionalCell(row.Addr),
-			optionalCell(row.Searched), fault, textCell(name), textCell(o.Label)})
+		partition := ""
+		if row.Partition != nil {
+			partition = strconv.Itoa(row.Partition.Number)
+		}
+		out.Write([]string{
+			strconv.Itoa(row.Op), strconv.Itoa(row.Line), row.Call, optionalCell(row.Size), optionalCell(row.Addr),
+			optionalCell(row.Searched), fault, textCell(name), textCell(o.Label), partition,
+		}[:len(columns)])
 	}
 }
 

@@ -67,7 +67,9 @@ var heapFlagUsage = map[workloads.Key]string{
 	workloads.KeyAlign:    "the alignment of payloads",
 	workloads.KeyMinSplit: "the smallest rest that is split off, metadata included",
 	workloads.KeyRealloc:  "how to realloc",
-	workloads.KeyHeader:   "ostep only: the header's size",
+	workloads.KeyHeader:   "ostep: the header's size; buddy: 0 for the textbook's, which has none",
+	workloads.KeyFooters:  "boundary tags: which blocks have a footer",
+	workloads.KeyWord:     "boundary tags: the bytes in a tag or a link",
 	workloads.KeyBase:     "ostep only: the heap's first address",
 }
 
@@ -84,6 +86,9 @@ type sourceFlags struct {
 func addSourceFlags(cmd *cobra.Command) *sourceFlags {
 	f := &sourceFlags{params: workloads.DefaultParams()}
 	for _, key := range workloads.Keys() {
+		if key == workloads.KeyHoles { // they are part of an exercise, and so of its trace
+			continue
+		}
 		kind, usage, choices := "BYTES", heapFlagUsage[key], key.Choices()
 		if choices != nil {
 			kind, usage = "NAME", usage+": "+text.List(choices, "or")

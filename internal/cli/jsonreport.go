@@ -74,6 +74,8 @@ type callRow struct {
 	Searched *int      `json:"searched,omitempty"`
 	Fault    *faultRow `json:"fault"`
 	Output   string    `json:"output,omitempty"`
+
+	Partition *partitionRow `json:"partition,omitempty"`
 }
 
 func newTotals(h *alloc.Heap) totals {
@@ -124,7 +126,7 @@ func newCallRow(r *tallyingRunner, o *replay.Outcome) callRow {
 		p = o.Result
 	}
 	if !p.IsNull() && o.Fault == nil {
-		row.Addr = new(p.Addr())
+		row.Addr, row.Partition = new(p.Addr()), newPartitionRow(r.Heap, p.Addr())
 	}
 	if o.Func != workloads.Free {
 		row.Size = new(o.Bytes())
@@ -151,7 +153,8 @@ func jsonReport(w *bufio.Writer, r *tallyingRunner, withBlocks bool) {
 		Source  string `json:"source"`
 		totals
 		Warnings []string `json:"warnings"`
-	}{jsonVersion, r.Trace.Name, newTotals(r.Heap), r.warnings()}, "", "  ")
+		Requests []answer `json:"requests,omitempty"`
+	}{jsonVersion, r.Trace.Name, newTotals(r.Heap), r.warnings(), r.answers}, "", "  ")
 	w.Write(head[:len(head)-len("\n}")])
 
 	holes := map[bool]string{true: "free_list", false: "gaps"}[r.Heap.Knows(alloc.FreeList)]

@@ -14,6 +14,9 @@ type tallyingRunner struct {
 	*replay.Runner
 	faults int
 	told   []string
+
+	requests int // these are kept only on partitions
+	answers  []answer
 }
 
 func newRunner(trace *workloads.Trace, heap alloc.Config) (*tallyingRunner, error) {
@@ -44,6 +47,9 @@ func (r *tallyingRunner) outcomes() iter.Seq[*replay.Outcome] {
 			if o = r.Step(); o.Fault != nil {
 				r.tally(o)
 			}
+			if r.partitioned() && isRequest(o.Call) {
+				r.noteRequest(&o)
+			}
 			if !yield(&o) {
 				return
 			}
@@ -66,7 +72,19 @@ func (r *tallyingRunner) tally(o replay.Outcome) {
 	r.told = append(r.told, line)
 }
 
+func (r *tallyingRunner) partitioned() bool { return r.Heap.Config().Partitions.Len() > 0 }
+
+func (r *tallyingRunner) noteRequest(o *replay.Outcome) {
+	if r.requests++; r.requests <= fewRequests {
+		r.answers = append(r.answers, newAnswer(r.Heap, o))
+	}
+}
+
 func (r *tallyingRunner) finish() {
+	if r.partitioned() {
+		for range r.outcomes() {
+		}
+	}
 	for r.More() {
 		if o := r.StepToFault(); o.Fault != nil {
 			r.tally(o)

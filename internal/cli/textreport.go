@@ -17,31 +17,38 @@ const listed = 20
 func textReport(w io.Writer, r *tallyingRunner, withBlocks bool) {
 	r.finish()
 	config, s := r.Heap.Config(), r.Heap.Stats()
-	settings := workloads.SettingsOf(config)
+	settings, unit := workloads.SettingsOf(config), text.Unit(r.Trace.Unit)
+	delete(settings, workloads.KeyHoles)
+	if settings[workloads.KeySize] != "" {
+		settings[workloads.KeySize] = unit.Plain(config.Size)
+	}
 	delete(settings, workloads.KeyPolicy)
 	heap, list, noun := fmt.Sprintf("%s, %s fit", settings, config.Policy), "Free list", "hole"
 	if config.Record != nil {
 		heap, list, noun = text.Safe(config.Record.Name()), "Gaps", "gap"
 	}
 	fmt.Fprintf(w, "%s on %s\n\n", r.Trace.Name, heap)
-	printTotals(w, r.Heap)
+	printTotals(w, r.Heap, unit)
+	if r.partitioned() {
+		printPartitions(w, r)
+	}
 
 	var holes, leaks []string
 	for hole := range r.Heap.Holes(0) {
-		if holes = append(holes, fmt.Sprintf("%s at %d", text.Bytes(hole.Size), hole.Addr)); len(holes) == listed {
+		if holes = append(holes, fmt.Sprintf("%s at %s", unit.Bytes(hole.Size), unit.Plain(hole.Addr))); len(holes) == listed {
 			break
 		}
 	}
 	for b := range r.Heap.Blocks(0) {
 		if b.Used() && len(leaks) < listed {
 			leaks = append(leaks, strings.TrimSpace(fmt.Sprintf("%s:%d: %s, %s %s", r.Trace.Name, r.Line(b), r.Name(b),
-				text.Bytes(b.Requested()), r.Trace.Call(b.Call).Label)))
+				unit.Bytes(b.Requested()), r.Trace.Call(b.Call).Label)))
 		}
 	}
 	printList(w, list, text.Count(s.Holes, noun), holes, s.Holes, "--blocks")
 	printList(w, "Faults", text.Int(r.faults), r.told, r.faults, "--format json")
 	if r.bug() == nil { // otherwise the program never got to free them
-		printList(w, "Leaks", text.Count(s.Live, "block")+", "+text.Bytes(s.Requested), leaks, s.Live, "--blocks")
+		printList(w, "Leaks", text.Count(s.Live, "block")+", "+unit.Bytes(s.Requested), leaks, s.Live, "--blocks")
 	}
 	if withBlocks {
 		printBlocks(w, r)
@@ -55,7 +62,7 @@ func textReport(w io.Writer, r *tallyingRunner, withBlocks bool) {
 }
 
 // printTotals leaves out what a recorded heap can't know.
-func printTotals(w io.Writer, h *alloc.Heap) {
+func printTotals(w io.Writer, h *alloc.Heap, unit text.Unit) {
 	row := func(name, format string, args ...any) {
 		fmt.Fprintf(w, "  %-14s %s\n", name, fmt.Sprintf(format, args...))
 	}
@@ -65,20 +72,20 @@ func printTotals(w io.Writer, h *alloc.Heap) {
 	if h.Knows(alloc.Searches) {
 		row("searched", "%s", text.Count(s.Searched, "block"))
 	}
-	row("peak payload", "%s", text.Bytes(s.PeakPayload))
-	row("footprint", "%s, peak utilization %.1f%%", text.Bytes(s.Footprint), 100*s.Utilization())
+	row("peak payload", "%s", unit.Bytes(s.PeakPayload))
+	row("footprint", "%s, peak utilization %.1f%%", unit.Bytes(s.Footprint), 100*s.Utilization())
 	if !h.Knows(alloc.FreeList) {
-		row("in use", "%s requested", text.Bytes(s.Requested))
-		row("gaps", "%s, the largest %s", text.Bytes(s.FreeBytes), text.Bytes(s.LargestHole))
+		row("in use", "%s requested", unit.Bytes(s.Requested))
+		row("gaps", "%s, the largest %s", unit.Bytes(s.FreeBytes), unit.Bytes(s.LargestHole))
 		return
 	}
-	row("in use", "%s requested, %s allocated", text.Bytes(s.Requested), text.Bytes(s.Allocated))
-	free, largest := text.Bytes(s.FreeBytes), "largest hole "+text.Bytes(s.LargestHole)
+	row("in use", "%s requested, %s allocated", unit.Bytes(s.Requested), unit.Bytes(s.Allocated))
+	free, largest := unit.Bytes(s.FreeBytes), "largest hole "+unit.Bytes(s.LargestHole)
 	if s.Untouched > 0 {
-		free += " and " + text.Bytes(s.Untouched) + " untouched"
+		free += " and " + unit.Bytes(s.Untouched) + " untouched"
 	}
 	if fit, known := h.LargestFit(); known {
-		largest = "largest fit " + text.Bytes(fit)
+		largest = "largest fit " + unit.Bytes(fit)
 	}
 	row("free", "%s, %s", free, largest)
 	row("fragmentation", "%.1f%% external, %.1f%% internal", 100*s.Fragmentation(), 100*s.InternalFragmentation())
@@ -101,12 +108,13 @@ func printBlocks(w io.Writer, r *tallyingRunner) {
 	fmt.Fprintln(w, "\nBlocks:")
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', tabwriter.AlignRight)
 	fmt.Fprintln(table, "addr\tsize\tstate\tpayload\trequested\tline\t  name")
+	plain := text.Unit(r.Trace.Unit).Plain
 	for b := range r.Heap.Blocks(0) {
 		if row := newBlockRow(r, b); b.Used() {
-			fmt.Fprintf(table, "%d\t%d\tused\t%d\t%d\t%d\t  %s\n", row.Addr, row.Size, row.Payload, row.Requested,
-				row.Line, strings.TrimSpace(row.Name+" "+row.Label))
+			fmt.Fprintf(table, "%s\t%s\tused\t%s\t%s\t%d\t  %s\n", plain(row.Addr), plain(row.Size), plain(row.Payload),
+				plain(row.Requested), row.Line, strings.TrimSpace(row.Name+" "+row.Label))
 		} else {
-			fmt.Fprintf(table, "%d\t%d\tfree\t\t\t\t\n", row.Addr, row.Size)
+			fmt.Fprintf(table, "%s\t%s\tfree\t\t\t\t\n", plain(row.Addr), plain(row.Size))
 		}
 	}
 	table.Flush()

@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"errors"
 	"fmt"
 	"io"
 
@@ -33,6 +34,7 @@ func (p Progress) readAs(name string, r io.Reader, choose chooser) (*workloads.T
 type builder struct {
 	trace    *workloads.Trace
 	line     int // the line being read, or to blame
+	lines    *lines
 	progress Progress
 	reported int // calls, when progress was last called
 }
@@ -49,10 +51,13 @@ func (b *builder) build(lines *lines, choose chooser) error {
 	if err != nil {
 		return err
 	}
+	b.lines = lines
 	r := format(b)
 	for line, ok := lines.next(); ok; line, ok = lines.next() {
 		b.line = line.number
-		if err := r.read(line.text); err != nil {
+		if err := r.read(line.text); lines.err != nil && len(lines.ahead) == 0 && errors.Is(err, ErrUnfinished) {
+			break // it was cut short by that
+		} else if err != nil {
 			return err
 		}
 		if b.tooLong() {

@@ -39,6 +39,7 @@ func meaning(trace *workloads.Trace) string {
 		args := [...]string{
 			fmt.Sprint(c.Size), fmt.Sprint(c.Count, "*", c.Size), fmt.Sprint(ptr, ",", c.Size), ptr,
 			fmt.Sprint(ptr, ",", c.Fill, ",", c.Size), fmt.Sprintf("%s,%q", ptr, c.Data),
+			fmt.Sprintf("%s,%d,%x", ptr, c.Size, c.Data), fmt.Sprint(ptr, ",", c.Size),
 		}[c.Func]
 		calls = append(calls, fmt.Sprintf("%s(%s)", c.Func, args))
 	}
@@ -53,7 +54,7 @@ var readings = map[string][]reading{
 			`malloc(24) calloc(12*4) malloc(48) realloc(@1,90) strcpy(@4,"hi\x00") memset(@2,205,60) free(@2+20) free(foreign) free(NULL)`, ""},
 		{"long *p = malloc(2 * sizeof *p), *q = p + 1;\nfree(q); free((char *)p + 1); free(&p[3]); free(1 + p - 2)", "malloc(16) free(@1+8) free(@1+1) free(@1+24) free(@1-8)", ""},
 		{"a = (int *) malloc(8)\nfree(a + 8)\na = NULL\nfree(a)\nfree(0x10)", "malloc(8) free(@1+8) free(cleared) free(addr+16)", ""},
-		{"short **rows = malloc(sizeof(short *))\nrows[1+1] = malloc(sizeof(long double))\nfree(rows[2] + 3)", "malloc(8) malloc(16) free(@2+6)", ""},
+		{"short **rows = malloc(3 * sizeof(short *))\nrows[1+1] = malloc(sizeof(long double))\nfree(rows[2] + 3)", "malloc(24) malloc(16) free(@2+6)", ""},
 		{"#include <stdlib.h>\nint main(void) {\n size_t n = 1 << 4;\n char buf[8];\n Node *x = (Node *) malloc((n + 2) / 3 % 4);\n (void) free(buf);\n return 0;\n}", "malloc(2) free(foreign)", ""},
 		{"/* ==1== a\nmalloc(1) = 0x1 */ a = /* b */ malloc(-1) # --1-- c\nsay --12-- malloc(1) = 0x5", "malloc(18446744073709551615)", ""},
 		{"heap = malloc(1)\nsay = malloc(2)\nmemset(heap, 'x', 1)\nstrcpy(say, \"a#//\\x41\\n\" \"\\101\\0z\")", `malloc(1) malloc(2) memset(@1,120,1) strcpy(@2,"a#//A\nA\x00")`, ""},
@@ -119,9 +120,7 @@ func TestErrorsNameLineAndCause(t *testing.T) {
 		"a = malloc(1":                    `f:1: expected ")"`,
 		"a = malloc(1/0)":                 "f:1: division by zero",
 		"a = malloc(1<<40 << 40)":         "f:1: the number does not fit",
-		"a = malloc(sizeof(struct s))":    "f:1: sizeof knows only",
-		"a = malloc(1)\na[0] = 5":         "f:2: a trace can only write with",
-		"free(malloc(1))":                 "f:1: a call can't be inside another",
+		"a = malloc(sizeof(struct s))":    "f:1: sizeof doesn't know this type",
 		"\n/* open\na = malloc(1)":        "f:2: this /* comment is never closed",
 		"a = malloc(1)\nheap chain":       "f:2: there can be one heap line",
 		"heap magic size=99999":           "f:1: size 99999 is too large",

@@ -50,6 +50,18 @@ func newLines(r io.Reader) *lines {
 	return l
 }
 
+// linesOf is for text that is at hand, and numbers it from a line on.
+func linesOf(text string, first int) *lines {
+	l := new(lines)
+	text = strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n")
+	for i, raw := range strings.Split(text, "\n") {
+		if line := tidy([]byte(raw)); line != "" {
+			l.ahead = append(l.ahead, numberedLine{first + i, line})
+		}
+	}
+	return l
+}
+
 // split cuts at LF, CRLF or CR. A token may be too long; scan refuses it.
 func (l *lines) split(data []byte, atEOF bool) (advance int, token []byte, err error) {
 	start := 0
@@ -73,7 +85,7 @@ func (l *lines) split(data []byte, atEOF bool) (advance int, token []byte, err e
 }
 
 func (l *lines) scan() (numberedLine, bool) {
-	for l.err == nil && l.scanner.Scan() {
+	for l.err == nil && l.scanner != nil && l.scanner.Scan() {
 		l.number = l.ended + 1
 		switch raw := l.scanner.Bytes(); {
 		case len(raw) <= maxLine:
@@ -86,7 +98,7 @@ func (l *lines) scan() (numberedLine, bool) {
 			l.err = fmt.Errorf("the line is longer than 64 KiB, which is the limit: %s", text.Quote(string(raw[:200])))
 		}
 	}
-	if l.err == nil && l.scanner.Err() != nil {
+	if l.err == nil && l.scanner != nil && l.scanner.Err() != nil {
 		l.number, l.err = l.ended+1, whyUnreadable(l.scanner.Err())
 	}
 	return numberedLine{}, false

@@ -2,6 +2,7 @@ package formats
 
 import (
 	"strings"
+	"unicode"
 
 	"heapscope/workloads"
 )
@@ -201,7 +202,7 @@ func (r *ltraceReader) resume(t *thread, name, rest string) {
 func argumentsOf(args string) string {
 	args, _, _ = strings.Cut(args, "free(")
 	if end := strings.IndexFunc(args, func(r rune) bool {
-		return !inWord(r) && r != '-' && r != ',' && r != ' '
+		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && r != '_' && r != '-' && r != ',' && r != ' '
 	}); end >= 0 {
 		args = args[:end]
 	}

@@ -1,8 +1,10 @@
 package formats
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -10,28 +12,48 @@ import (
 	"heapscope/alloc"
 	"heapscope/internal/text"
 	"heapscope/workloads"
+	"heapscope/workloads/formats/internal/subset"
 )
 
-// A nativeReader reads our own format, a loop-free subset of C. This
-// file has its lines and directives; statement.go and expression.go have the C.
+// A nativeReader reads our own format: a subset of C, and a few directives. This file
+// has the directives, and package subset the C.
 type nativeReader struct {
 	*builder
-	scope       scope
-	commentLine int // where an unclosed /* began
-	sawHeap     bool
-	typed       bool // at the prompt, where a heap line may come at any time
-	recalling   int  // while old statements are read again for their names: the call
-	tokens      []token
+	c        *subset.Reader
+	sawHeap  bool
+	sizeUnit text.Unit // of the heap line's size
+	chosen   bool      // the design is the user's choice, and not just the default
+	typed    bool      // at the prompt, where a heap line may come at any time
 }
 
 func newNative(b *builder) reader {
-	b.trace.Heap = workloads.Settings{workloads.KeyDesign: string(alloc.Magic)}
-	return &nativeReader{builder: b, scope: newScope()}
+	b.trace.Heap, b.trace.Pointers = workloads.Settings{workloads.KeyDesign: string(alloc.Magic)}, true
+	return newNativeReader(b)
 }
 
+func newNativeReader(b *builder) *nativeReader {
+	r := &nativeReader{builder: b}
+	r.c = subset.NewReader(b.trace, r)
+	return r
+}
+
+// Next, Directive and Warn make the reader a [subset.Host].
+func (r *nativeReader) Next() (string, int, bool) {
+	line, ok := r.lines.next()
+	return line.text, line.number, ok
+}
+
+func (*nativeReader) Directive(line string) string {
+	directive, _ := cutDirective(line)
+	return directive
+}
+
+func (r *nativeReader) Warn(line int, cause string) { r.warn(line, cause) }
+
 func (r *nativeReader) read(line string) error {
-	if line = r.skipComments(line); line == "" {
-		return nil
+	line, err := r.c.Begin(line, r.line)
+	if err != nil || line == "" {
+		return r.blame(err)
 	}
 	switch directive, rest := cutDirective(line); directive {
 	case "say":
@@ -43,34 +65,50 @@ func (r *nativeReader) read(line string) error {
 		return r.setHeap(r.prose(rest, false))
 	case "vs":
 		return r.addRival(r.prose(rest, false))
+	case "holes":
+		return r.setHoles(r.prose(rest, false))
 	}
-	tokens, err := r.tokenize(line)
-	if err != nil {
-		return err
-	}
-	p := parser{nativeReader: r, source: line, rest: tokens}
-	return p.statements()
+	return r.blame(r.c.Read(line))
 }
 
-// cutDirective recognises say, show, heap and vs, unless they are being used as
+// blame moves to the line of an error in the C, which may have gone on for several.
+func (r *nativeReader) blame(err error) error {
+	var refusal *subset.Error
+	if !errors.As(err, &refusal) {
+		return err
+	}
+	r.line = refusal.Line
+	if refusal.Short != subset.Wrong {
+		return unfinished{err, refusal.Short == subset.OpenBlock}
+	}
+	return err
+}
+
+// cutDirective recognises say, show, heap, vs and holes, unless they are being used as
 // the name of a variable or a type.
 func cutDirective(line string) (directive, rest string) {
 	word, rest := cutWord(line)
-	if len(word) > 4 || strings.HasPrefix(rest, "=") {
+	if len(word) > len("holes") || len(word) < len("vs") || strings.HasPrefix(rest, "=") {
 		return "", line
 	}
 	switch word = strings.ToLower(word); {
 	case word == "say",
 		word == "show" && showLine.MatchString(rest),
-		(word == "heap" || word == "vs") && !strings.HasPrefix(rest, "*"):
+		word == "holes" && (rest == "" || isDigit(rest[0])),
+		(word == "heap" || word == "vs") && !strings.HasPrefix(rest, "*") && !compoundAssignment.MatchString(rest):
 		return word, rest
 	}
 	return "", line
 }
 
-// showLine is one word and no more. In C that could only follow a type's name, and
-// a declaration like "show x" has never been read without a value.
-var showLine = regexp.MustCompile(`^[\pL-]+[ \t]*;?[ \t]*($|#|//|/\*)`)
+var (
+	// showLine is one word and no more. In C that could only follow a type's name, and
+	// a declaration like "show x" has never been read without a value.
+	showLine           = regexp.MustCompile(`^\pL[\pL-]*[ \t]*;?[ \t]*($|#|//|/\*)`)
+	compoundAssignment = regexp.MustCompile(`^[-+/]=`)
+	groupedDigits      = regexp.MustCompile(`(^|\D)\d{1,3},\d{3}(\D|$)`)
+	sizeSetting        = regexp.MustCompile(`(?i)\bsize *= *(\w+)`)
+)
 
 // show asks for a pane, for the calls that follow.
 func (r *nativeReader) show(name string) error {
@@ -80,21 +118,6 @@ func (r *nativeReader) show(name string) error {
 	}
 	r.trace.Panes = append(r.trace.Panes, workloads.Aside{After: r.trace.Len(), Text: name})
 	return nil
-}
-
-// skipComments removes the block comments, or the end of one, that start a line.
-func (r *nativeReader) skipComments(line string) string {
-	for r.commentLine > 0 || strings.HasPrefix(line, "/*") {
-		if r.commentLine == 0 {
-			r.commentLine, line = r.line, line[2:]
-		}
-		_, after, closed := strings.Cut(line, "*/")
-		if !closed {
-			return ""
-		}
-		r.commentLine, line = 0, skipSpace(after)
-	}
-	return line
 }
 
 // prose removes the comments from a directive. In a caption a comment must stand
@@ -107,7 +130,7 @@ func (r *nativeReader) prose(line string, caption bool) string {
 		case apart && (hash || strings.HasPrefix(line, "//")):
 			line = ""
 		case apart && strings.HasPrefix(line, "/*"):
-			line = r.skipComments(line)
+			line = r.c.SkipComments(line)
 		default:
 			kept.WriteByte(line[0])
 			apart, line = line[0] == ' ' || line[0] == '\t', line[1:]
@@ -137,11 +160,54 @@ func (r *nativeReader) setHeap(line string) error {
 	if err != nil {
 		return err
 	}
-	if _, ok := settings[workloads.KeyDesign]; !ok {
-		settings[workloads.KeyDesign] = r.trace.Heap[workloads.KeyDesign]
+	if size := sizeSetting.FindStringSubmatch(line); size != nil {
+		r.sizeUnit = text.UnitOf(size[1])
 	}
-	r.sawHeap, r.trace.Heap = true, settings
-	_, err = workloads.Lineup([]workloads.Settings{settings}, r.trace.Versus)
+	_, r.chosen = settings[workloads.KeyDesign]
+	kept := []workloads.Key{workloads.KeyDesign, workloads.KeyHoles}
+	if r.typed && r.chosen { // a whole new heap
+		kept = nil
+	}
+	for _, key := range kept {
+		if value := cmp.Or(settings[key], r.trace.Heap[key]); value != "" {
+			settings[key] = value
+		}
+	}
+	r.sawHeap = true
+	return r.useHeap(settings)
+}
+
+// setHoles starts the heap as partitions. The design is list unless one was chosen.
+func (r *nativeReader) setHoles(line string) error {
+	sizes := strings.FieldsFunc(strings.TrimSuffix(line, ";"), func(c rune) bool { return strings.ContainsRune(", \t", c) })
+	switch _, again := r.trace.Heap[workloads.KeyHoles]; {
+	case !r.typed && (again || r.trace.Len() > 0):
+		return errors.New("there can be one holes line, and it comes before the first call")
+	case len(sizes) == 0:
+		return errors.New("holes takes the sizes of the partitions, as in: holes 100K 500K 200K")
+	case groupedDigits.MatchString(line):
+		return errors.New("a comma between digits is ambiguous: write 1024, not 1,024, and put spaces between the sizes")
+	}
+	for _, size := range sizes {
+		if _, ok := text.ParseBytes(size); !ok {
+			return fmt.Errorf("%s is not a number of bytes, such as 4096 or 100K", text.Quote(size))
+		}
+		r.trace.Unit = max(r.trace.Unit, int(text.UnitOf(size)))
+	}
+	settings := maps.Clone(r.trace.Heap)
+	if r.typed { // the holes replace the heap, and only its policy stays
+		maps.DeleteFunc(settings, func(key workloads.Key, _ string) bool { return key != workloads.KeyPolicy })
+	}
+	if r.typed || !r.chosen {
+		settings[workloads.KeyDesign] = string(alloc.List)
+	}
+	settings, _ = settings.With(workloads.KeyHoles, strings.Join(sizes, "+"))
+	return r.useHeap(settings)
+}
+
+func (r *nativeReader) useHeap(settings workloads.Settings) error {
+	r.trace.Heap = settings
+	_, err := workloads.Lineup([]workloads.Settings{settings}, r.trace.Versus)
 	return err
 }
 
@@ -159,40 +225,10 @@ func (r *nativeReader) addRival(line string) error {
 	return err
 }
 
+// finish: a heap's size in M reads back in M, if the calls are in such units at all.
 func (r *nativeReader) finish() error {
-	if r.commentLine > 0 {
-		r.line = r.commentLine
-		return errors.New("this /* comment is never closed")
+	if r.trace.Unit > 0 {
+		r.trace.Unit = max(r.trace.Unit, int(r.sizeUnit))
 	}
-	return nil
-}
-
-// Extend returns a branch of a trace: its first n calls on the given heap, then
-// a line of the native format. The trace itself is unchanged.
-func Extend(t *workloads.Trace, n int, heap alloc.Config, line string) (*workloads.Trace, error) {
-	branch := t.Branch(n)
-	branch.Heap = workloads.SettingsOf(heap)
-	r := &nativeReader{builder: &builder{trace: branch}, scope: newScope(), typed: true}
-	r.recall()
-	// Where it can, the line gets the number that it will have once saved.
-	r.line = 2 + len(branch.Versus) + len(branch.Captions) + len(branch.Panes) + len(branch.Declarations) + n
-	if n > 0 {
-		r.line = max(r.line, branch.Call(n).Line+1)
-	}
-	if err := r.read(tidy([]byte(line))); err != nil {
-		return nil, err
-	}
-	return branch, r.finish()
-}
-
-// recall brings the trace's variables into scope by going through it again.
-func (r *nativeReader) recall() {
-	for n, statement := range statements(r.trace, false) {
-		if r.recalling = max(n, 1); statement != "" {
-			_ = r.read(statement) // it was read once already
-		} else if name := r.trace.Call(n).Name(); name != "" {
-			r.scope.assignResult(name, n)
-		}
-	}
-	r.recalling = 0
+	return r.blame(r.c.Finish())
 }

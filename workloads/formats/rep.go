@@ -9,6 +9,7 @@ import (
 
 	"heapscope/internal/text"
 	"heapscope/workloads"
+	"heapscope/workloads/formats/internal/idtable"
 )
 
 // A repReader reads the traces of malloc labs: a header of numbers, then lines
@@ -17,7 +18,7 @@ type repReader struct {
 	*builder
 	header     []uint64
 	headerLine int
-	blocks     idTable // the call that allocated each id; negated once it is freed
+	blocks     idtable.Table // the call that allocated each id; negated once it is freed
 	highestID  int
 }
 
@@ -76,11 +77,11 @@ func (r *repReader) allocate(resize bool, idWord, sizeWord string) error {
 	call := workloads.Call{Func: workloads.Malloc, Size: size}
 	if resize {
 		call.Func = workloads.Realloc
-		if old := r.blocks.get(id); old > 0 {
+		if old := r.blocks.Get(id); old > 0 {
 			call.Ptr, call.Keep = workloads.ResultOf(int(old)), true
 		}
 	}
-	r.blocks.set(id, int32(r.add(call.Numbered(id)).Call))
+	r.blocks.Set(id, int32(r.add(call.Numbered(id)).Call))
 	r.highestID = max(r.highestID, id)
 	return nil
 }
@@ -92,11 +93,11 @@ func (r *repReader) free(idWord string) error {
 		if err != nil {
 			return err
 		}
-		block := max(r.blocks.get(id), -r.blocks.get(id))
+		block := max(r.blocks.Get(id), -r.blocks.Get(id))
 		if block == 0 {
 			return fmt.Errorf("id %d is freed, but was never allocated", id)
 		}
-		r.blocks.set(id, -block)
+		r.blocks.Set(id, -block)
 		call.Ptr = workloads.ResultOf(int(block))
 	}
 	r.add(call)
@@ -117,8 +118,8 @@ func (r *repReader) finish() error {
 			fmt.Sprintf("the header has %s, not four or two, and is ignored", text.Count(len(counts), "number")))
 	case counts[1] != uint64(r.trace.Len()):
 		r.warn(r.headerLine, fmt.Sprintf("the header promises %d calls, but the file has %d", counts[1], r.trace.Len()))
-	case counts[0] != uint64(r.blocks.count) && counts[0] != uint64(r.highestID)+1:
-		r.warn(r.headerLine, fmt.Sprintf("the header promises %d ids, but the file uses %d", counts[0], r.blocks.count))
+	case counts[0] != uint64(r.blocks.Len()) && counts[0] != uint64(r.highestID)+1:
+		r.warn(r.headerLine, fmt.Sprintf("the header promises %d ids, but the file uses %d", counts[0], r.blocks.Len()))
 	}
 	return nil
 }
@@ -162,3 +163,5 @@ func skipSpace(s string) string {
 }
 
 func isDigit(c byte) bool { return '0' <= c && c <= '9' }
+
+func isLetter(c byte) bool { return 'a' <= c|0x20 && c|0x20 <= 'z' || c == '_' }

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"heapscope/alloc"
+	"heapscope/internal/text"
 	"heapscope/workloads"
 )
 
@@ -26,10 +27,12 @@ func Write(w io.Writer, t *workloads.Trace, heaps []alloc.Config, failed func(ca
 		own, _ := workloads.Resolve(t.Heap)
 		heaps = append(heaps, own)
 	}
+	if endsInLoop(t) {
+		t = recall(t.Branch(t.Len())).trace
+	}
 	out := bufio.NewWriter(w)
-	fmt.Fprintln(out, "heap", workloads.SettingsOf(heaps[0]))
-	for _, rival := range heaps[1:] {
-		fmt.Fprintln(out, "vs", rivalry(heaps[0], rival))
+	for _, line := range heapLines(heaps, text.Unit(t.Unit)) {
+		fmt.Fprintln(out, line)
 	}
 	for n, statement := range statements(t, true) {
 		if statement == "" {
@@ -44,6 +47,26 @@ func Write(w io.Writer, t *workloads.Trace, heaps []alloc.Config, failed func(ca
 	return out.Flush()
 }
 
+// heapLines describe some heaps, with their sizes in the trace's unit.
+func heapLines(heaps []alloc.Config, unit text.Unit) []string {
+	first := workloads.SettingsOf(heaps[0])
+	delete(first, workloads.KeyHoles)
+	if _, sized := first[workloads.KeySize]; sized {
+		first[workloads.KeySize] = unit.Plain(heaps[0].Size)
+	}
+	lines := []string{"heap " + first.String()}
+	if heaps[0].Partitions.Len() > 0 {
+		lines = append(lines, "holes")
+		for _, partition := range heaps[0].Partitions.Regions() {
+			lines[1] += " " + unit.Plain(partition.Size)
+		}
+	}
+	for _, rival := range heaps[1:] {
+		lines = append(lines, "vs "+rivalry(heaps[0], rival).String())
+	}
+	return lines
+}
+
 // rivalry returns the settings that resolve to rival when laid over base.
 func rivalry(base, rival alloc.Config) workloads.Settings {
 	changes := workloads.Settings{}
@@ -56,7 +79,8 @@ func rivalry(base, rival alloc.Config) workloads.Settings {
 }
 
 // statements yields a trace's lines in order, each with its call's number, or 0
-// if it is no call. A plain call's text is left empty, since making it costs.
+// if it is no call. A plain call's text is left empty, since making it costs. A
+// loop is one entry of several lines, and its calls have none.
 func statements(t *workloads.Trace, withCaptions bool) iter.Seq2[int, string] {
 	return func(yield func(int, string) bool) {
 		captions, panes, declarations := t.Captions, t.Panes, t.Declarations
@@ -76,7 +100,10 @@ func statements(t *workloads.Trace, withCaptions bool) iter.Seq2[int, string] {
 					return
 				}
 			}
-			if n <= t.Len() && !yield(n, t.Call(n).Text) {
+			if n > t.Len() {
+				return
+			}
+			if c := t.Call(n); !c.Implied && !yield(n, c.Text) {
 				return
 			}
 		}

@@ -7,7 +7,8 @@
 //	Lane    one heap that can stand at any frame of any call
 //	Player  one to four lanes, in lockstep
 //
-// The sentences are in internal/prose, and the blocks' colours in internal/palette.
+// The sentences are in internal/prose, the blocks' colours in internal/palette, and
+// where the program's pointers lead in internal/pointers.
 //
 // A lane has two runners. The scout goes ahead once, in small pieces, and leaves
 // behind snapshots, the faults, each block's colour, the history and the terrain.

@@ -43,6 +43,9 @@ type Frame struct {
 	Shift      int         // +1 if the table's rows after Focus have moved down, -1 if up
 	Prev, Next alloc.Block // the neighbours in the list of a hole that has just joined or left it
 
+	Move int // of the trace, counted from 1, if the frame shows one; it comes before its call, if any
+	Lost int // how many blocks the program has just lost its last pointer to
+
 	Act alloc.Act // of a recorded allocator, if the frame shows one
 	Old uint64    // what its store has overwritten
 }

@@ -32,16 +32,13 @@ func (l *Lane) seek(to Position) {
 func (l *Lane) begin(call int) {
 	l.close()
 	l.runTo(max(0, call-1))
-	switch {
-	case call == 0:
+	l.lookAfresh()
+	if call == 0 {
 		l.frame = Frame{Step: Opening, Pointer: -1, Sentence: l.teller().Opening()}
-	case !l.More():
-		l.frame = Frame{Position: Position{Call: call}, Step: Closing, Pointer: -1}
-		l.frame.Sentence = l.teller().Closing(len(l.faults))
-	default:
-		l.resume, l.stop = iter.Pull(l.narrate)
-		l.frame, _ = l.resume()
+		return
 	}
+	l.resume, l.stop = iter.Pull(l.narrate)
+	l.frame, _ = l.resume()
 }
 
 // close lets a paused call run to its end.
@@ -55,9 +52,9 @@ func (l *Lane) close() {
 // runTo leaves the cursor with a number of calls done.
 func (l *Lane) runTo(done int) {
 	nearest := l.snapshots[sort.Search(len(l.snapshots), func(i int) bool { return l.snapshots[i].done > done })-1]
-	if done < l.done || nearest.done-l.done > l.worth(nearest.Snapshot) {
+	if done < l.done || l.moved > l.Trace.MovesBefore(done) || nearest.done-l.done > l.worth(nearest.Snapshot) {
 		l.Heap.Restore(nearest.Snapshot)
-		l.done = nearest.done
+		l.done, l.moved = nearest.done, l.Trace.MovesBefore(nearest.done)
 	}
 	var o Outcome
 	for l.done < done {

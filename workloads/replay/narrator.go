@@ -23,20 +23,37 @@ type narrator struct {
 	merges  int
 	split   bool
 	resized bool
+
+	lost       int    // by the call, once it is over
+	postscript string // to its last sentence
 }
 
-// narrate makes the next call and yields its frames. The call runs to its end
-// even if the frames are not wanted.
-func (r *Runner) narrate(yield func(Frame) bool) {
-	n := &narrator{Teller: r.teller(), call: r.Trace.Call(r.done + 1), at: Position{Call: r.done + 1}, yield: yield}
+// narrate makes the next call, or else closes the run, and yields the frames. A call that
+// has begun runs to its end even if they are not wanted.
+func (l *Lane) narrate(yield func(Frame) bool) {
+	r := l.Runner
+	n := &narrator{Teller: r.teller(), at: Position{Call: r.done + 1}, yield: yield}
+	if n.showMoves(r); n.stopped {
+		return
+	}
+	if !r.More() {
+		n.show(Frame{Step: Closing}, n.Closing(len(l.faults)))
+		return
+	}
+	n.call = r.Trace.Call(n.at.Call)
+	if r.sight != nil {
+		r.sight.calling = true
+	}
 	r.Heap.Listen(n.hear)
 	o := r.Step()
 	r.Heap.Listen(nil)
-	switch {
-	case n.stopped:
-	case o.Fault != nil:
+	if n.stopped {
+		return
+	}
+	n.lost, n.postscript = n.aftermath(r, o)
+	if o.Fault != nil {
 		n.showFault(o)
-	default:
+	} else {
 		n.showResult(o)
 	}
 }
@@ -49,7 +66,10 @@ func (n *narrator) showAt(f Frame, pointer int, sentence string) {
 		return
 	}
 	f.Position, f.Pointer, f.Need = n.at, pointer, n.need
-	f.Sentence, f.Brief = sentence, n.Brief(f.Stage, f.Focus)
+	f.Sentence, f.Lost = sentence+n.postscript, f.Lost+n.lost
+	if f.Stage != alloc.NoStage && n.postscript == "" {
+		f.Brief = n.Brief(f.Stage, f.Focus)
+	}
 	n.at.Index++
 	n.stage = f.Stage
 	n.stopped = !n.yield(f)
@@ -203,7 +223,7 @@ func (n *narrator) showFault(o Outcome) {
 		if victim := o.Fault.Bug.Victim; victim > 0 {
 			f.Other = n.Heap.BlockAt(n.Past.Pointer(victim).Base)
 		}
-	case o.Func == workloads.Memset || o.Func == workloads.Strcpy:
+	case o.Func > workloads.Free:
 		f.Stage, f.Focus = alloc.StageWrite, n.wrote
 	case kind == alloc.FreeNull || kind == alloc.OutsideHeap:
 		f.Stage = alloc.StageBounds

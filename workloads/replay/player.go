@@ -6,6 +6,7 @@ import (
 
 	"heapscope/alloc"
 	"heapscope/workloads"
+	"heapscope/workloads/replay/internal/pointers"
 )
 
 // snapshotBudget is the memory that a player spends on making seeks quick.
@@ -33,6 +34,9 @@ func NewPlayer(trace *workloads.Trace, heaps ...alloc.Config) (*Player, error) {
 		}
 		cursor := *scout
 		cursor.Heap, _ = alloc.New(config)
+		if trace.Pointers {
+			cursor.sight = &sight{tracker: pointers.NewTracker(trace, cursor.Heap, past{&cursor})}
+		}
 		lane := &Lane{Runner: &cursor, survey: newSurvey(scout, budget)}
 		lane.begin(0)
 		p.Lanes = append(p.Lanes, lane)

@@ -8,6 +8,8 @@ type results struct {
 	pages []*[pageLen]result
 	wide  bool               // the addresses may need more than 32 bits
 	highs []*[pageLen]uint32 // their upper halves, if so
+
+	refused map[int]int // the first free of a block that damage kept from going through
 }
 
 const pageLen = 1024
@@ -51,3 +53,7 @@ func (r *results) Pointer(call int) alloc.Pointer {
 
 // FreedBy is the call that freed a call's block, or 0 if none has yet.
 func (r *results) FreedBy(call int) int { return int(r.at(call).freedBy) }
+
+// RefusedFree is the first call that would have freed a call's block but for a corrupt
+// header, or 0.
+func (r *results) RefusedFree(call int) int { return r.refused[call] }

@@ -1,6 +1,8 @@
 package replay
 
 import (
+	"cmp"
+
 	"heapscope/alloc"
 	"heapscope/internal/text"
 	"heapscope/workloads"
@@ -12,6 +14,8 @@ type Runner struct {
 	Heap    *alloc.Heap
 	results results // the same on every run, so runners can share it
 	done    int
+	moved   int
+	sight   *sight // nil unless the pointers are shown
 	radix   text.Radix
 }
 
@@ -32,7 +36,7 @@ func NewRunner(trace *workloads.Trace, config alloc.Config) (*Runner, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &Runner{Heap: heap, results: results{wide: config.Record != nil}}
+	r := &Runner{Heap: heap, results: results{wide: config.Record != nil, refused: map[int]int{}}}
 	r.Continue(trace)
 	return r, nil
 }
@@ -40,7 +44,7 @@ func NewRunner(trace *workloads.Trace, config alloc.Config) (*Runner, error) {
 // Reset goes back to the start, with an empty heap.
 func (r *Runner) Reset() {
 	r.Heap.Reset()
-	r.done = 0
+	r.done, r.moved = 0, 0
 }
 
 // Continue swaps the trace for a longer one that begins with the same calls.
@@ -79,6 +83,9 @@ func (r *Runner) step(o *Outcome) {
 		r.prefetch()
 	}
 	r.done++
+	for r.due(r.done, false) {
+		r.move()
+	}
 	o.Call, o.Number, o.Freed = r.Trace.Call(r.done), r.done, 0
 	o.Argument = r.pointer(o.Ptr)
 	owner, searched := r.owner(o.Argument), r.Heap.Counts().Searched
@@ -93,12 +100,26 @@ func (r *Runner) step(o *Outcome) {
 		r.results.at(owner).freedBy = int32(r.done)
 	case o.Fault != nil && o.Fault.Kind == alloc.FreeNull && o.Ptr.Origin != workloads.Null:
 		o.Fault = nil // freeing a variable that holds NULL is good C
+	case o.Fault != nil && o.Fault.Kind == alloc.CorruptHeader && o.Func == workloads.Free:
+		r.results.refused[owner] = cmp.Or(r.results.refused[owner], r.done)
+	case o.Fault == nil && o.Func > workloads.Free && o.Size > 0 && r.gaveUp(o.Argument):
+		o.Fault = &alloc.Fault{Kind: alloc.UseAfterFree, Addr: o.Argument.Addr(), Request: o.Size}
 	}
 	if o.Fault != nil && o.Keep && o.Argument.Call > 0 {
 		r.results.set(r.done, o.Argument)
 	} else {
 		r.results.set(r.done, o.Result)
 	}
+	for r.due(r.done, true) {
+		r.move()
+	}
+}
+
+// gaveUp: once the program has called free, the block is not its to use, even if the heap
+// could not take it back.
+func (r *Runner) gaveUp(p alloc.Pointer) bool {
+	by := r.results.RefusedFree(p.Call)
+	return 0 < by && by < r.done
 }
 
 const lookAhead = 32
@@ -122,7 +143,11 @@ func (r *Runner) prefetch() {
 func (r *Runner) call(c *workloads.Call, p alloc.Pointer) (alloc.Pointer, error) {
 	switch c.Func {
 	case workloads.Malloc:
-		return r.Heap.Malloc(c.Size)
+		p, err := r.Heap.Malloc(c.Size)
+		if c.Data != "" {
+			r.Heap.Put(p, []byte(c.Data))
+		}
+		return p, err
 	case workloads.Calloc:
 		return r.Heap.Calloc(c.Count, c.Size)
 	case workloads.Realloc:
@@ -131,6 +156,12 @@ func (r *Runner) call(c *workloads.Call, p alloc.Pointer) (alloc.Pointer, error)
 		return alloc.Pointer{}, r.Heap.Free(p)
 	case workloads.Memset:
 		return alloc.Pointer{}, r.Heap.Memset(p, c.Fill, c.Size)
+	}
+	switch {
+	case c.Value != workloads.Ref{}:
+		return alloc.Pointer{}, r.Heap.Write(p, r.bytesOf(c.Value))
+	case c.Data == "": // a read, or a store whose place in its block is unknown
+		return alloc.Pointer{}, r.Heap.Load(p, c.Size)
 	}
 	return alloc.Pointer{}, r.Heap.Write(p, []byte(c.Data))
 }
@@ -156,8 +187,9 @@ func (r *Runner) owner(p alloc.Pointer) int {
 	return r.Heap.BlockAt(p.Addr()).Call
 }
 
-// Name is what the trace calls a used block.
-func (r *Runner) Name(b alloc.Block) string { return r.Trace.NameOf(b.Call) }
+// Name is what the trace calls a used block. On a lane whose pointers are followed, it is
+// a name that leads to the block now.
+func (r *Runner) Name(b alloc.Block) string { return r.nameOf(b.Call) }
 
 // Line is the line of the trace that allocated a used block.
 func (r *Runner) Line(b alloc.Block) int { return r.Trace.Call(b.Call).Line }

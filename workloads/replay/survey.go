@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"heapscope/alloc"
+	"heapscope/workloads"
 	"heapscope/workloads/replay/internal/palette"
 )
 
@@ -129,7 +130,7 @@ func (s *survey) sample(call int, startsStretch bool) {
 
 func (s *survey) noteFault(o *Outcome) {
 	f := Fault{o.Number, o.Fault.Kind}
-	if f.Kind == alloc.Overflow || f.Kind == alloc.UseAfterFree {
+	if (f.Kind == alloc.Overflow || f.Kind == alloc.UseAfterFree) && o.Func != workloads.Load {
 		_, end := s.scout.Heap.Extent()
 		from := min(max(o.Fault.Addr, -end), end)
 		s.surveyor.noteUse(Range{from, from + int(min(o.Size, uint64(end-from)))})

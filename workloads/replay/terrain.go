@@ -46,6 +46,9 @@ func newSurveyor(heap *alloc.Heap) surveyor {
 	s := surveyor{record: config.Record, sizes: map[int]int{}, margin: max(config.Design.Config().MinSplit,
 		config.HeaderSize()+1)}
 	s.noteSpans(heap, 0)
+	if config.Partitions.Len() > 0 { // each is part of the exercise, used or not
+		s.noteUse(s.Held[0])
+	}
 	s.noteStores(0)
 	s.noteCounts(heap.Stats())
 	return s

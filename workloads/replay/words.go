@@ -7,7 +7,7 @@ import (
 )
 
 func (r *Runner) teller() prose.Teller {
-	return prose.Teller{Trace: r.Trace, Heap: r.Heap, Past: &r.results, Radix: r.radix}
+	return prose.Teller{Trace: r.Trace, Heap: r.Heap, Past: &r.results, Radix: r.radix, Name: r.nameOf}
 }
 
 // Explain names the cause of a fault, with its numbers. Call it before the next Step.

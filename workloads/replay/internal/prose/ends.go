@@ -18,8 +18,11 @@ func (t Teller) Opening() string {
 		return fmt.Sprintf("This is the heap of %s. Its own metadata is somewhere in the gaps.", t.allocator())
 	case t.Heap.Entries() > 0:
 		return "The table starts empty: no byte has been touched yet."
+	case t.Heap.Config().Partitions.Len() > 1:
+		return fmt.Sprintf("The heap starts as %s, %s in all. They never merge with each other.",
+			text.Count(t.Heap.Config().Partitions.Len(), "free partition"), t.bytes(t.Heap.Config().Size))
 	case !hole.Exists():
-		return fmt.Sprintf("An alignment of %s leaves room for no block at all.", text.Bytes(t.Heap.Config().Align))
+		return fmt.Sprintf("An alignment of %s leaves room for no block at all.", t.bytes(t.Heap.Config().Align))
 	case t.design().Grows():
 		return fmt.Sprintf("The heap starts as one hole that holds %s, and grows when nothing fits.", t.holds(hole))
 	default:
@@ -36,14 +39,14 @@ func (t Teller) Closing(faults int) string {
 	}
 	leaks := "Every block was freed."
 	if s.Live > 0 {
-		leaks = fmt.Sprintf("Leaked: %s, %s.", text.Count(s.Live, "block"), text.Bytes(s.Requested))
+		leaks = fmt.Sprintf("Leaked: %s, %s.", text.Count(s.Live, "block"), t.bytes(s.Requested))
 	}
 	return fmt.Sprintf("The end: %s, %s. %s", text.Count(s.Calls, "call"), text.Count(faults, "fault"), leaks)
 }
 
 // Allocated ends a call that returned a block.
 func (t Teller) Allocated(o Outcome, b alloc.Block) string {
-	name, size, addr := t.name(b.Call), text.Bytes(b.Requested()), t.addr(o.Result.Addr())
+	name, size, addr := t.name(b.Call), t.bytes(b.Requested()), t.addr(o.Result.Addr())
 	switch {
 	case o.Freed > 0 && o.Result.Addr() == o.Argument.Addr():
 		return fmt.Sprintf("%s now has %s, still at address %s.", name, size, addr)
@@ -51,13 +54,16 @@ func (t Teller) Allocated(o Outcome, b alloc.Block) string {
 		return fmt.Sprintf("%s now has %s, and has moved from address %s to %s.",
 			name, size, t.addr(o.Argument.Addr()), addr)
 	}
-	sentence := name + " gets address " + addr
+	sentence := name + " gets address " + addr + t.partition(", in ", b.Addr)
+	if o.Data != "" {
+		sentence = name + " gets a copy of the string at address " + addr
+	}
 	header, footer := t.Heap.Framing(b)
 	if header > 0 {
 		sentence += ", just past its header"
 	}
 	if slack := b.Size - header - footer - b.Requested(); slack > 0 {
-		return fmt.Sprintf("%s. The block has %s of slack.", sentence, text.Bytes(slack))
+		return fmt.Sprintf("%s. The block has %s of slack.", sentence, t.bytes(slack))
 	}
 	return sentence + "."
 }
@@ -69,16 +75,21 @@ func (t Teller) Freed(old, hole alloc.Block) string {
 
 func (t Teller) aftermath(old, hole alloc.Block) string {
 	config := t.Heap.Config()
-	switch touches := t.Heap.BlockAt(hole.Addr-1).Free() || t.Heap.BlockAt(hole.End()).Free(); {
+	_, partition := t.Heap.PartitionAt(hole.Addr)
+	before, after := t.Heap.BlockAt(hole.Addr-1).Free(), t.Heap.BlockAt(hole.End()).Free()
+	walled := partition.Size > 0 && (!before || hole.Addr == partition.Addr) && (!after || hole.End() == partition.End())
+	switch touches := before || after; {
 	case !hole.Exists():
 		return "Its memory has gone back to the system."
 	case t.recorded():
-		return fmt.Sprintf("Its bytes are now in a gap of %s.", text.Bytes(hole.Size))
+		return fmt.Sprintf("Its bytes are now in a gap of %s.", t.bytes(hole.Size))
 	case hole.Size > old.Size:
 		return fmt.Sprintf("Its bytes are now part of the hole at %s, which holds %s.",
 			t.addr(hole.Addr), t.holds(hole))
 	case !touches:
 		return "No hole touches it, so there is nothing to merge."
+	case walled:
+		return "The hole next to it is in another partition, so they don't merge."
 	case config.Coalesce == alloc.Never:
 		return "It touches another hole, but this heap never merges."
 	case config.Coalesce == alloc.Deferred:
@@ -95,8 +106,7 @@ func (t Teller) Uneventful(o Outcome) string {
 	if o.Func == workloads.Free {
 		return "The pointer is NULL, so free does nothing."
 	}
-	return fmt.Sprintf("%s writes %s at address %s, within the bytes requested.",
-		o.Func, text.Bytes(o.Size), t.addr(o.Argument.Addr()))
+	return fmt.Sprintf("%s at address %s, within the bytes requested.", t.touches(o), t.addr(o.Argument.Addr()))
 }
 
 // Brief is a few words for a step that has been told before. The block is the one

@@ -43,33 +43,38 @@ func (t Teller) Explain(o Outcome) string {
 
 func (t Teller) noRoom(o Outcome) string {
 	f, config := o.Fault, t.Heap.Config()
-	request, free := text.Bytes(o.Bytes()), text.Bytes(f.FreeBytes)
+	request, free := t.request(o.Bytes()), t.bytes(f.FreeBytes)
 	if uint64(f.Need) != o.Bytes() && !t.recorded() {
-		request += " (a block of " + text.Int(f.Need) + ")"
+		request += " (a block of " + t.size(f.Need) + ")"
 	}
 	capped := ""
 	if config.Design.Grows() {
-		capped = ", and the heap can't grow enough under its cap of " + text.Size(config.Size)
+		capped = ", and the heap can't grow enough under its cap of " + t.unit().Size(config.Size)
 	}
 	switch {
 	case f.Kind == alloc.TooLarge && o.Func == workloads.Calloc && o.Bytes() == math.MaxUint64:
 		return fmt.Sprintf("%s × %s overflows size_t, so calloc refuses.", text.Int(o.Count), text.Int(o.Size))
+	case f.Kind == alloc.TooLarge && o.Func == workloads.Realloc && o.Count > 0:
+		return "The count times the size overflows size_t, so reallocarray refuses."
 	case t.recorded():
 		return fmt.Sprintf("%s returned NULL for %s. Its gaps come to %s, and the largest is %s.",
-			t.allocator(), request, free, text.Bytes(f.LargestHole))
+			t.allocator(), request, free, t.bytes(f.LargestHole))
+	case f.Kind == alloc.Fragmented && t.Heap.Capacity(alloc.Block{Size: f.LargestHole}) == f.LargestHole:
+		return fmt.Sprintf("No hole fits %s. %s are free, but the largest piece is %s%s.",
+			request, free, t.bytes(f.LargestHole), capped)
 	case f.Kind == alloc.Fragmented:
 		return fmt.Sprintf("No hole fits %s. %s are free, but the largest piece is %s and holds %s%s.", request, free,
-			text.Bytes(f.LargestHole), text.Int(t.Heap.Capacity(alloc.Block{Size: f.LargestHole})), capped)
+			t.bytes(f.LargestHole), t.size(t.Heap.Capacity(alloc.Block{Size: f.LargestHole})), capped)
 	case f.Kind == alloc.OutOfMemory && f.FreeBytes == 0:
 		return fmt.Sprintf("No room for %s: 0 B are free%s.", request, capped)
 	case f.Kind == alloc.OutOfMemory:
 		return fmt.Sprintf("No room for %s: only %s are free in all%s.", request, free, capped)
 	case f.Kind == alloc.TableFull:
 		return fmt.Sprintf("There is room for %s in the %s not yet touched, but all %d table entries are taken.",
-			request, text.Bytes(t.Heap.Stats().Untouched), t.Heap.Entries())
+			request, t.bytes(t.Heap.Stats().Untouched), t.Heap.Entries())
 	}
 	return fmt.Sprintf("%s is too large: even when empty, this %s heap serves at most %s.",
-		text.Bytes(o.Bytes()), config.Design, text.Bytes(config.LargestRequest()))
+		t.request(o.Bytes()), config.Design, t.bytes(config.LargestRequest()))
 }
 
 func (Teller) realloced(o Outcome) string {
@@ -83,13 +88,13 @@ func (t Teller) misplaced(o Outcome) string {
 	switch f := o.Fault; {
 	case f.Kind == alloc.Overlap:
 		return fmt.Sprintf("%s returned %s for %s, which overlaps %s (line %d).",
-			t.allocator(), t.addr(f.Addr), text.Bytes(o.Bytes()), t.name(f.Block.Call), t.line(f.Block))
+			t.allocator(), t.addr(f.Addr), t.request(o.Bytes()), t.name(f.Block.Call), t.line(f.Block))
 	case f.Block.Used():
 		return fmt.Sprintf("%s gave memory back to the system while %s (line %d) was still in it.",
 			t.allocator(), t.name(f.Block.Call), t.line(f.Block))
 	}
 	return fmt.Sprintf("%s returned %s for %s, but doesn't hold all of those bytes.",
-		t.allocator(), t.addr(o.Fault.Addr), text.Bytes(o.Bytes()))
+		t.allocator(), t.addr(o.Fault.Addr), t.request(o.Bytes()))
 }
 
 func (t Teller) outside(o Outcome) string {
@@ -162,28 +167,50 @@ func (t Teller) freedOn(call int) string {
 	return fmt.Sprintf("freed on line %d", c.Line)
 }
 
+// touches begins a sentence about a read or a write.
+func (t Teller) touches(o Outcome) string {
+	size := t.request(o.Size)
+	if o.Func >= workloads.Store && o.Data == "" && o.Size == 1 { // or more, if its type is unknown
+		size = "memory"
+	}
+	switch o.Func {
+	case workloads.Store:
+		return "The program writes " + size
+	case workloads.Load:
+		return "The program reads " + size
+	}
+	return o.Func.String() + " writes " + size
+}
+
 func (t Teller) overflow(o Outcome) string {
-	b, writes := o.Fault.Block, o.Func.String()+" writes "+text.Bytes(o.Size)
+	b, writes := o.Fault.Block, t.touches(o)
 	if !b.Used() {
 		return fmt.Sprintf("%s at address %s, which is in no block.", writes, t.addr(o.Fault.Addr))
 	}
 	name, offset := t.name(b.Call), o.Fault.Addr-t.Heap.Payload(b)
 	if offset < 0 {
-		return fmt.Sprintf("%s, starting %s before %s.", writes, text.Bytes(-offset), name)
+		return fmt.Sprintf("%s, starting %s before %s.", writes, t.bytes(-offset), name)
 	}
-	where := "into"
+	where := map[bool]string{false: "into", true: "from"}[o.Func == workloads.Load]
 	if offset > 0 {
-		where = fmt.Sprintf("at offset %s of", text.Int(offset))
+		where = fmt.Sprintf("at offset %s of", t.size(offset))
+	}
+	if o.Func >= workloads.Store && o.Data == "" && o.Size == 1 {
+		return fmt.Sprintf("%s %s %s, which asked for only %s.", writes, where, name, t.bytes(b.Requested()))
 	}
 	beyond := o.Size - uint64(max(0, b.Requested()-offset))
 	return fmt.Sprintf("%s %s %s, which asked for %s: %s too many.",
-		writes, where, name, text.Int(b.Requested()), text.Bytes(beyond))
+		writes, where, name, t.size(b.Requested()), t.request(beyond))
 }
 
 func (t Teller) useAfterFree(o Outcome) string {
-	writes := o.Func.String() + " writes " + text.Bytes(o.Size)
+	writes := t.touches(o)
 	if o.Argument.Call < 0 {
 		return fmt.Sprintf("%s at address %s, which is free.", writes, t.addr(o.Fault.Addr))
+	}
+	if refused := t.Past.RefusedFree(o.Argument.Call); refused > 0 && !o.Fault.Block.Exists() {
+		return fmt.Sprintf("%s through %s, which was given to free on line %d.",
+			writes, t.name(o.Argument.Call), t.Trace.Call(refused).Line)
 	}
 	sentence := fmt.Sprintf("%s through %s, which was %s.",
 		writes, t.name(o.Argument.Call), t.freedOn(t.Past.FreedBy(o.Argument.Call)))
@@ -195,7 +222,7 @@ func (t Teller) useAfterFree(o Outcome) string {
 
 // trampled says what metadata a write has damaged.
 func (t Teller) trampled(o Outcome) string {
-	if t.recorded() {
+	if t.recorded() && o.Func != workloads.Load {
 		return " The write is left out, so as not to harm " + t.allocator() + "."
 	}
 	var first alloc.Damage
@@ -245,7 +272,7 @@ func (t Teller) locate(addr int) string {
 	case offset < 0:
 		return "inside the header of " + t.name(b.Call)
 	default:
-		return fmt.Sprintf("%s into %s (line %d)", text.Bytes(offset), t.name(b.Call), t.line(b))
+		return fmt.Sprintf("%s into %s (line %d)", t.bytes(offset), t.name(b.Call), t.line(b))
 	}
 }
 
@@ -270,5 +297,5 @@ func (t Teller) Remedy(remedy alloc.Remedy) string {
 		names = append(names, text.Int(more)+" more")
 	}
 	return fmt.Sprintf("Cheapest fix: free %s, %s, for a hole that holds %s.",
-		text.List(names, "and"), text.Bytes(bytes), t.holds(alloc.Block{Size: remedy.Size}))
+		text.List(names, "and"), t.bytes(bytes), t.holds(alloc.Block{Size: remedy.Size}))
 }

@@ -4,7 +4,6 @@ import (
 	"fmt"
 
 	"heapscope/alloc"
-	"heapscope/internal/text"
 )
 
 // InBounds is the first check on a pointer.
@@ -18,7 +17,7 @@ func (t Teller) HasCheckedHeader() bool { return t.checkedBytes(0) != "" }
 // HeaderRead is the second check, where there is a header.
 func (t Teller) HeaderRead(addr int) string {
 	return fmt.Sprintf("Step back %s to %s, where the header should be, and read it: %s.",
-		text.Bytes(t.Heap.Config().HeaderSize()), t.addr(addr), t.checkedBytes(addr))
+		t.bytes(t.Heap.Config().HeaderSize()), t.addr(addr), t.checkedBytes(addr))
 }
 
 // LookedUp is the second check where there is none. The block is the one whose
@@ -30,11 +29,13 @@ func (t Teller) LookedUp(addr int, b alloc.Block) string {
 		where = "in the table"
 	case alloc.NodesFamily:
 		where = "in the list of nodes"
+	case alloc.BuddyFamily:
+		where = "in the tree, which is kept beside the heap"
 	}
 	if b.Used() {
-		found = "a block of " + text.Bytes(b.Size) + ", in use"
+		found = "a block of " + t.bytes(b.Size) + ", in use"
 	} else if b.Free() {
-		found = "a block of " + text.Bytes(b.Size) + ", free"
+		found = "a block of " + t.bytes(b.Size) + ", free"
 	}
 	return fmt.Sprintf("Look address %s up %s: %s.", t.addr(addr), where, found)
 }
@@ -43,7 +44,7 @@ func (t Teller) LookedUp(addr int, b alloc.Block) string {
 func (t Teller) Released(hole, old alloc.Block, byRealloc bool) string {
 	name := t.name(old.Call)
 	if t.recorded() {
-		return fmt.Sprintf("The %s of %s are given up.", text.Bytes(old.Size), name)
+		return fmt.Sprintf("The %s of %s are given up.", t.bytes(old.Size), name)
 	}
 	verdict := "The pointer is good."
 	if byRealloc {
@@ -51,7 +52,11 @@ func (t Teller) Released(hole, old alloc.Block, byRealloc bool) string {
 	}
 	if t.family() == alloc.OSTEPFamily {
 		return fmt.Sprintf("%s Free %s: a hole of %s joins the list, %s.",
-			verdict, name, text.Bytes(hole.Size), t.order())
+			verdict, name, t.bytes(hole.Size), t.order())
+	}
+	if t.Heap.Config().FreeFooters {
+		return fmt.Sprintf("%s Mark %s free, give it a footer, and clear bit 1 of the next header. The hole holds %s.",
+			verdict, name, t.holds(hole))
 	}
 	return fmt.Sprintf("%s Mark %s free: it becomes a hole that holds %s.", verdict, name, t.holds(hole))
 }
@@ -96,6 +101,9 @@ func (t Teller) peekedAtNothing(before bool) string {
 	if before {
 		end, side = "first", "before"
 	}
+	if t.Heap.Config().Partitions.Len() > 0 {
+		return fmt.Sprintf("It is the %s block of its partition, so there is nothing %s it to merge with.", end, side)
+	}
 	if t.family() == alloc.ArenaFamily {
 		return fmt.Sprintf("It is the %s block of its arena, so there is nothing %s it to merge with.", end, side)
 	}
@@ -103,6 +111,9 @@ func (t Teller) peekedAtNothing(before bool) string {
 }
 
 func (t Teller) peekedAtTag(before bool, hole, other alloc.Block) string {
+	if before && t.Heap.Config().FreeFooters {
+		return t.peekedAtPrevBit(hole, other)
+	}
 	word, addr, sentinel := "header after it", hole.End(), "the epilogue"
 	if before {
 		_, footer := t.Heap.Framing(hole)
@@ -113,13 +124,21 @@ func (t Teller) peekedAtTag(before bool, hole, other alloc.Block) string {
 	switch {
 	case other.Free() && before:
 		return fmt.Sprintf("%s That block is free, and starts %s back, at %s.",
-			read, text.Bytes(other.Size), t.addr(other.Addr))
+			read, t.bytes(other.Size), t.addr(other.Addr))
 	case other.Free():
 		return read + " That block is free."
 	case other.Used():
 		return fmt.Sprintf("%s That is %s.", read, t.state(other))
 	}
 	return fmt.Sprintf("%s That is %s, which always counts as used.", read, sentinel)
+}
+
+func (t Teller) peekedAtPrevBit(hole, before alloc.Block) string {
+	if !before.Free() {
+		return "Bit 1 of its own header is 1: the block before it is in use, and has no footer to read."
+	}
+	return fmt.Sprintf("Bit 1 of its own header is 0, so the block before is free. Its footer, at %s, leads %s back, to %s.",
+		t.addr(hole.Addr-t.Heap.Config().HeaderSize()), t.bytes(before.Size), t.addr(before.Addr))
 }
 
 func (t Teller) peekedAtBuddy(hole, other alloc.Block) string {
@@ -166,12 +185,12 @@ func (t Teller) Linked(hole, prev, next alloc.Block) string {
 func (t Teller) Merged(hole, upper alloc.Block) string {
 	pair := t.addr(hole.Addr) + " and " + t.addr(upper.Addr)
 	if t.family() == alloc.BuddyFamily {
-		return fmt.Sprintf("Merge the buddies at %s into their parent, a block of %s.", pair, text.Bytes(hole.Size))
+		return fmt.Sprintf("Merge the buddies at %s into their parent, a block of %s.", pair, t.bytes(hole.Size))
 	}
 	sum := fmt.Sprintf("Merge the holes at %s: %s + %s = %s",
-		pair, text.Int(hole.Size-upper.Size), text.Int(upper.Size), text.Bytes(hole.Size))
+		pair, t.size(hole.Size-upper.Size), t.size(upper.Size), t.bytes(hole.Size))
 	if t.Heap.Capacity(hole) == hole.Size {
 		return sum + "."
 	}
-	return fmt.Sprintf("%s, which holds %s.", sum, text.Int(t.Heap.Capacity(hole)))
+	return fmt.Sprintf("%s, which holds %s.", sum, t.size(t.Heap.Capacity(hole)))
 }

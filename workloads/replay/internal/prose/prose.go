@@ -18,11 +18,13 @@ type Teller struct {
 	Heap  *alloc.Heap
 	Past  Past
 	Radix text.Radix
+	Name  func(call int) string // what its block goes by
 }
 
 // Past is what became of the earlier calls.
 type Past interface {
 	Pointer(call int) alloc.Pointer // what its variable got
+	RefusedFree(call int) int       // the call that tried to free it and could not, or 0
 	FreedBy(call int) int           // the call that freed its block, or 0
 }
 
@@ -37,18 +39,31 @@ type Outcome struct {
 	Fault    *alloc.Fault
 }
 
-func (t Teller) addr(addr int) string       { return t.Radix.Addr(addr) }
-func (t Teller) holds(b alloc.Block) string { return text.Bytes(t.Heap.Capacity(b)) }
+func (t Teller) addr(addr int) string       { return t.unit().Addr(t.Radix, addr) }
+func (t Teller) unit() text.Unit            { return text.Unit(t.Trace.Unit) }
+func (t Teller) bytes(n int) string         { return t.unit().Bytes(n) }
+func (t Teller) request(n uint64) string    { return t.unit().Request(n) }
+func (t Teller) size(n int) string          { return t.unit().Int(n) } // with no B
+func (t Teller) holds(b alloc.Block) string { return t.bytes(t.Heap.Capacity(b)) }
 func (t Teller) line(b alloc.Block) int     { return t.Trace.Call(b.Call).Line }
 func (t Teller) design() alloc.Design       { return t.Heap.Config().Design }
 func (t Teller) family() alloc.Family       { return t.design().Family() }
 func (t Teller) recorded() bool             { return !t.Heap.Knows(alloc.FreeList) }
 
 // name keeps a long variable from crowding a sentence out.
-func (t Teller) name(call int) string { return text.Clip(t.Trace.NameOf(call), 32) }
+func (t Teller) name(call int) string { return text.Clip(t.Name(call), 32) }
 
 // allocator is whose record the heap follows.
 func (t Teller) allocator() string { return text.Safe(text.Clip(t.Heap.Config().Record.Name(), 32)) }
+
+// partition names the one that holds an address, after some words, if there are partitions.
+func (t Teller) partition(before string, addr int) string {
+	number, p := t.Heap.PartitionAt(addr)
+	if number == 0 {
+		return ""
+	}
+	return fmt.Sprintf("%spartition %d (%s)", before, number, t.bytes(p.Size))
+}
 
 // state says what a neighbour is: "c, in use" or "a hole, at 76".
 func (t Teller) state(b alloc.Block) string {
@@ -63,7 +78,7 @@ func (t Teller) checkedBytes(addr int) string {
 	var parts []string
 	for _, f := range t.Heap.HeaderAt(addr) {
 		switch f.Kind {
-		case alloc.MagicCode, alloc.LetterFlag, alloc.FreeFlag, alloc.UsedFlag, alloc.Tag:
+		case alloc.MagicCode, alloc.LetterFlag, alloc.FreeFlag, alloc.UsedFlag, alloc.Tag, alloc.PrevTag:
 			parts = append(parts, f.Kind.String()+" "+Decode(t.Radix, f, f.Found))
 		}
 	}
@@ -81,6 +96,8 @@ func Decode(radix text.Radix, f alloc.Field, value uint64) string {
 		return fmt.Sprintf("0x%0*X", 2*f.Size, value)
 	case f.Kind == alloc.Tag:
 		return fmt.Sprintf("%d|%d", value&^1, value&1)
+	case f.Kind == alloc.PrevTag:
+		return fmt.Sprintf("%d|%d|%d", value&^3, value>>1&1, value&1)
 	case isLink && value == math.MaxUint64>>(64-8*f.Size):
 		return "NULL"
 	case value > math.MaxUint32:

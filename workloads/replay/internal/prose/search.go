@@ -23,9 +23,9 @@ const (
 // className names a list by the sizes of its blocks.
 func (t Teller) className(class int) string {
 	if t.family() == alloc.BuddyFamily {
-		return text.Bytes(1 << class)
+		return t.bytes(1 << class)
 	}
-	return text.Int(1<<class) + " to " + text.Bytes(2<<class-1)
+	return t.size(1<<class) + " to " + t.bytes(2<<class-1)
 }
 
 func (t Teller) listFor(hole alloc.Block) string {
@@ -38,9 +38,9 @@ func (t Teller) listFor(hole alloc.Block) string {
 // Class tells which list a search starts with, and which empty ones it passes.
 func (t Teller) Class(s alloc.Search) string {
 	own := alloc.Block{Size: s.Need}.Class()
-	sentence := fmt.Sprintf("The class for %s is %s.", text.Int(s.Need), t.className(own))
+	sentence := fmt.Sprintf("The class for %s is %s.", t.size(s.Need), t.className(own))
 	if t.family() == alloc.BuddyFamily {
-		sentence = fmt.Sprintf("A block of %s is of order %d.", text.Bytes(s.Need), own)
+		sentence = fmt.Sprintf("A block of %s is of order %d.", t.bytes(s.Need), own)
 	}
 	if s.Count == 0 {
 		return sentence + " That list is empty, and so is every larger one."
@@ -72,11 +72,11 @@ func (t Teller) Probe(s alloc.Search, i int, request uint64, v Verdict) string {
 	case InUse:
 		return fmt.Sprintf("%sThe block at %s, %s, is in use.", lead, t.addr(b.Addr), t.name(b.Call))
 	case TooSmall:
-		return fmt.Sprintf("%s: too small for %s.", hole, text.Int(request))
+		return fmt.Sprintf("%s: too small for %s.", hole, t.size(int(request)))
 	case Fits:
-		return fmt.Sprintf("%s: %s fits.", hole, text.Int(request))
+		return fmt.Sprintf("%s: %s fits.", hole, t.size(int(request)))
 	case Leads:
-		return fmt.Sprintf("%s: the %s fit for %s so far.", hole, t.superlative(), text.Int(request))
+		return fmt.Sprintf("%s: the %s fit for %s so far.", hole, t.superlative(), t.size(int(request)))
 	}
 	return fmt.Sprintf("%s: it fits, but is no %s than another.", hole, t.comparative())
 }
@@ -106,7 +106,7 @@ func (t Teller) Skipped(count int, request uint64, comparing bool) string {
 		return fmt.Sprintf("The search looks at %s, keeping the %s fit.", text.Count(count, noun), t.superlative())
 	}
 	return fmt.Sprintf("The search looks at %s, and none is a hole that holds %s.",
-		text.Count(count, noun), text.Bytes(request))
+		text.Count(count, noun), t.request(request))
 }
 
 // Chosen ends a search that has compared every hole.

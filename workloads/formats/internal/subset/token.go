@@ -1,4 +1,4 @@
-package formats
+package subset
 
 import (
 	"errors"
@@ -14,7 +14,7 @@ import (
 type tokenKind uint8
 
 const (
-	endToken tokenKind = iota
+	endToken tokenKind = iota // of a line
 	wordToken
 	numberToken
 	stringToken
@@ -24,32 +24,64 @@ const (
 
 // A token is a piece of a line. A literal's text is its bytes, unescaped.
 type token struct {
-	kind       tokenKind
-	text       string
-	start, end int
+	kind   tokenKind
+	spaced bool // something came between it and the token before
+	line   int32
+	text   string
+	raw    string // as it was written. Of a macro's tokens the first has its name, and the rest nothing
+}
+
+func (t *token) is(mark string) bool { return t.kind == markToken && t.text == mark }
+
+// isWord allows any letter case, as slides like to capitalise the start of a line.
+func (t *token) isWord(word string) bool {
+	return t.kind == wordToken && len(t.text) == len(word) && strings.EqualFold(t.text, word)
 }
 
 // slideMarks are what slide programs make of C's operators.
 var slideMarks = map[rune]string{'–': "-", '−': "-", '×': "*", '∗': "*", '→': "->"}
 
-// tokenize splits a line, without its comments. The last token is an endToken.
-func (r *nativeReader) tokenize(line string) ([]token, error) {
-	r.tokens = r.tokens[:0]
-	for rest := skipSpace(line); rest != "" && !isComment(rest); rest = skipSpace(rest) {
+// tokenize appends the tokens of a line, without its comments.
+func (s *source) tokenize(tokens []token, line string) []token {
+	for rest, after := skipSpace(line), -1; rest != "" && !isComment(rest); rest = skipSpace(rest) {
 		if strings.HasPrefix(rest, "/*") {
-			rest = r.skipComments(rest)
+			rest = s.SkipComments(rest)
 			continue
 		}
 		t, size, err := cutToken(rest)
 		if err != nil {
-			return nil, err
+			refuse(s.line, "%s", err)
 		}
-		t.start = len(line) - len(rest)
-		t.end, rest = t.start+size, rest[size:]
-		r.tokens = append(r.tokens, t)
+		t.raw, t.line, t.spaced = rest[:size], int32(s.line), len(rest) != after
+		tokens, rest = append(tokens, t), rest[size:]
+		after = len(rest)
 	}
-	r.tokens = append(r.tokens, token{})
-	return r.tokens, nil
+	return tokens
+}
+
+func skipSpace(s string) string {
+	for s != "" && (s[0] == ' ' || s[0] == '\t') {
+		s = s[1:]
+	}
+	return s
+}
+
+func isComment(s string) bool { return s[0] == '#' || strings.HasPrefix(s, "//") }
+func isDigit(c byte) bool     { return '0' <= c && c <= '9' }
+
+// markLength is that of the operator or bracket that s starts with, or 0.
+func markLength(s string) int {
+	switch first := s[0]; {
+	case strings.IndexByte("(),;[].{}?:~", first) >= 0:
+		return 1
+	case strings.IndexByte("=*+-/%&|^<>!", first) < 0:
+		return 0
+	case strings.HasPrefix(s, "<<=") || strings.HasPrefix(s, ">>="):
+		return 3
+	case len(s) > 1 && (s[1] == '=' || s[1] == first && strings.IndexByte("+-&|<>", first) >= 0 || s[:2] == "->"):
+		return 2
+	}
+	return 1
 }
 
 func cutToken(s string) (t token, size int, err error) {
@@ -63,10 +95,9 @@ func cutToken(s string) (t token, size int, err error) {
 	case inWord(first):
 		size = wordLength(s)
 		return token{kind: wordToken, text: s[:size]}, size, nil
-	case len(s) > 1 && (s[:2] == "->" || s[:2] == "<<" || s[:2] == ">>"):
-		return token{kind: markToken, text: s[:2]}, 2, nil
-	case strings.IndexByte("()=,;*+-/%&[].{}?:<>!", s[0]) >= 0:
-		return token{kind: markToken, text: s[:1]}, 1, nil
+	case markLength(s) > 0:
+		size = markLength(s)
+		return token{kind: markToken, text: s[:size]}, size, nil
 	case first == '"':
 		return cutLiteral(s, stringToken, `"`)
 	case strings.ContainsRune("“”„", first):
@@ -136,22 +167,22 @@ func cutEscape(s string) (b byte, size int, err error) {
 	for size = from; size < min(len(s), 3) && strings.IndexByte(digits, s[size]) >= 0; {
 		size++
 	}
-	n, err := strconv.ParseUint(s[from:size], base, 8)
+	n, err := strconv.ParseUint(s[from:size], base, 8) // C would read on, and find the value too large
 	if err != nil {
 		return 0, 0, fmt.Errorf("unknown escape %s", text.Quote(`\`+text.Clip(s, 3)))
 	}
 	return byte(n), size, nil
 }
 
-// spell writes tokens as they stood in their line, in a form that is safe to show
-// and reads back the same: gaps become one space, and unsafe characters escapes.
-func spell(line string, tokens []token) string {
+// spell writes tokens as they were written, in a form that is safe to show and reads
+// back the same: gaps become one space, and unsafe characters escapes.
+func spell(tokens []token) string {
 	var b strings.Builder
-	for i, t := range tokens {
-		if i > 0 && t.start > tokens[i-1].end {
+	for _, t := range tokens {
+		if b.Len() > 0 && t.spaced && t.raw != "" {
 			b.WriteByte(' ')
 		}
-		for _, r := range line[t.start:t.end] {
+		for _, r := range t.raw {
 			if !text.Unsafe(r) {
 				b.WriteRune(r)
 				continue

@@ -1,22 +1,28 @@
-package formats
+// Package idtable finds a call by the number in a variable's name.
+package idtable
 
-// An idTable maps ids to values other than 0. Large traces count their ids up
+// A Table maps ids to values other than 0. Large traces count their ids up
 // from 0, and for those a slice is several times faster than a map.
-type idTable struct {
+type Table struct {
 	dense  []int32
 	sparse map[int]int32
 	count  int // of ids in use
 }
 
-func (t *idTable) get(id int) int32 {
+// Get returns an id's value, or 0.
+func (t *Table) Get(id int) int32 {
 	if id < len(t.dense) && t.dense[id] != 0 {
 		return t.dense[id]
 	}
 	return t.sparse[id]
 }
 
-func (t *idTable) set(id int, value int32) {
-	if t.get(id) == 0 {
+// Len is the number of ids in use.
+func (t *Table) Len() int { return t.count }
+
+// Set gives an id a value.
+func (t *Table) Set(id int, value int32) {
+	if t.Get(id) == 0 {
 		t.count++
 	}
 	switch {

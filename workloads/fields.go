@@ -1,0 +1,133 @@
+package workloads
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"heapscope/alloc"
+)
+
+// This file ties each Key to its part of an alloc.Config.
+
+// layoutKeys are the keys that a design's other defaults depend on.
+var layoutKeys = []Key{KeyWord, KeyFooters, KeyHeader, KeyHoles}
+
+// A field reads and writes one setting of a Config. Its set refuses a value that the
+// design would ignore; whether the rest is possible is for Validate to say.
+type field struct {
+	choices []string
+	get     func() string
+	set     func(value string) error
+}
+
+func (k Key) field(c *alloc.Config) field {
+	switch k {
+	case KeyDesign:
+		return wordField(&c.Design, alloc.Designs())
+	case KeyPolicy:
+		return wordField(&c.Policy, alloc.Policies())
+	case KeyCoalesce:
+		return wordField(&c.Coalesce, alloc.Coalescings())
+	case KeyOrder:
+		return wordField(&c.Order, alloc.Orders())
+	case KeyRealloc:
+		return wordField(&c.Realloc, alloc.Resizings())
+	case KeyFooters:
+		return k.tagField(c.Design, &c.FreeFooters, "all", "free")
+	case KeyWord:
+		return k.tagField(c.Design, &c.WideWords, "4", "8")
+	case KeyHeader:
+		return headerField(c)
+	case KeyHoles:
+		return holesField(&c.Partitions)
+	}
+	return numberField(map[Key]*int{KeySize: &c.Size, KeyAlign: &c.Align, KeyMinSplit: &c.MinSplit, KeyBase: &c.Base}[k])
+}
+
+func numberField(n *int) field {
+	return field{nil, func() string { return strconv.Itoa(*n) }, func(value string) (err error) {
+		*n, err = strconv.Atoi(value)
+		return err
+	}}
+}
+
+func wordField[T ~string](word *T, choices []T) field {
+	f := field{nil, func() string { return string(*word) }, func(value string) error {
+		*word = T(value)
+		return nil
+	}}
+	for _, choice := range choices {
+		f.choices = append(f.choices, string(choice))
+	}
+	return f
+}
+
+// tagField is a choice of two that only a design with boundary tags has.
+func (k Key) tagField(design alloc.Design, isOn *bool, off, on string) field {
+	get := func() string { return map[bool]string{false: off, true: on}[*isOn] }
+	return field{[]string{off, on}, get, func(value string) error {
+		if design.Family() != alloc.TagsFamily {
+			return fmt.Errorf("%s is a setting of boundary tags, and %s has none: use csapp, explicit or segregated",
+				k, design)
+		}
+		*isOn = value == on
+		return nil
+	}}
+}
+
+// headerField is any size for ostep, buddy's own or none, and for the rest only their own.
+func headerField(c *alloc.Config) field {
+	if c.Design == alloc.OSTEP {
+		return numberField(&c.Header)
+	}
+	own := strconv.Itoa(alloc.Config{Design: c.Design, WideWords: c.WideWords}.Defaults().HeaderSize())
+	get := func() string { return map[bool]string{false: own, true: "0"}[c.Headerless] }
+	return field{nil, get, func(value string) error {
+		switch {
+		case c.Design == alloc.Buddy && (value == "0" || value == own):
+			c.Headerless = value == "0"
+		case c.Design == alloc.Buddy:
+			return fmt.Errorf("header %s is no choice for buddy: use its own %s, or 0 for the textbook's", value, own)
+		case value != own:
+			return fmt.Errorf("header is a setting of ostep, and of buddy if it is 0; the header of %s is fixed at %s B",
+				c.Design, own)
+		}
+		return nil
+	}}
+}
+
+func holesField(p *alloc.Partitions) field {
+	get := func() string {
+		var sizes []string
+		for _, r := range p.Regions() {
+			sizes = append(sizes, strconv.Itoa(r.Size))
+		}
+		return strings.Join(sizes, "+")
+	}
+	return field{nil, get, func(value string) (err error) {
+		var sizes []int
+		for word := range strings.SplitSeq(value, "+") {
+			size, _ := strconv.Atoi(word)
+			sizes = append(sizes, size)
+		}
+		*p, err = alloc.NewPartitions(sizes...)
+		return err
+	}}
+}
+
+// differs reports whether the key must be set to turn one configuration into another. A
+// default that follows from the layout needn't be, and a value that defies it must.
+func (k Key) differs(from, to alloc.Config) bool {
+	get := func(c alloc.Config) string { return k.field(&c).get() }
+	switch {
+	case k == KeyHeader:
+		return from.Header != to.Header || from.Headerless != to.Headerless
+	case from.Design != to.Design || get(from.Defaults()) == get(to.Defaults()) || k == KeyFooters || k == KeyWord ||
+		k == KeyHoles:
+		return get(from) != get(to)
+	case get(from) == get(from.Defaults()):
+		return get(to) != get(to.Defaults())
+	}
+	return get(from) != get(to)
+}

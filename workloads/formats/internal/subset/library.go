@@ -1,0 +1,151 @@
+package subset
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"strings"
+
+	"heapscope/workloads"
+)
+
+// A function is one of the C library's that a trace can call.
+type function struct {
+	name      string
+	arguments int
+}
+
+var library = []function{
+	{"malloc", 1}, {"free", 1}, {"calloc", 2}, {"realloc", 2}, {"reallocarray", 3}, {"strdup", 1}, {"memset", 3},
+	{"strcpy", 2},
+}
+
+func (c *call) allocates() bool {
+	return c.function != "free" && c.function != "memset" && c.function != "strcpy"
+}
+
+func (c *call) evaluate(m *machine) value {
+	name := m.target
+	m.target = ""
+	switch args := c.arguments; {
+	case m.measuring:
+		return value{isPointer: true}
+	case c.function == "free":
+		ref := m.pointer(args[0]).ref
+		m.emit(workloads.Call{Func: workloads.Free, Ptr: ref})
+		m.release(ref)
+	case c.function == "memset":
+		to := m.pointer(args[0])
+		fill := byte(m.convert(m.number(args[1], "the value"), intType).bits)
+		m.fill(to, workloads.Call{Func: workloads.Memset, Fill: fill, Size: m.size(args[2], "the size")})
+	case c.function == "strcpy":
+		to, data := m.pointer(args[0]), m.cString(args[1])
+		m.fill(to, workloads.Call{Func: workloads.Strcpy, Data: data, Size: uint64(len(data))})
+	default:
+		request := c.request(m)
+		result := m.emit(named(request, name))
+		m.release(request.Ptr)
+		return value{isPointer: true, ref: result}
+	}
+	return value{unknown: c.function + "()"}
+}
+
+// request is the call of a function that allocates. strdup is a malloc that comes filled.
+func (c *call) request(m *machine) (r workloads.Call) {
+	args := c.arguments
+	switch c.function {
+	case "malloc":
+		return workloads.Call{Func: workloads.Malloc, Size: m.size(args[0], "the size")}
+	case "calloc":
+		return workloads.Call{Func: workloads.Calloc, Count: m.size(args[0], "the count"), Size: m.size(args[1], "the size")}
+	case "strdup":
+		data := m.cString(args[0])
+		return workloads.Call{Func: workloads.Malloc, Size: uint64(len(data)), Data: data}
+	}
+	r = workloads.Call{Func: workloads.Realloc, Ptr: m.pointer(args[0]).ref, Size: m.size(args[1], "the size")}
+	if c.function == "reallocarray" { // like calloc, it fails if the product overflows
+		r.Size = workloads.Call{Func: workloads.Calloc, Count: r.Size, Size: m.size(args[2], "the size")}.Bytes()
+		if r.Size == math.MaxUint64 {
+			r.Count = 1
+		}
+	}
+	if r.Keep = c.fallback != nil; r.Keep && m.pointer(c.fallback).ref != r.Ptr {
+		m.fail("after ?: comes the pointer that realloc was given")
+	}
+	return r
+}
+
+func named(c workloads.Call, name string) workloads.Call {
+	if stem, id := splitName(name); stem == "p" && id > 0 {
+		return c.Numbered(id - 1)
+	}
+	return c.Named(name)
+}
+
+// fill is memset or strcpy. Into a variable of the program's, it is no concern of the heap.
+func (m *machine) fill(to value, c workloads.Call) {
+	p := place{kind: bytesPlace, name: c.Func.String(), object: to.object, ref: to.ref}
+	size := int(min(c.Size, maxOffset))
+	o := m.contents(p)
+	if v := to.object; v == nil || v.name == "" || v.typ == nil {
+		c.Ptr = to.ref
+		m.emit(c)
+	} else if m.strays(p, size); !v.typ.isAggregate() {
+		m.fillScalar(v, c)
+		return
+	}
+	if o == nil || size == 0 {
+		return
+	}
+	m.overwrite(p, o, size)
+	for _, at := range sorted(slices.Collect(maps.Keys(o.pointers))) {
+		if m.spend(1); at.path != "" && p.ref.Offset <= at.offset && m.covers(p, size) {
+			m.forget(p, o, at)
+		}
+	}
+	m.spend(o.putRun(run{from: p.ref.Offset, to: p.ref.Offset + size, fill: c.Fill, data: c.Data}))
+}
+
+// covers reports whether a write reaches the end of its block, and so all the fields
+// whose offsets are unknown.
+func (m *machine) covers(p place, size int) bool {
+	return p.object == nil && uint64(max(0, p.ref.Offset+size)) >= m.call(p.ref.Call).Bytes()
+}
+
+func (m *machine) fillScalar(v *object, c workloads.Call) {
+	p := place{kind: scalarPlace, typ: v.typ, name: v.name, object: v}
+	switch {
+	case !v.typ.sized():
+	case c.Func == workloads.Memset && c.Fill == 0 && c.Size >= uint64(v.typ.size):
+		m.store(p, value{typ: intType})
+	default:
+		m.store(p, value{unknown: v.name})
+	}
+}
+
+// cString reads a string through its NUL: one in quotes, or one that the trace has put
+// somewhere. Reading one that may have been freed is a call.
+func (m *machine) cString(e expression) string {
+	if literal, ok := e.(*stringLiteral); ok {
+		s, _, _ := strings.Cut(literal.data, "\x00")
+		return s + "\x00"
+	}
+	from := m.pointer(e)
+	p := place{kind: bytesPlace, name: "the string", object: from.object, ref: from.ref}
+	var data []byte
+	for o := m.contents(p); len(data) == 0 || data[len(data)-1] != 0; {
+		var b uint64
+		known := o != nil
+		if known {
+			b, known = m.bitsAt(o, p.ref.Offset+len(data), 1)
+		}
+		if !known || len(data) > 1<<20 {
+			m.fail("the string is unknown, or has no end: write it in quotes")
+		}
+		data = append(data, byte(b))
+	}
+	if m.spend(len(data)); m.strays(p, len(data)) {
+		m.emit(workloads.Call{Func: workloads.Load, Ptr: p.ref, Size: uint64(len(data))})
+	}
+	return string(data)
+}

@@ -1,0 +1,176 @@
+package subset
+
+import (
+	"slices"
+	"strings"
+
+	"heapscope/internal/text"
+	"heapscope/workloads"
+)
+
+const (
+	maxRounds = 2_000_000   // of a loop, those of the loops within it included
+	maxWork   = 200_000_000 // words run in all the loops, and bytes looked through: a few seconds
+)
+
+// loops is the state of those that are running.
+type loops struct {
+	depth    int
+	round    string // their counters, as in "i = 3, j = 0"
+	expected int    // the rounds of each, multiplied
+	rounds   int    // so far, in the outermost
+	work     int
+	counting bool // a loop's rounds are being counted, and it is not yet run
+	testing  bool
+}
+
+func (m *machine) spend(work int) {
+	if m.loops.work += work; m.loops.depth == 0 && work < 1000 {
+		m.loops.work -= work // what is written out is limited by the file's length
+	} else if m.loops.work > maxWork {
+		m.fail("there is too much to work out here: the loops are too long")
+	}
+}
+
+func (l *loop) run(m *machine) {
+	if m.loops.depth > 0 {
+		l.unroll(m)
+		return
+	}
+	t := m.trace
+	kept := workloads.Loop{After: t.Len(), FirstMove: len(t.Moves), Rows: l.rows(0)}
+	var lines []string
+	for _, row := range kept.Rows {
+		lines = append(lines, strings.Repeat("    ", row.Depth)+m.asLine(row.Text))
+	}
+	m.declare(strings.Join(lines, "\n"))
+	m.loops.rounds, m.loops.expected = 0, 1
+	l.unroll(m)
+	if kept.Last, kept.EndMove = t.Len(), len(t.Moves); !m.recalling {
+		t.Loops = append(t.Loops, kept)
+	}
+}
+
+func (l *loop) unroll(m *machine) {
+	outer := m.loops
+	defer func() { m.loops.depth, m.loops.round, m.loops.expected = outer.depth, outer.round, outer.expected }()
+	m.loops.depth++
+	m.enter()
+	for _, s := range l.start {
+		if s.run(m); m.stopped() {
+			return
+		}
+	}
+	// Loops within may be shorter in later rounds, so only a large excess is sure.
+	if m.loops.expected *= max(1, l.count(m)); m.loops.expected > 4*maxRounds {
+		l.tooLong()
+	}
+	for l.goesOn(m) {
+		if m.loops.rounds++; m.loops.rounds > maxRounds {
+			l.tooLong()
+		}
+		m.loops.round = strings.TrimPrefix(outer.round+", "+l.counter+" = "+l.counterValue(m).String(), ", ")
+		if l.body.run(m); m.stopped() {
+			return
+		}
+		l.step(m)
+	}
+	m.loops.round = outer.round
+	m.leave(l.lastLine)
+}
+
+func (l *loop) tooLong() {
+	refuse(l.line, "this loop would go round more than %s times, which is the limit, or never end", text.Int(maxRounds))
+}
+
+func (l *loop) counterValue(m *machine) value {
+	v := m.load(m.variable(m.meant(l.counter)))
+	if v.isPointer {
+		beyond(l.line, "a loop that follows a pointer")
+	}
+	return m.known(v)
+}
+
+func (l *loop) goesOn(m *machine) bool {
+	m.line, m.loops.testing = l.line, true
+	l.counterValue(m)
+	holds := l.test.evaluate(m).bits != 0
+	m.loops.testing = false
+	return holds
+}
+
+func (l *loop) step(m *machine) {
+	m.loops.testing = true
+	for _, s := range l.steps {
+		s.run(m)
+	}
+	m.loops.testing = false
+}
+
+// count goes round without the body, and then puts the variables back. That refuses an
+// endless loop before it has made a single call.
+func (l *loop) count(m *machine) (rounds int) {
+	var places []place
+	var values []value
+	for _, s := range l.steps {
+		at := m.variable(m.meant(steppedBy(s)))
+		if places, values = append(places, at), append(values, m.load(at)); values[len(values)-1].isPointer {
+			beyond(l.line, "a loop that follows a pointer")
+		}
+	}
+	work, unrolled := m.loops.work, m.unrolled
+	m.loops.counting, m.unrolled = true, nil
+	for ; l.goesOn(m); l.step(m) {
+		if rounds++; rounds > maxRounds {
+			l.tooLong()
+		}
+	}
+	for i, at := range places {
+		m.store(at, values[i])
+	}
+	m.loops.counting, m.loops.work, m.unrolled = false, work, unrolled
+	return rounds
+}
+
+// rows sets a loop out with a statement to a row, however it was typed.
+func (l *loop) rows(depth int) []workloads.Row {
+	head := workloads.Row{Line: l.line, Depth: depth, Text: l.text}
+	b, isBlock := l.body.(block)
+	if !isBlock {
+		return append([]workloads.Row{head}, rowsOf(l.body, depth+1)...)
+	}
+	rows := b.rows(depth)
+	head.Text += " {"
+	rows[0], rows[len(rows)-1].Line = head, l.lastLine
+	return rows
+}
+
+func (b block) rows(depth int) []workloads.Row {
+	var inner []workloads.Row
+	for _, s := range b.statements {
+		inner = append(inner, rowsOf(s, depth+1)...)
+	}
+	end := workloads.Row{Line: b.lastLine, Depth: depth, Text: "}"}
+	start := workloads.Row{Line: append(inner, end)[0].Line, Depth: depth, Text: "{"}
+	return slices.Concat([]workloads.Row{start}, inner, []workloads.Row{end})
+}
+
+func rowsOf(s statement, depth int) []workloads.Row {
+	var w written
+	switch s := s.(type) {
+	case *loop:
+		return s.rows(depth)
+	case block:
+		if len(s.statements) == 0 {
+			return nil
+		}
+		return s.rows(depth)
+	case *effect:
+		w = s.written
+	case *declaration:
+		w = s.written
+	case skipped:
+		w = s.written
+	}
+	return []workloads.Row{{Line: w.line, Depth: depth, Text: w.text + ";"}}
+}

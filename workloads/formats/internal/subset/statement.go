@@ -1,0 +1,226 @@
+package subset
+
+import (
+	"slices"
+	"strings"
+
+	"heapscope/internal/text"
+)
+
+// outermost reads a statement that is in no loop.
+func (p *parser) outermost() statement {
+	switch first := p.peek(0); {
+	case p.accept("{"):
+		return opening{}
+	case p.accept("}"):
+		return closing{int(first.line)}
+	case p.peek(1).isWord("main") && p.peek(2).is("("), first.isWord("main") && p.peek(1).is("("):
+		for p.peek(0).kind != endToken && !p.peek(0).is(")") {
+			p.next()
+		}
+		p.expect(")")
+		return mainHead{}
+	case p.atKeyword("return"):
+		p.next()
+		p.skipValue()
+		return ending{}
+	}
+	return p.statement()
+}
+
+// atKeyword sees a word of C's, unless it is being used as the name of a variable.
+func (p *parser) atKeyword(word string) bool {
+	after := p.peek(1)
+	return p.peek(0).isWord(word) && !after.is("=") && !after.is("[") && !after.is("->") && !after.is(".")
+}
+
+var refusedKeywords = []string{"if", "else", "while", "do", "switch", "case", "goto", "break", "continue"}
+
+func (p *parser) statement() statement {
+	p.nest()
+	defer p.unnest()
+	switch {
+	case p.accept(";"):
+		return block{}
+	case p.peek(0).is("{"):
+		return p.block()
+	case p.peek(0).isWord("for") && p.peek(1).is("("):
+		return p.loop()
+	case p.atKeyword("return"):
+		beyond(p.here(), `"return" inside a loop`)
+	}
+	if i := slices.IndexFunc(refusedKeywords, p.atKeyword); i >= 0 {
+		beyond(p.here(), `"`+refusedKeywords[i]+`"`)
+	}
+	s := p.simple()
+	if !p.atEnd() {
+		p.unexpected("the end of the statement")
+	}
+	p.accept(";")
+	return s
+}
+
+func (p *parser) atEnd() bool {
+	t := p.peek(0)
+	return t.kind == endToken || t.is(";") || t.is("}")
+}
+
+// simple reads a statement that has no other within it.
+func (p *parser) simple() statement {
+	start := p.at
+	switch {
+	case p.atDeclaration():
+		return p.declaration()
+	case p.atPrint():
+		for !p.peek(0).isWord("printf") && !p.peek(0).isWord("puts") {
+			p.next()
+		}
+		p.next()
+		p.expect("(")
+		p.skipValue()
+		p.expect(")")
+		return skipped{p.since(start)}
+	case p.peek(0).kind == wordToken && (p.peek(1).kind == wordToken || p.peek(1).kind == endToken):
+		refuse(p.here(), "expected a call such as p = malloc(16), not %s", text.Quote(spell(p.tokens[start:])))
+	}
+	e := p.expression()
+	if !hasEffect(e) && p.at > start && p.atEnd() {
+		refuse(int(p.tokens[start].line), "expected a call such as p = malloc(16), not %s",
+			text.Quote(p.since(start).text))
+	} else if !hasEffect(e) {
+		p.unexpected(`"="`)
+	}
+	s := &effect{written{line: int(p.tokens[start].line)}, e, p.tokens[start:p.at]}
+	if p.loops > 0 {
+		s.text = spell(s.tokens)
+	}
+	return s
+}
+
+func hasEffect(e expression) bool {
+	switch e := e.(type) {
+	case *assignment, *call:
+		return true
+	case *cast:
+		return e.typ.kind == voidKind || hasEffect(e.operand)
+	}
+	return false
+}
+
+func (p *parser) atPrint() bool {
+	at := 0
+	if p.peek(0).is("(") && p.peek(1).isWord("void") && p.peek(2).is(")") {
+		at = 3
+	}
+	return (p.peek(at).isWord("printf") || p.peek(at).isWord("puts")) && p.peek(at+1).is("(")
+}
+
+// skipValue passes over what is printed or returned, up to the end of its brackets. It
+// needn't be understood, as long as it changes nothing.
+func (p *parser) skipValue() {
+	for outer := p.brackets; p.peek(0).kind != endToken; p.next() {
+		switch t := p.peek(0); {
+		case p.brackets == outer && t.is(")"), p.atEnd():
+			return
+		case t.kind == markToken && (t.text == "++" || t.text == "--" || assigns(t)):
+			beyond(p.here(), text.Quote(t.text)+" in what is printed or returned")
+		case t.kind == wordToken && p.peek(1).is("(") && !t.isWord("sizeof") && !t.isWord("strlen"):
+			beyond(p.here(), "a call of "+text.Quote(t.text)+" in what is printed or returned")
+		}
+	}
+}
+
+func (p *parser) block() block {
+	var b block
+	p.next()
+	for p.goOn(); !p.peek(0).is("}"); p.goOn() {
+		if p.peek(0).kind == endToken {
+			p.unexpected(`"}" to close the loop`)
+		}
+		b.statements = append(b.statements, p.statement())
+	}
+	b.lastLine = int(p.next().line)
+	return b
+}
+
+// loop reads for (start; test; steps) and its body.
+func (p *parser) loop() *loop {
+	p.blocks, p.loops = p.blocks+1, p.loops+1
+	defer func() { p.blocks, p.loops = p.blocks-1, p.loops-1 }()
+	start, l := p.at, new(loop)
+	p.next()
+	p.expect("(")
+	l.start = p.clauses(";")
+	if !p.peek(0).is(";") {
+		l.test = p.expression()
+	}
+	p.expect(";")
+	l.steps = p.clauses(")")
+	l.written = p.since(start)
+	l.counter = l.findCounter()
+	if p.goOn(); p.peek(0).kind == endToken {
+		p.unexpected("the loop's body")
+	}
+	l.body = p.statement()
+	l.lastLine = int(p.tokens[p.at-1].line)
+	return l
+}
+
+// clauses reads the statements between commas, and the mark after them.
+func (p *parser) clauses(end string) (clauses []statement) {
+	for !p.peek(0).is(end) {
+		if len(clauses) > 0 && !p.accept(",") {
+			break
+		}
+		clauses = append(clauses, p.simple())
+	}
+	p.expect(end)
+	return clauses
+}
+
+// findCounter names the variable that the loop both tests and steps.
+func (l *loop) findCounter() string {
+	const counted = `a loop that is not counted, as "for (i = 0; i < 8; i++)" is`
+	test, compares := l.test.(*binary)
+	if !compares || !slices.Contains(strings.Fields("< <= > >= !="), test.operator) {
+		beyond(l.line, counted)
+	}
+	counter := ""
+	for _, step := range l.steps {
+		name := steppedBy(step)
+		if name == "" {
+			beyond(l.line, counted)
+		}
+		if counter == "" && mentions(test, name) {
+			counter = name
+		}
+	}
+	if counter == "" {
+		beyond(l.line, counted)
+	}
+	return counter
+}
+
+// steppedBy returns the variable that a step assigns, if that is all that it does.
+func steppedBy(s statement) string {
+	if e, ok := s.(*effect); ok {
+		if a, ok := e.expression.(*assignment); ok {
+			if variable, ok := a.target.(*identifier); ok {
+				return variable.name
+			}
+		}
+	}
+	return ""
+}
+
+func mentions(e expression, name string) bool {
+	switch e := e.(type) {
+	case *identifier:
+		return strings.EqualFold(e.name, name)
+	case *binary:
+		return mentions(e.left, name) || mentions(e.right, name)
+	case *cast:
+		return mentions(e.operand, name)
+	}
+	return false
+}

@@ -1,0 +1,94 @@
+package workloads
+
+import (
+	"slices"
+	"sort"
+)
+
+// This file has what a trace written in C says beyond its calls.
+
+// A Loop is a for loop as it was written. Its rounds are among the trace's calls and moves.
+type Loop struct {
+	After, Last        int // it makes the calls after one, up to the other
+	FirstMove, EndMove int // and these moves, from the one up to the other
+	Rows               []Row
+}
+
+// A Row is one statement, header or brace of a loop.
+type Row struct {
+	Line, Depth int
+	Text        string
+}
+
+// A Slot is a place that holds a pointer: a variable, or a field inside a block.
+type Slot struct {
+	Block  int    // the call that allocated the block; 0 for a variable
+	Offset int    // in the block, or -1 if the field's struct was never declared
+	Scope  int    // tells apart the variables of one name
+	Name   string // such as p or p[2]; in a block, ->next or [2]
+}
+
+// A MoveKind says why a slot changes.
+type MoveKind uint8
+
+// The kinds of move.
+const (
+	Assigned MoveKind = iota // by a statement that calls nothing, such as q = p
+	Received                 // as the next call returns
+	Expired                  // its scope has ended
+)
+
+// A Move is a change to what a slot holds.
+type Move struct {
+	After int // the number of calls that are over
+	Kind  MoveKind
+	Slot  Slot
+	To    Ref
+	Gone  bool // it holds no pointer any more
+	Line  int
+	Text  string // the statement
+	Round string // as in [Call]
+}
+
+// MaxMoves is the most moves, and the most blocks, for which a trace's pointers are followed.
+const MaxMoves = 20_000
+
+// MovesBefore counts the moves that are made by the time that call n returns, and before
+// whatever follows it.
+func (t *Trace) MovesBefore(n int) int {
+	return sort.Search(len(t.Moves), func(i int) bool { return t.Moves[i].After >= n })
+}
+
+// LoopOf returns the loop that makes call n, if any.
+func (t *Trace) LoopOf(n int) *Loop {
+	i := sort.Search(len(t.Loops), func(i int) bool { return t.Loops[i].Last >= n })
+	if i < len(t.Loops) && t.Loops[i].After < n {
+		return &t.Loops[i]
+	}
+	return nil
+}
+
+// StatementEnd is the last call that the statement of call n makes. That is n itself, unless
+// a stray read comes before the statement's real call.
+func (t *Trace) StatementEnd(n int) int {
+	for n < t.Len() && t.Call(n+1).Joined {
+		n++
+	}
+	return n
+}
+
+// branchProgram keeps the loops and the moves before a call. A loop whose calls are all
+// kept is kept whole.
+func (t *Trace) branchProgram(calls, through int) (loops []Loop, moves []Move) {
+	kept := t.MovesBefore(through)
+	for _, loop := range t.Loops {
+		if loop.After >= through {
+			break
+		}
+		if loop.Last <= calls {
+			kept = max(kept, min(loop.EndMove, len(t.Moves)))
+		}
+		loops = append(loops, loop)
+	}
+	return loops, slices.Clip(t.Moves[:kept])
+}

@@ -1,0 +1,213 @@
+package replay
+
+import (
+	"encoding/binary"
+	"strconv"
+
+	"heapscope/alloc"
+	"heapscope/workloads"
+	"heapscope/workloads/replay/internal/pointers"
+)
+
+// This file has the statements that only move pointers, such as q = p.
+
+// due reports whether the next move comes before call n is made or, with received, as it returns.
+func (r *Runner) due(n int, received bool) bool {
+	moves := r.Trace.Moves
+	return r.moved < len(moves) && moves[r.moved].After < n && (received || moves[r.moved].Kind != workloads.Received)
+}
+
+// move makes the next move. A pointer that is kept in a block is really in its bytes.
+func (r *Runner) move() workloads.Move {
+	m := r.Trace.Moves[r.moved]
+	r.moved++
+	if m.Slot.Block > 0 && m.Slot.Offset >= 0 && !m.Gone {
+		r.Heap.Put(r.results.Pointer(m.Slot.Block).Add(m.Slot.Offset), r.bytesOf(m.To))
+	}
+	return m
+}
+
+func (r *Runner) bytesOf(ref workloads.Ref) []byte {
+	const onTheStack = 0x7FFC_0000_0000
+	addr := r.pointer(ref).Addr()
+	if ref.Origin == workloads.Foreign {
+		addr = onTheStack + ref.Offset
+	}
+	return binary.LittleEndian.AppendUint64(nil, uint64(addr))
+}
+
+// A sight is the program's pointers, as a lane's cursor has them.
+type sight struct {
+	tracker       *pointers.Tracker
+	now, previous *pointers.State // during a call, now is as the call found them
+	calling       bool
+}
+
+// past lets a tracker ask about the calls that have been made.
+type past struct{ *Runner }
+
+func (p past) Resolve(ref workloads.Ref) alloc.Pointer { return p.pointer(ref) }
+func (p past) FreedBy(call int) int                    { return p.results.FreedBy(call) }
+
+// look takes in the pointers as they are now, and returns the blocks that are newly lost.
+func (r *Runner) look() []alloc.Block {
+	s := r.sight
+	if s == nil {
+		return nil
+	}
+	s.previous, s.now, s.calling = s.now, s.tracker.At(r.moved), false
+	return s.now.LostSince(s.previous)
+}
+
+// lookAfresh is look after a seek, which has no state before it.
+func (r *Runner) lookAfresh() {
+	if s := r.sight; s != nil {
+		s.now, s.calling = s.tracker.At(r.moved), false
+		s.previous = s.now
+	}
+}
+
+// nameOf is what a call's block goes by. Where the pointers are followed, that is a name
+// that leads to it now, so that no two blocks share one.
+func (r *Runner) nameOf(call int) string {
+	s, given := r.sight, r.Trace.NameOf(call)
+	if s == nil || s.calling && call == r.done {
+		return given
+	}
+	name, reached := s.now.Name(call)
+	live := s.now.Block(r.results.Pointer(call)).Exists()
+	if !reached && !live {
+		name, reached = s.previous.Name(call)
+	}
+	switch {
+	case reached && s.calling && name == r.Trace.Call(r.done).Name():
+		return "old " + name
+	case reached:
+		return name
+	case live:
+		return "leaked " + given
+	}
+	return given
+}
+
+// Leaked reports whether the program has lost its last pointer to a block. That is known
+// only for a trace with [workloads.Trace.Pointers].
+func (l *Lane) Leaked(b alloc.Block) bool {
+	return l.sight != nil && l.sight.now.IsLost(b) && !(l.sight.calling && b.Call == l.done)
+}
+
+// An Aim is where a pointer leads.
+type Aim uint8
+
+// The aims.
+const (
+	AtBlock  Aim = iota // the start of a live block
+	Interior            // somewhere else in it, or just past its end
+	Astray              // outside the block that it came from
+	Dangling            // a block that has been freed
+	Null
+	OffHeap // the stack, or an address that no call returned
+)
+
+// A Pointer is a variable of the program's, or a field inside one of its blocks.
+type Pointer struct {
+	Name   string
+	Holder alloc.Block // that it is a field of, if any
+	alloc.Pointer
+	Aim    Aim
+	Target alloc.Block // the live block that it came from, if any
+	Move   int         // that last changed it, counted from 1
+}
+
+// Pointers lists the program's variables that hold one, and then the fields of each block.
+func (l *Lane) Pointers() []Pointer { return l.pointers() }
+
+func (r *Runner) pointers() (all []Pointer) {
+	if r.sight == nil {
+		return nil
+	}
+	now := r.sight.now
+	holderName := func(b alloc.Block) string {
+		if name, reached := now.Name(b.Call); reached {
+			return name
+		}
+		return "#" + strconv.Itoa(b.Call)
+	}
+	for _, named := range now.All(holderName) {
+		p := Pointer{named.Name, named.Holder, named.Pointer, AtBlock, now.Block(named.Pointer), named.Move}
+		switch {
+		case p.IsNull():
+			p.Aim = Null
+		case p.Call < 0:
+			p.Aim = OffHeap
+		case !p.Target.Exists():
+			p.Aim = Dangling
+		case p.Offset < 0 || p.Offset > p.Target.Requested():
+			p.Aim = Astray
+		case p.Offset > 0:
+			p.Aim = Interior
+		}
+		all = append(all, p)
+	}
+	return all
+}
+
+// showMoves gives a frame to each assignment before the next call, and to the end of a
+// scope if that loses a block.
+func (n *narrator) showMoves(r *Runner) {
+	for !n.stopped && r.due(n.at.Call, false) {
+		m := r.move()
+		var expired []string
+		for m.Kind == workloads.Expired {
+			if expired = append(expired, m.Slot.Name); !r.due(n.at.Call, false) || r.Trace.Moves[r.moved].Kind != m.Kind {
+				break
+			}
+			m = r.move()
+		}
+		lost := r.look()
+		f := Frame{Step: Change, Move: r.moved, Lost: len(lost)}
+		sentence := n.Expired(expired)
+		if m.Kind != workloads.Expired {
+			f.Focus, sentence = n.assigned(r, m)
+		}
+		if len(lost) > 0 {
+			f.Focus, f.Other = lost[0], f.Focus
+		}
+		if len(lost) > 0 || m.Kind != workloads.Expired {
+			n.show(f, sentence+n.Lost(lost, workloads.Call{Func: workloads.Store}, 0))
+		}
+	}
+}
+
+// assigned tells of the move just made, and returns the block that it is about.
+func (n *narrator) assigned(r *Runner, m workloads.Move) (alloc.Block, string) {
+	var moved Pointer
+	var others []string
+	to := r.pointer(m.To)
+	for _, p := range r.pointers() {
+		if p.Move == r.moved {
+			moved = p
+		} else if p.Pointer == to {
+			others = append(others, p.Name)
+		}
+	}
+	if moved.Move == 0 {
+		return alloc.Block{}, n.Unheld(m, m.Slot.Block > 0 && r.results.Pointer(m.Slot.Block).IsNull())
+	}
+	return moved.Target, n.Points(moved.Name, moved.Pointer, moved.Target, others)
+}
+
+// aftermath is what a call has done to the pointers: those left dangling, and the blocks lost.
+func (n *narrator) aftermath(r *Runner, o Outcome) (lost int, sentence string) {
+	blocks := r.look()
+	var dangling []string
+	for _, p := range r.pointers() {
+		if o.Freed > 0 && p.Call == o.Freed {
+			dangling = append(dangling, p.Name)
+		}
+	}
+	if len(dangling) > 1 || o.Func == workloads.Realloc {
+		sentence = n.Dangle(dangling)
+	}
+	return len(blocks), sentence + n.Lost(blocks, o.Call, o.Number)
+}
