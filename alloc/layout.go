@@ -25,7 +25,7 @@ const (
 func (k FieldKind) String() string {
 	return [...]string{
 		"", "size", "size", "size|used", "order", "flag", "is-free", "in-use", "magic", "arena",
-		"next", "prev", "start", "size|prev|used",
+		"next", "prev", "start", "size|bits",
 	}[k]
 }
 

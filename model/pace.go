@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"heapscope/alloc"
-	"heapscope/workloads"
 	"heapscope/workloads/replay"
 )
 
@@ -98,7 +97,7 @@ func (m *model) frameTime() time.Duration {
 		hold = m.briefTime(f)
 	}
 	if m.captionEnds() {
-		hold = max(hold, readingTime(m.trace.Caption(f.Call).Text, slowLetter)-m.captionAge)
+		hold = max(hold, readingTime(m.player.Caption().Text, slowLetter)-m.captionAge)
 	}
 	if verdict := m.verdict(); verdict.Text != "" {
 		hold = max(hold, readingTime(verdict.Text, slowLetter))
@@ -135,10 +134,10 @@ func (m *model) introduced(call int) bool {
 
 // captionEnds reports whether this is the last frame under a caption.
 func (m *model) captionEnds() bool {
-	call := m.player.Position().Call
-	shown := func(call int) workloads.Aside { return m.trace.Caption(max(call, 1)) }
-	return m.quiz() == nil && m.player.Settled() && call > 0 && shown(call).Text != "" &&
-		(shown(call) != shown(call+1) || call == m.trace.Len())
+	f, shown := m.player.Lead().Frame(), m.player.Caption()
+	return m.quiz() == nil && (m.player.Settled() || f.Move > 0) && f.Call > 0 && shown.Text != "" &&
+		(f.Call <= m.trace.Len() || f.Move > 0) &&
+		(shown != m.trace.CaptionAfter(f.Call, f.Move) || f.Call == m.trace.Len() && f.Move == 0)
 }
 
 // faultTime is how long the current call's fault takes to read, or 0.

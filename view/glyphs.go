@@ -27,7 +27,7 @@ var levels = []rune(" ▁▂▃▄▅▆▇█")
 var asciiGlyphs = map[rune]byte{
 	headerGlyph: '[', footerGlyph: ']', edgeGlyph: '|', usedGlyph: '#', slackGlyph: '~', freeGlyph: '.',
 	halfFullGlyph: ':', mostlyGlyph: '%', reservedGlyph: '/', untouchedGlyph: '`',
-	emptySlotGlyph: '_', damageGlyph: 'X', pointerGlyph: 'v', wallGlyph: 'I', leakedGlyph: '!',
+	emptySlotGlyph: '_', damageGlyph: 'X', pointerGlyph: 'v', wallGlyph: 'I', leakedGlyph: '&',
 	'▁': '_', '▂': '_', '▃': '.', '▄': 'o', '▅': 'o', '▆': '=', '▇': '=', '▀': '"',
 	'╭': '+', '╮': '+', '╰': '+', '╯': '+', '─': '-', '│': '|', '┤': '+', '┬': '+', '└': '+', '┄': '-',
 	'┌': '+', '┐': '+', '┘': '+', '┴': '+', '├': '+', '═': '=', '▲': '^', '◀': '<', '↕': '|', '÷': '/', '−': '-',

@@ -79,6 +79,15 @@ func sees(t failer, s State, texts ...string) {
 // drawConfig draws any valid settings, and often extreme ones.
 func drawConfig(t *rapid.T) alloc.Config {
 	c := rapid.SampledFrom(alloc.Designs()).Draw(t, "design").Config()
+	switch varied := rapid.IntRange(0, 3).Draw(t, "layout"); {
+	case c.Design.Family() == alloc.TagsFamily:
+		c.FreeFooters, c.WideWords = varied&1 > 0, varied&2 > 0
+	case c.Design == alloc.Buddy:
+		c.Headerless = varied > 1
+	case (c.Design == alloc.List || c.Design == alloc.OSTEP) && varied > 1:
+		c.Partitions, _ = alloc.NewPartitions(rapid.SliceOfN(rapid.IntRange(1, 900), 1, 40).Draw(t, "holes")...)
+	}
+	c = c.Defaults()
 	c.Policy = rapid.SampledFrom(alloc.Policies()).Draw(t, "policy")
 	c.Coalesce = rapid.SampledFrom(append(alloc.Coalescings(), alloc.Immediate)).Draw(t, "coalesce")
 	c.Realloc = rapid.SampledFrom(alloc.Resizings()).Draw(t, "realloc")
@@ -106,7 +115,7 @@ func drawTrace(t *rapid.T, mistakes bool) *workloads.Trace {
 	scale := rapid.SampledFrom([]int{3, 30, 30, 600, 1 << 20}).Draw(t, "scale")
 	var live []int
 	for n := range rapid.IntRange(0, 60).Draw(t, "calls") {
-		size, choice := rapid.IntRange(1, scale).Draw(t, "size"), rapid.IntRange(0, 11).Draw(t, "call")
+		size, choice := rapid.IntRange(1, scale).Draw(t, "size"), rapid.IntRange(0, 14).Draw(t, "call")
 		if len(live) == 0 || choice < 5 {
 			fmt.Fprintf(&script, "p%d = %s%d)\n", n, []string{"malloc(", "calloc(1, "}[choice/4%2], size)
 			live = append(live, n)
@@ -120,6 +129,12 @@ func drawTrace(t *rapid.T, mistakes bool) *workloads.Trace {
 			fmt.Fprintf(&script, "memset(p%d - 9, %d, %d)\n", live[i], size%256, size)
 		case choice == 7 && mistakes:
 			fmt.Fprintf(&script, "free(p%d + %d)\n", live[i], size%9)
+		case choice == 12:
+			fmt.Fprintf(&script, "q = p%d + %d\n", live[i], size%2)
+		case choice == 13 && mistakes:
+			fmt.Fprintf(&script, "p%d->next = malloc(%d)\np%[1]d[%[2]d] = 0\n", live[i], size)
+		case choice == 14:
+			fmt.Fprintf(&script, "for (int i = 0; i < 2; i++) { char *t = malloc(%d); q = t; }\n", size)
 		default:
 			fmt.Fprintf(&script, "free(p%d)\n", live[i])
 			live = append(live[:i], live[i+1:]...)

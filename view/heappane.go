@@ -8,7 +8,7 @@ import (
 
 // mapAreas cuts a heap pane into its addresses and its cells.
 func (p *painter) mapAreas(pane box) (gutter, area box) {
-	return pane.sub(1, 1, pane.w-3, pane.h-2).cutLeft(p.addrWidth() + 2)
+	return pane.sub(1, 1, pane.w-3, pane.h-2).cutLeft(p.gutterWidth() + 2)
 }
 
 // mapScale lays the heap out in an area. The scale is that for the rows that the
@@ -67,8 +67,27 @@ func (p *painter) addresses(b box, s scale) {
 		} else if p.heap.RegionAt(addr).Kind == alloc.Unmapped {
 			look = fg(faint)
 		}
-		b.sub(0, y, b.w-1, 1).printRight(0, span{p.addr(addr), look})
+		label := p.addr(addr)
+		if number, partition := p.heap.PartitionAt(addr); number > 0 && partition == (alloc.Region{
+			Kind: alloc.Blocks, Addr: addr, Size: row.end - row.pos,
+		}) && s.rows[0].kind != headingRow {
+			label = p.partitionLabel(number, partition) // since there is no room for headings
+		}
+		b.sub(0, y, b.w-1, 1).printRight(0, span{label, look})
 	}
+}
+
+func (p *painter) partitionLabel(number int, partition alloc.Region) string {
+	return "#" + strconv.Itoa(number) + " " + p.unit().Plain(partition.Size)
+}
+
+// gutterWidth is enough for any row's label.
+func (p *painter) gutterWidth() int {
+	width := p.addrWidth()
+	for i, partition := range p.heap.Config().Partitions.Regions() {
+		width = max(width, len(p.partitionLabel(i+1, partition)))
+	}
+	return width
 }
 
 // legend explains as many of the map's glyphs as fit in a width.

@@ -148,7 +148,7 @@ func (d *drawnBlock) bandCell(glyph rune, value string, x, start, end int) cell 
 func (m *heapMap) metadataLook(b alloc.Block, body cell, hasHeader bool) (bar, onBand style) {
 	switch {
 	case m.lane.Leaked(b):
-		return style{fg: bad, bg: body.bg}, style{fg: paper, bg: bad, bold: true}
+		return style{fg: band, bg: body.fg}, style{fg: paper, bg: band, bold: true}
 	case m.isLit(b) && b.Used():
 		return style{fg: strong, bg: body.bg}, style{fg: paper, bg: strong, bold: true}
 	case b.Used() && !hasHeader:

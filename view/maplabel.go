@@ -47,7 +47,7 @@ func (m *heapMap) labelParts(b alloc.Block) (name, size string, look style) {
 	if b.Used() {
 		name, look = m.lane.Name(b), m.Theme.on(body.fg)
 		if m.lane.Leaked(b) {
-			look = style{fg: paper, bg: bad, bold: true}
+			look = style{fg: bad, bg: badHole, bold: true}
 		}
 		look.marked = m.isLit(b)
 		return name, m.size(b.Requested()), look

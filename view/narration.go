@@ -32,17 +32,23 @@ func (p *painter) caption() []span {
 		return []span{p.Quiz.Verdict.span()}
 	}
 	call := max(1, p.frame.Call)
-	caption := p.Player.Trace.Caption(call)
+	caption := p.Player.Caption()
 	firstTyped := p.Player.Trace.Len() - p.Typed
 	switch {
 	case caption.Text == "" || p.Quiz != nil: // a caption may give the answer away
 		return nil
-	case p.frame.Step == replay.Closing && caption.After < call-1, call > firstTyped && caption.After < firstTyped:
+	case p.frame.Step == replay.Closing && (caption.After < call-1 || p.captionsAMove(caption)), call > firstTyped && caption.After < firstTyped:
 		return nil // it is about calls that are over
 	case p.OffScript:
 		return []span{in(dim, "(Written for "+cmp.Or(p.Script, "another heap")+":) "+caption.Text)}
 	}
 	return []span{boldIn(accent, caption.Text)}
+}
+
+// captionsAMove reports whether the last caption was for an assignment after the last call.
+func (p *painter) captionsAMove(caption workloads.Aside) bool {
+	t := p.Player.Trace
+	return len(t.Moves) > t.MovesBefore(t.Len()) && t.CaptionAt(t.Len()+1, len(t.Moves)) == caption
 }
 
 func (n Notice) span() span {

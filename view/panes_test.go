@@ -250,3 +250,38 @@ func TestAClosedPartOfTheBuddyTreeSaysWhatIsFreeInIt(t *testing.T) {
 	s.Width, s.Height = 100, 30
 	sees(t, s, "512 split, 64 B free")
 }
+
+func TestAnExerciseReadsBackInItsUnit(t *testing.T) {
+	s := open(t, "holes 100K 500K 200K\np1 = malloc(212K)", "", 1)
+	sees(t, s, "partition 2 · 500K", "p1 212K", "288K", "p1 gets address 100K, in partition 2 (500K).")
+	for _, s.Pane = range workloads.Panes() {
+		for s.Player.Seek(replay.Position{}); s.Player.Position().Call < 2; s.Player.Forward() {
+			if screen := plainText(Draw(s)); regexp.MustCompile(`\d,\d{3}|\d{5}|KiB`).MatchString(screen) {
+				t.Fatalf("a size is in bytes:\n%s", screen)
+			}
+		}
+	}
+}
+
+func TestPointersAndLeaksAreShown(t *testing.T) {
+	s := open(t, "p = malloc(100)\np = malloc(100)\nq = p + 4\nr = NULL\nfree(p)", "", 2)
+	sees(t, s, "leaked p 100 B", "Leaked: the last pointer to the 100 B from line 1 is gone.")
+	s.Player.Forward()
+	sees(t, s, "call 2/3", "q = p + 4 │", "▶ q → 112 interior, +4", "p → 108 100 B", "1 block leaked")
+	s.Player.Seek(replay.After(3))
+	sees(t, s, "p → 108 ✗ dangling", "r = NULL", "2 dangling")
+}
+
+func TestTheTracePaneShowsALoopAsWritten(t *testing.T) {
+	s := open(t, "a = malloc(1)\nfor (int i = 0; i < 3; i++)\n for (j = 5; j > 3; j--) { p[i] = malloc(j); }\nfree(a)", "", 5)
+	s.Pane = workloads.TracePane
+	sees(t, s, "Trace · i = 1, j = 4", "2 for (int i = 0; i < 3; i++)", "3 for (j = 5; j > 3; j--) {", "▶3 p[i] = malloc(j)", "4 free(a)")
+}
+
+func TestEachAssignmentHasItsOwnCaption(t *testing.T) {
+	s := open(t, "say One.\np = malloc(1)\nsay Two.\nq = p\nsay Three.\nfree(q)", "", 1)
+	for _, caption := range []string{"One. p = malloc(1)", "Two. q = p", "Three. free(q)"} {
+		sees(t, s, caption)
+		s.Player.Forward()
+	}
+}

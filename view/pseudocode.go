@@ -174,7 +174,7 @@ func (r *routine) merging(c alloc.Config) {
 	case alloc.TagsFamily:
 		looks = [2]string{"read the footer before b", "read the header after b"}
 		if c.FreeFooters {
-			looks[0] = "bit 1 clear? read the footer before"
+			looks[0] = "if bit 1 is 0: read footer before b"
 		}
 	}
 	r.add(looks[0], alloc.StageLookBefore)

@@ -75,7 +75,11 @@ func (p *painter) status() []span {
 	case p.Speed != 1:
 		motion.text += " " + speedLabel(p.Speed)
 	}
-	spans := []span{motion, in(dim, "  call "), boldIn(strong, text.Int(min(p.frame.Call, total))), in(dim,
+	call := p.frame.Call
+	if p.frame.Move > 0 { // which comes before its call
+		call--
+	}
+	spans := []span{motion, in(dim, "  call "), boldIn(strong, text.Int(min(call, total))), in(dim,
 		"/"+text.Int(total))}
 	if p.Quiz != nil {
 		spans = append([]span{boldIn(accent, fmt.Sprintf("score %d/%d  ", p.Quiz.Right, p.Quiz.Asked))}, spans...)

@@ -59,6 +59,33 @@ func (t *Trace) MovesBefore(n int) int {
 	return sort.Search(len(t.Moves), func(i int) bool { return t.Moves[i].After >= n })
 }
 
+// A Place is a point in a trace's text, by how much comes before it.
+type Place struct{ Declarations, Moves int }
+
+// CaptionAt returns the caption in force at call n, or at move m before it unless m is 0.
+// Moves count from 1.
+func (t *Trace) CaptionAt(n, m int) Aside {
+	i := countBefore(t.Captions, n)
+	for m > 0 && i > 0 && i <= len(t.CaptionPlaces) && t.CaptionPlaces[i-1].Moves >= m {
+		i--
+	}
+	if i == 0 {
+		return Aside{}
+	}
+	return t.Captions[i-1]
+}
+
+// CaptionAfter returns the caption of the statement that follows that call or move.
+func (t *Trace) CaptionAfter(n, m int) Aside {
+	if m == 0 {
+		n, m = n+1, t.MovesBefore(n)
+	}
+	if m < len(t.Moves) && t.Moves[m].After < n && t.Moves[m].Kind == Assigned {
+		return t.CaptionAt(n, m+1)
+	}
+	return t.CaptionAt(n, 0)
+}
+
 // LoopOf returns the loop that makes call n, if any.
 func (t *Trace) LoopOf(n int) *Loop {
 	i := sort.Search(len(t.Loops), func(i int) bool { return t.Loops[i].Last >= n })

@@ -64,3 +64,23 @@ func TestBranchesDoNotDisturbEachOther(t *testing.T) {
 		}
 	}
 }
+
+func TestSettingsOfAnyLayoutResolveToIt(t *testing.T) {
+	for list, fewest := range map[string]string{
+		"csapp word=8 align=16":                "csapp word=8",
+		"explicit word=8 align=8 min-split=32": "explicit align=8 word=8",
+		"csapp footers=free min-split=16":      "csapp min-split=16 footers=free",
+		"buddy header=0":                       "buddy header=0",
+		"buddy header=8":                       "buddy",
+		"ostep holes=1K+5":                     "ostep holes=1024+5",
+	} {
+		settings, _ := ParseSettings(list)
+		c, err := Resolve(settings)
+		if again, _ := Resolve(SettingsOf(c)); err != nil || again != c || SettingsOf(c).String() != fewest {
+			t.Errorf("%s: %v, %s", list, err, SettingsOf(c))
+		}
+	}
+	if c, _ := Resolve(Settings{KeyDesign: "ostep", KeyHeader: "0"}, Settings{KeyDesign: "buddy"}); c.Headerless {
+		t.Error("an OSTEP exercise's header=0 took buddy's header away")
+	}
+}

@@ -22,10 +22,11 @@ type Trace struct {
 	Declarations []Aside    // the text that is not one call's, such as b = a + 8, or a loop
 	Warnings     []string   // what its reader had to assume, as file:line: cause
 
-	Loops    []Loop
-	Moves    []Move // in order
-	Pointers bool   // whether Moves has every change of a pointer. A log says nothing of them
-	Unit     int    // the bytes in the largest of K, M and G that its sizes are typed in, or 0
+	Loops         []Loop
+	Moves         []Move  // in order
+	CaptionPlaces []Place // of each caption, if it may stand between two statements that call nothing
+	Pointers      bool    // whether Moves has every change of a pointer. A log says nothing of them
+	Unit          int     // the bytes in the largest of K, M and G that its sizes are typed in, or 0
 
 	calls      chunks[packedCall]
 	details    chunks[detail]
@@ -160,7 +161,8 @@ func (t *Trace) Branch(n int) *Trace {
 	}
 	loops, moves := t.branchProgram(n, through)
 	return &Trace{
-		Loops: loops, Moves: moves, Pointers: t.Pointers, Unit: t.Unit,
+		CaptionPlaces: slices.Clone(t.CaptionPlaces[:min(len(t.CaptionPlaces), countBefore(t.Captions, through))]),
+		Loops:         loops, Moves: moves, Pointers: t.Pointers, Unit: t.Unit,
 		Name: t.Name, Heap: t.Heap, Versus: slices.Clip(t.Versus), Warnings: t.Warnings,
 		Captions:     slices.Clone(t.Captions[:countBefore(t.Captions, through)]),
 		Panes:        slices.Clone(t.Panes[:countBefore(t.Panes, through)]),

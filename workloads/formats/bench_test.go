@@ -3,6 +3,7 @@ package formats
 import (
 	"bytes"
 	"fmt"
+	"strings"
 	"testing"
 
 	"heapscope/alloc"
@@ -33,6 +34,23 @@ func BenchmarkRead(b *testing.B) {
 		b.Run(name, func(b *testing.B) {
 			for b.Loop() {
 				if got, err := Read(name, bytes.NewReader(file.Bytes())); err != nil || got.Len() != trace.Len() {
+					b.Fatal(err)
+				}
+			}
+		})
+	}
+}
+
+// BenchmarkLoops unrolls a million calls, and refuses an endless loop.
+func BenchmarkLoops(b *testing.B) {
+	for name, script := range map[string]string{
+		"million": "char *p[500000];\nfor (int i = 0; i < 500000; i++) p[i] = malloc(i % 100 + 1);\n" +
+			"for (int i = 0; i < 500000; i++) free(p[i]);",
+		"endless": "for (int i = 0; i < 10; i--) malloc(1);",
+	} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				if _, err := Read(name, strings.NewReader(script)); (err != nil) != (name == "endless") {
 					b.Fatal(err)
 				}
 			}

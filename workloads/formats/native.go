@@ -139,16 +139,19 @@ func (r *nativeReader) prose(line string, caption bool) string {
 	return strings.TrimSpace(kept.String())
 }
 
-// say sets the caption for the calls that follow. Two in a row make one caption.
+// say sets the caption for the statements that follow. Two in a row make one caption.
 func (r *nativeReader) say(caption string) {
 	const longest = 1000 // more than any screen shows
 	t := r.trace
-	if last := len(t.Captions) - 1; last >= 0 && t.Captions[last].After == t.Len() {
+	t.CaptionPlaces = append(t.CaptionPlaces, make([]workloads.Place, len(t.Captions)-len(t.CaptionPlaces))...)
+	last, sinceCall := len(t.Captions)-1, t.MovesBefore(t.Len())
+	if last >= 0 && t.Captions[last].After == t.Len() && max(t.CaptionPlaces[last].Moves, sinceCall) >= len(t.Moves) {
 		if !r.typed {
 			caption = strings.TrimSpace(t.Captions[last].Text + " " + caption)
 		}
-		t.Captions = t.Captions[:last]
+		t.Captions, t.CaptionPlaces = t.Captions[:last], t.CaptionPlaces[:last]
 	}
+	t.CaptionPlaces = append(t.CaptionPlaces, workloads.Place{Declarations: len(t.Declarations), Moves: len(t.Moves)})
 	t.Captions = append(t.Captions, workloads.Aside{After: t.Len(), Text: text.Safe(text.Clip(caption, longest))})
 }
 

@@ -90,13 +90,19 @@ func statements(t *workloads.Trace, withCaptions bool) iter.Seq2[int, string] {
 					return
 				}
 			}
-			for ; withCaptions && len(captions) > 0 && captions[0].After < n; captions = captions[1:] {
-				if !yield(0, sayLine(captions[0].Text)) {
-					return
+			for {
+				said := len(t.Captions) - len(captions)
+				declaring := len(declarations) > 0 && declarations[0].After < n
+				line := ""
+				if withCaptions && len(captions) > 0 && captions[0].After < n && (!declaring ||
+					said >= len(t.CaptionPlaces) || t.CaptionPlaces[said].Declarations <= len(t.Declarations)-len(declarations)) {
+					line, captions = sayLine(captions[0].Text), captions[1:]
+				} else if declaring {
+					line, declarations = declarations[0].Text, declarations[1:]
+				} else {
+					break
 				}
-			}
-			for ; len(declarations) > 0 && declarations[0].After < n; declarations = declarations[1:] {
-				if !yield(0, declarations[0].Text) {
+				if !yield(0, line) {
 					return
 				}
 			}

@@ -101,6 +101,20 @@ var claims = map[string]struct {
 	"buddy": {[]string{"7:fragmented"}, func(s ...story) bool {
 		return slices.Equal(s[0].holes(6, 8, 11), []int{2, 2, 1}) && s[0].after[6].FreeBytes == 512
 	}},
+	"partitions": {[]string{"5:fragmented", "5:fragmented", "", "4:fragmented 5:fragmented"}, nil},
+	"buddy-tree": {[]string{""}, func(s ...story) bool {
+		return s[0].after[3].Allocated == (64+128+64)<<10 && s[0].after[4].Allocated == (256+128)<<10 &&
+			slices.Equal(s[0].holes(5, 6, 7, 8), []int{2, 2, 2, 1})
+	}},
+	"footers": {[]string{"", ""}, func(s ...story) bool {
+		saved := func(call int) int { return s[0].after[call].Allocated - s[1].after[call].Allocated }
+		return saved(1) == 8 && saved(2) == 16 && saved(3) == 24 && saved(4) == 32 && saved(6) == 32 &&
+			s[1].after[8].Holes == 2
+	}},
+	"dangling": {[]string{"4:use-after-free 5:double-free"}, func(s ...story) bool {
+		return strings.Contains(s[0].messages[0], "now belong to secret")
+	}},
+	"list-order":    {[]string{"5:use-after-free"}, func(s ...story) bool { return s[0].after[7].Live == 0 }},
 	"bad-frees":     {[]string{"3:free-null 4:outside-heap 5:not-a-block 7:double-free 9:double-free"}, nil},
 	"overflow":      {[]string{"5:overflow 6:corrupt-header 7:corrupt-header"}, nil},
 	"forged-header": {[]string{"3:not-a-block 5:forged-header"}, nil},
@@ -208,7 +222,7 @@ func TestCaptionsAreTrueForAsLongAsTheyShow(t *testing.T) {
 		p := newPlayer(t, trace, heaps[len(heaps)-1])
 		for more := true; more; p.Forward() {
 			call := p.Position().Call
-			caption := trace.Caption(max(call, 1))
+			caption := p.Caption()
 			more = call < p.End()
 			known := !speaksOfState.MatchString(caption.Text)
 			for words, holds := range standingClaims {

@@ -152,3 +152,13 @@ func (p *Player) SeekAct(a alloc.Act) {
 		p.Forward()
 	}
 }
+
+// Caption is the trace's caption for the frame that the lead lane stands at. The opening
+// has that of what comes first.
+func (p *Player) Caption() workloads.Aside {
+	f := p.Lead().frame
+	if f.Call == 0 {
+		return p.Trace.CaptionAfter(0, 0)
+	}
+	return p.Trace.CaptionAt(f.Call, f.Move)
+}

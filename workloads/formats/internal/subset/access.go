@@ -29,6 +29,9 @@ func (m *machine) read(p place) (value, bool) {
 	if m.measuring && p.typ.sized() && !p.typ.is(arrayKind) {
 		return value{typ: p.typ, isPointer: p.typ.is(pointerKind)}, true
 	}
+	if !ok && p.kind == scalarPlace {
+		return m.peek(m.variable(m.otherCase(p.name)))
+	}
 	if p.kind != bytesPlace || p.typ.is(arrayKind) {
 		return v, ok
 	}
@@ -51,6 +54,8 @@ func (m *machine) peek(p place) (v value, ok bool) {
 	switch {
 	case p.kind == loosePlace:
 		return m.loose.get(p.spelled())
+	case p.kind == scalarPlace && !p.object.scalar.isPointer:
+		return p.object.scalar, p.object.assigned
 	case p.kind == scalarPlace:
 		return m.typed(p.object.scalar, p.typ), p.object.assigned
 	case p.typ.is(arrayKind):
@@ -114,10 +119,10 @@ func (m *machine) typed(v value, t *ctype) value {
 
 // store writes a place, and returns what it then holds.
 func (m *machine) store(p place, v value) value {
-	if p.typ.is(arrayKind) && p.label == "" && p.object != nil && v.isPointer {
-		m.doubt("C can't assign to the array %s: it is taken for a pointer", text.Quote(p.name))
+	if p.typ.is(arrayKind) && p.label == "" && p.object != nil && !m.measuring {
+		m.doubt("C can't assign to the array %s: it is taken for a plain variable", text.Quote(p.name))
 		m.expire(p.object)
-		m.introduce(p.name, pointerTo(p.typ.element))
+		m.introduce(p.name, map[bool]*ctype{true: pointerTo(p.typ.element), false: longType}[v.isPointer])
 		p = m.variable(p.name)
 	}
 	switch {
@@ -155,6 +160,7 @@ func (m *machine) storeLoose(p place, v value) {
 	case isPart && !v.isPointer:
 		m.doubt("%s is in no block and no array: it is taken for a name of its own", text.Quote(p.name))
 	}
+	m.aliased = m.aliased || v.ref.Call > 0 && (len(m.pending) != 1 || m.pending[0].Name() != p.name)
 	m.noteCase(p.name)
 	m.loose.set(p.name, v)
 }

@@ -9,7 +9,7 @@ import (
 
 // This file parses types and declarations.
 
-var qualifiers = []string{"const", "volatile", "static", "restrict", "register"}
+var qualifiers = []string{"const", "volatile", "static", "restrict"}
 
 func isQualifier(t *token) bool { return slices.ContainsFunc(qualifiers, t.isWord) }
 func isTag(t *token) bool       { return t.isWord("struct") || t.isWord("union") || t.isWord("enum") }
@@ -81,7 +81,7 @@ func (p *parser) baseType() (t *ctype, static bool) {
 
 // isName reports whether a word that could be a type is the variable's name, as in "int bool = 1".
 func (p *parser) isName(words []string) bool {
-	return len(words) > 0 && (p.peek(1).is("=") || p.machine.typedefs[p.peek(0).text] != nil)
+	return len(words) > 0 && (p.peek(1).is("=") || p.peek(1).is("[") && p.brackets == 0 || p.machine.typedefs[p.peek(0).text] != nil)
 }
 
 // combine makes one type of words like long, long, unsigned and int.
@@ -244,7 +244,9 @@ func (p *parser) declaration() statement {
 		d.text, d.static = typeText+" "+p.since(at).text, static
 		s.variables = append(s.variables, d)
 	}
-	s.written = p.since(start)
+	if s.written = p.since(start); len(s.variables) == 0 && !defines {
+		s.text += ";" // or the next line might be taken for its variable
+	}
 	return s
 }
 

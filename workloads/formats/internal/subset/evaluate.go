@@ -30,11 +30,16 @@ func (m *machine) known(v value) value {
 	return v
 }
 
-func (m *machine) number(e expression, what string) value {
-	v := m.known(e.evaluate(m))
-	if v.isPointer && v.ref.Origin == workloads.Address {
+// addressAsNumber undoes asPointer.
+func (v value) addressAsNumber() value {
+	if v.ref.Origin == workloads.Address {
 		return integer(sizeType, uint64(v.ref.Offset))
 	}
+	return v
+}
+
+func (m *machine) number(e expression, what string) value {
+	v := m.known(e.evaluate(m)).addressAsNumber()
 	if v.isPointer {
 		m.fail("%s must be a number, not a pointer", what)
 	}
@@ -61,7 +66,7 @@ func (m *machine) asPointer(v value) value {
 	case v.isPointer:
 		return v
 	case v.typ.is(floatKind):
-		m.fail("%s is no address", v)
+		return m.asPointer(integer(longType, uint64(m.whole(v, "an address"))))
 	case v.bits != 0:
 		return value{isPointer: true, ref: workloads.Ref{Origin: workloads.Address, Offset: int(min(v.bits, maxOffset))}}
 	}
@@ -77,7 +82,7 @@ func strideOf(pointer *ctype) int {
 }
 
 func (m *machine) offset(v value, elements int) value {
-	if t := v.typ.pointee(); t != nil && !t.sized() && elements != 0 {
+	if t := v.typ.pointee(); t != nil && !t.sized() && elements != 0 && v.ref.Origin != workloads.Address {
 		m.fail("the size of what this points to is unknown: declare its struct, or cast it to (char *) and count bytes")
 	}
 	clamp := func(n, limit int) int { return max(-limit, min(n, limit)) }
@@ -87,8 +92,12 @@ func (m *machine) offset(v value, elements int) value {
 }
 
 func (m *machine) whole(v value, what string) int {
-	if v.isPointer || m.known(v).typ.is(floatKind) {
-		m.fail("%s must be a whole number", what)
+	if v.isPointer {
+		m.fail("%s must be a number, not a pointer", what)
+	}
+	if m.known(v).typ.is(floatKind) {
+		m.doubt("in C, %s must be a whole number: %s is cut down to one", what, v)
+		v = m.convert(v, longType)
 	}
 	return int(v.bits)
 }
@@ -126,7 +135,7 @@ func (e *element) locate(m *machine) place {
 	if e.index != nil {
 		i = m.whole(e.index.evaluate(m), "an index")
 	}
-	ok = ok && m.known(pointer).isPointer
+	ok = ok && pointer.isPointer
 	if !ok && base.kind != loosePlace {
 		m.doubt("%s holds no pointer here: what follows it is taken for part of a name", text.Quote(base.spelled()))
 	}
@@ -244,6 +253,10 @@ func (m *machine) apply(operator string, a, b value) value {
 	case operator == "-" && a.isPointer && a.ref.Call == b.ref.Call && a.object == b.object &&
 		a.ref.Origin == b.ref.Origin && (a.typ.pointee() == nil || a.typ.pointee().sized()):
 		return integer(longType, uint64((a.ref.Offset-b.ref.Offset)/strideOf(a.typ)))
+	}
+	if a.ref.Origin == workloads.Address || b.ref.Origin == workloads.Address {
+		m.doubt("C has no %s for a pointer: its address is taken for a number", text.Quote(operator))
+		return m.apply(operator, a.addressAsNumber(), b.addressAsNumber())
 	}
 	m.fail("a pointer can only have a number added or taken away: anything else depends on the heap")
 	return value{}

@@ -2,6 +2,7 @@ package subset
 
 import (
 	"slices"
+	"sort"
 	"strings"
 
 	"heapscope/internal/text"
@@ -124,12 +125,53 @@ func (l *loop) count(m *machine) (rounds int) {
 		if rounds++; rounds > maxRounds {
 			l.tooLong()
 		}
+		if rounds == 1 && l.isSteady(values[0]) {
+			if rounds = l.leap(m, places[0], values[0]); rounds > maxRounds {
+				l.tooLong()
+			}
+			break
+		}
 	}
 	for i, at := range places {
 		m.store(at, values[i])
 	}
 	m.loops.counting, m.loops.work, m.unrolled = false, work, unrolled
 	return rounds
+}
+
+// isSteady reports whether the loop only adds a constant to a counter that is at least an
+// int, and compares it with a bound.
+func (l *loop) isSteady(first value) bool {
+	step, test := l.steps[0].(*effect).expression.(*assignment), l.test.(*binary)
+	_, isCounter := test.left.(*identifier)
+	return len(l.steps) == 1 && (step.operator == "+" || step.operator == "-") && isConstant(step.source) &&
+		isCounter && !mentions(test.right, l.counter) && test.operator != "!=" &&
+		first.typ.is(integerKind) && first.typ.size >= intType.size
+}
+
+// leap finds a steady loop's rounds by halving. With a small stride the counter can't go
+// all the way round within the limit, so a test that holds at each power of two is taken to hold.
+func (l *loop) leap(m *machine, counter place, first value) int {
+	l.step(m)
+	stride := m.load(counter).bits - first.bits
+	ends := func(round int) bool {
+		m.store(counter, integer(first.typ, first.bits+uint64(round)*stride))
+		return !l.goesOn(m)
+	}
+	if small := stride+1000 <= 2000; !small {
+		return 1 // the limit will be met as it runs, if at all
+	}
+	if toZero := first.bits / max(-stride, 1); int64(stride) < 0 && first.typ.unsigned && toZero <= maxRounds &&
+		ends(int(toZero)) { // just after which it would wrap round
+		return sort.Search(int(toZero), ends)
+	}
+	for rounds := 1; rounds <= 2*maxRounds; rounds *= 2 {
+		if ends(rounds) {
+			return sort.Search(rounds, ends)
+		}
+	}
+	l.tooLong()
+	return 0
 }
 
 // rows sets a loop out with a statement to a row, however it was typed.

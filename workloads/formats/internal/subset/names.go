@@ -81,9 +81,13 @@ func (m *machine) meant(name string) string {
 	if m.exists(name) {
 		return name
 	}
+	return m.otherCase(name)
+}
+
+func (m *machine) otherCase(name string) string {
 	lower := strings.ToLower(name)
 	for _, other := range [...]string{lower, m.capitalised[lower]} {
-		if m.exists(other) {
+		if other != name && m.exists(other) {
 			return other
 		}
 	}

@@ -102,6 +102,9 @@ func literalType(n uint64, decimal bool, suffix string) *ctype {
 
 // convert gives a number another type.
 func (m *machine) convert(v value, to *ctype) value {
+	if v.typ == to {
+		return v
+	}
 	switch x := v.float(); {
 	case to.is(boolKind):
 		return value{typ: to, bits: truth(x != 0).bits}
@@ -109,8 +112,11 @@ func (m *machine) convert(v value, to *ctype) value {
 		return floating(to, x)
 	case !v.typ.is(floatKind):
 		return integer(to, v.bits)
-	case x >= 1<<63 || !(x > -1<<63) || integer(to, uint64(int64(x))).float() != math.Trunc(x):
-		m.fail("%g does not fit in the type that it is given", x)
+	case math.Abs(x) >= 1<<63:
+		m.doubt("%g does not fit in the type that it is given, which C leaves undefined", x)
+		return integer(to, math.MaxUint64)
+	case integer(to, uint64(int64(x))).float() != math.Trunc(x):
+		m.doubt("%g does not fit in the type that it is given, which C leaves undefined", x)
 	}
 	return integer(to, uint64(int64(v.float())))
 }

@@ -9,7 +9,7 @@
 //	evaluate.go, number.go       its expressions get values
 //	place.go, access.go          they read and write places
 //	names.go, memory.go          in the variables and the blocks
-//	library.go                   and the calls go into the trace
+//	library.go, plain.go         and the calls go into the trace
 //
 // No heap is involved. A pointer is the call that returned it plus an offset, so the
 // calls are the same whatever heap they run on. That is why there can be no conditions:
@@ -94,6 +94,9 @@ func (r *Reader) Begin(line string, number int) (rest string, err error) {
 // Read runs the statements of a line, and of any more that the last of them needs.
 func (r *Reader) Read(line string) (err error) {
 	defer catch(&err)
+	if r.readPlain(line) {
+		return nil
+	}
 	r.start(line)
 	for r.peek(0).kind != endToken && !r.machine.stopped() {
 		r.machine.runOutermost(r.outermost())
@@ -108,7 +111,7 @@ func (r *Reader) Finish() error { return r.unclosed() }
 func (r *Reader) Recall() { r.machine.recalling = true }
 
 // RecallPlain stands for reading the next call, which has no text of its own.
-func (r *Reader) RecallPlain(c workloads.Call) { r.machine.recallPlain(c) }
+func (r *Reader) RecallPlain(c workloads.Call) { r.machine.makePlain(c, c.Name()) }
 
 // Unroll has the reader stop after the trace's last call, and list each statement that
 // it runs until then. In that form a loop can end part of the way through.

@@ -2,7 +2,6 @@ package subset
 
 import (
 	"fmt"
-	"strings"
 
 	"heapscope/internal/text"
 	"heapscope/workloads"
@@ -23,6 +22,7 @@ type machine struct {
 	scopesMade     int
 	blocks         map[int]*object // by call, once something is kept in them
 	freed          []bool          // by call
+	aliased        bool            // a loose name has held a block that is named otherwise
 	allocations    int
 
 	written                  // the statement being run
@@ -178,7 +178,7 @@ func (m *machine) call(n int) workloads.Call {
 // Any other is a declaration, and its calls are implied.
 func (m *machine) finish() {
 	single := len(m.pending) == 1 && m.loops.depth == 0
-	if !single || m.unrolled != nil {
+	if !single && m.loops.depth == 0 || m.unrolled != nil {
 		m.note(m.asLine(m.statementText()))
 	}
 	for _, c := range m.pending {
@@ -218,40 +218,6 @@ func (m *machine) note(line string) {
 func (m *machine) declare(line string) {
 	if !m.recalling && !m.returned {
 		m.trace.Declarations = append(m.trace.Declarations, workloads.Aside{After: m.trace.Len(), Text: line})
-	}
-}
-
-// isPlain reports whether Trace.Statement can make up the statement again, and
-// recallPlain do what it does, as for "a = malloc(100)" and "free(a)".
-func (m *machine) isPlain(c workloads.Call) bool {
-	tokens := m.tokens
-	last := len(tokens) - 1
-	if last < 3 || !tokens[last-2].is("(") || !tokens[last-3].isWord(c.Func.String()) {
-		return false
-	}
-	argument := tokens[last-1].raw
-	switch name := c.Name(); {
-	case c.Func == workloads.Free:
-		return last == 3 && c.Ptr == workloads.ResultOf(c.Ptr.Call) && m.declared(argument) == nil &&
-			argument == m.trace.Call(c.Ptr.Call).Name()
-	case c.Func != workloads.Malloc || argument == "" || argument[0] == '0' || strings.Trim(argument, "0123456789") != "":
-		return false
-	case last == 5:
-		return tokens[0].raw == name && m.declared(name) == nil
-	case last == 8:
-		return spell(tokens[:4]) == name && !m.exists(m.meant(tokens[0].text))
-	}
-	return last == 3
-}
-
-func (m *machine) recallPlain(c workloads.Call) {
-	m.calls++
-	if c.Func == workloads.Free || c.Func == workloads.Realloc {
-		m.release(c.Ptr)
-	}
-	if name := c.Name(); name != "" {
-		m.noteCase(name)
-		m.loose.set(name, value{isPointer: true, ref: workloads.ResultOf(m.calls)})
 	}
 }
 

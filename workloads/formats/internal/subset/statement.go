@@ -53,7 +53,7 @@ func (p *parser) statement() statement {
 		beyond(p.here(), `"`+refusedKeywords[i]+`"`)
 	}
 	s := p.simple()
-	if !p.atEnd() {
+	if _, beforeMain := s.(block); !beforeMain && !p.atEnd() {
 		p.unexpected("the end of the statement")
 	}
 	p.accept(";")

@@ -1,0 +1,257 @@
+package formats
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"heapscope/alloc"
+	"heapscope/internal/sample"
+	"heapscope/workloads"
+)
+
+// The harness gives each block a slot of its own, and prints each call with its pointer as
+// a block's number and an offset. Freeing what calloc made prints its bytes.
+const harness = `#include <stdbool.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <string.h>
+static _Alignas(16) unsigned char slots[4096][16384];
+static size_t blocks, zeroed[4096];
+static void where(void *p) {
+	size_t at = (unsigned char *)p - slots[0];
+	if (p) printf(" %zu+%zu", at / 16384, at % 16384); else printf(" NULL");
+}
+static void *take(size_t n) { printf(" %zu\n", n); zeroed[++blocks] = 0; return memset(slots[blocks], 0, 256); }
+static void *my_malloc(size_t n) { printf("malloc"); return take(n); }
+static void *my_calloc(size_t n, size_t m) { printf("calloc"); void *p = take(n * m); zeroed[blocks] = n * m; return p; }
+static void *my_reallocarray(void *p, size_t n, size_t m) {
+	printf("realloc"); where(p);
+	void *q = take(n * m);
+	return p ? memcpy(q, p, 16384) : q;
+}
+static char *my_strdup(const char *s) { return strcpy(my_malloc(strlen(s) + 1), s); }
+static void my_free(void *p) {
+	printf("free"); where(p);
+	for (size_t i = 0; p && i < zeroed[((unsigned char *)p - slots[0]) / 16384]; i++) printf(" %d", ((unsigned char *)p)[i]);
+	printf("\n");
+}
+static void next(void) { blocks = 0; printf("next\n"); }
+#define malloc my_malloc
+#define calloc my_calloc
+#define reallocarray my_reallocarray
+#define strdup my_strdup
+#define free my_free
+#define printf(...)
+#define puts(s)
+`
+
+// asHarnessPrints applies the stores itself, so that their bytes are held to C's too.
+func asHarnessPrints(trace *workloads.Trace) string {
+	var out strings.Builder
+	blocks, zeroed := map[int]int{}, map[int][]byte{}
+	for n := 1; n <= trace.Len(); n++ {
+		c := trace.Call(n)
+		where := fmt.Sprintf(" %d+%d", blocks[c.Ptr.Call], c.Ptr.Offset)
+		if c.Ptr.Call == 0 {
+			where = " NULL"
+		}
+		switch bytes := zeroed[c.Ptr.Call]; c.Func {
+		case workloads.Malloc, workloads.Calloc, workloads.Realloc:
+			if blocks[n] = len(blocks) + 1; c.Func == workloads.Calloc {
+				zeroed[n] = make([]byte, c.Bytes())
+			}
+			fmt.Fprintf(&out, "%s%s %d\n", c.Func, map[bool]string{true: where}[c.Func == workloads.Realloc], c.Bytes())
+		case workloads.Free:
+			fmt.Fprintln(&out, strings.TrimSpace("free"+where+" "+strings.Trim(fmt.Sprint(bytes), "[]")))
+		case workloads.Memset:
+			bytes[c.Ptr.Offset] = c.Fill
+		case workloads.Store:
+			copy(bytes[min(c.Ptr.Offset, len(bytes)):], c.Data)
+		default:
+			fmt.Fprintln(&out, "a stray", c.Func)
+		}
+	}
+	return out.String()
+}
+
+func TestTheSubsetMeansWhatCMeans(t *testing.T) {
+	sample.Need(t, "cc")
+	const programs = 150
+	undefined := regexp.MustCompile(`overflows an? (int|long)|does not fit`)
+	source, calls := harness, ""
+	var kept []string
+	var traces []*workloads.Trace
+	for seed := range uint64(programs) {
+		text := program(seed)
+		trace, err := Read("f", strings.NewReader(text))
+		if err != nil && undefined.MatchString(err.Error()) || err == nil && undefined.MatchString(fmt.Sprint(trace.Warnings)) {
+			continue
+		}
+		if err != nil || len(trace.Warnings) > 0 {
+			t.Fatalf("%v %v in\n%s", err, trace, text)
+		}
+		source += fmt.Sprintf("static void f%d(void) {\n%s}\n", seed, text)
+		for _, macro := range regexp.MustCompile(`M_\d+`).FindAllString(text, -1) {
+			source += "#undef " + macro + "\n"
+		}
+		calls += fmt.Sprintf("f%d(); next();\n", seed)
+		kept, traces = append(kept, text), append(traces, trace)
+	}
+	if len(kept) < programs*3/4 {
+		t.Fatalf("only %d programs are free of overflow", len(kept))
+	}
+	file := filepath.Join(t.TempDir(), "all.c")
+	os.WriteFile(file, []byte(source+"int main(void) {\n"+calls+"}\n"), 0o600)
+	if out, err := exec.Command("cc", "-w", "-fsigned-char", "-o", file+".out", file).CombinedOutput(); err != nil {
+		t.Fatalf("%.2000s", out)
+	}
+	out, err := exec.Command(file + ".out").Output()
+	if err != nil {
+		t.Fatal(err)
+	}
+	for i, want := range strings.Split(string(out), "next\n")[:len(kept)] {
+		if got := asHarnessPrints(traces[i]); got != want {
+			t.Fatalf("read\n%s\nbut C made\n%s\nof\n%s", got, want, kept[i])
+		}
+	}
+}
+
+func saved(t testing.TB, trace *workloads.Trace) string {
+	heaps, err := workloads.Lineup([]workloads.Settings{trace.Heap}, trace.Versus)
+	var file strings.Builder
+	if err = errors.Join(err, Write(&file, trace, heaps, func(int) bool { return true })); err != nil {
+		t.Fatal(err)
+	}
+	return file.String()
+}
+
+func movesOf(trace *workloads.Trace) (moves []workloads.Move) {
+	for _, m := range trace.Moves {
+		m.Line, m.Text, m.Round = 0, "", ""
+		moves = append(moves, m)
+	}
+	return moves
+}
+
+// A branch may end in the middle of a loop. It must go on from there, and be saved so.
+func TestABranchAnywhereIsSavedAsItPlays(t *testing.T) {
+	for seed := range uint64(60) {
+		trace, err := Read("f", strings.NewReader(program(seed)))
+		if err != nil || trace.Len() == 0 {
+			continue
+		}
+		whole := meaning(trace)
+		for cut := range 3 {
+			n := 1 + (int(seed)*7+cut*5)%trace.Len()
+			if trace, err = Extend(trace, n, alloc.Magic.Config(), "extra = malloc(count + 1000); head = NULL"); err != nil {
+				t.Fatalf("seed %d, call %d: %v", seed, n, err)
+			}
+			again := mustRead(t, saved(t, trace))
+			if meaning(again) != meaning(trace) || !slices.Equal(movesOf(again), movesOf(trace)) || trace.Len() != n+1 ||
+				cut == 0 && !strings.HasPrefix(whole, meaning(trace.Branch(n))) {
+				t.Fatalf("seed %d, call %d: saved as\n%s", seed, n, saved(t, trace))
+			}
+		}
+	}
+}
+
+func TestAWholeLoopIsSavedAsALoop(t *testing.T) {
+	const want = "heap list\nholes 100K 2M\nsay A\nint *p[2]\nfor (int i = 0; i < 2; i++) {\n    p[i] = malloc(1K);\n}\n" +
+		"say B\nq = p[0]\nsay C\nfree(q)\n"
+	trace := mustRead(t, "holes 100k, 2MB\nsay A\nint *p[2];\nfor (int i = 0; i < 2; i++) { p[i] = malloc(1K); }\nsay B\nq = p[0]\nsay C\nfree(q)")
+	if got := saved(t, trace); got != want {
+		t.Errorf("saved as\n%s", got)
+	}
+	if cut := saved(t, trace.Branch(1)); meaning(mustRead(t, cut)) != "malloc(1024)" {
+		t.Errorf("its first call is saved as\n%s", cut)
+	}
+}
+
+var subsetReadings = []reading{
+	{"char *p = malloc(8);\np[8] = '\\0';\nfree(p);\n*p = 1;", "malloc(8) store(@1+8,1,00) free(@1) store(@1,1,01)", ""},
+	{"struct node *head = malloc(16);\nhead->next = malloc(32);\nhead->next->next = malloc(48);\n" +
+		"struct node *old = head; head = head->next; free(old);\nold = head; head = head->next; free(old);\nfree(head);",
+		"malloc(16) malloc(32) malloc(48) free(@1) free(@2) free(@3)", ""},
+	{"a = malloc(16)\na->next = malloc(16)\nfree(a)\nfree(a->next)", "malloc(16) malloc(16) free(@1) load(@1,1) free(@2)", ""},
+	{"int d = 5 - 9;\nchar *p = malloc(10 + d / 2);", "malloc(8)", ""},
+	{"#if 0\nchar *a = malloc(10);\n#ifdef X\n#else\nsay no\n#endif\n#endif\nmalloc(2)", "malloc(2)", ""},
+	{"int main()\n{\n  char *a = malloc(10);\n  return 0;\n  free(a);\n}", "malloc(10)", ""},
+	{"int\nmain(void) { malloc(1); return EXIT_SUCCESS; }", "malloc(1)", ""},
+	{"#define N 10\n# define M \\\n N + 1\n# define a list\n#define F(x) x\nint *p = malloc(N * sizeof(int)); malloc(M * 2)", "malloc(40) malloc(12)", ""},
+	{"int *p = NULL;\np = malloc(sizeof(p));", "malloc(8)", ""},
+	{"malloc(212K); malloc(2 * 3G); malloc(1MiB)", "malloc(217088) malloc(6442450944) malloc(1048576)", ""},
+	{"struct n { int key; struct n *next; };\nx = malloc(16)\ny = x\ny->key = 7\ny->next = malloc(x->key)\nfree(((struct n *)x)->next)",
+		"malloc(16) store(@1,4,07000000) malloc(7) free(@3)", ""},
+	{"char *s = malloc(8); s[8] = NULL; S[1] = 2", "malloc(8) store(@1+8,1,00) store(@1+1,1,02)", ""},
+	{"char *p, **pp = &p, buf[4]; *pp = malloc(1); strcpy(buf, \"abc\"); strcpy(p, buf); memset(&p, 0, 8); free(p)",
+		`malloc(1) strcpy(@1,"abc\x00") free(cleared)`, ""},
+	{"int *p = NULL; *p = 1; p = malloc(4); int x = p[1];", "store(cleared,4,01000000) malloc(4) load(@2+4,4)", ""},
+	{"reallocarray(NULL, -1, 2)", "realloc(NULL,18446744073709551615)", ""},
+
+	// The released reader took these, and so may have saved them.
+	{"for = malloc(1)\nif = malloc(2)\nholes = 3\nholes[1] = malloc(holes)\ndo.x = if\nreturn = for\nfree(return); free(do.x)",
+		"malloc(1) malloc(2) malloc(3) free(@1) free(@2)", ""},
+	{"a = malloc(1 << 40)", "malloc(1099511627776)", "f:1: warning: C leaves a shift"},
+	{"a = malloc(65536 * 65536)", "malloc(4294967296)", "overflows an int"},
+	{"a = malloc(8)\na->b = malloc(1)\na = malloc(8)\nfree(a->b)", "malloc(8) malloc(1) malloc(8) free(@2)", "f:4: warning: \"a->b\" has no value"},
+	{"char **rows\nrows[0] = malloc(1)\nfree(rows[0])", "malloc(1) free(@1)", "holds no pointer"},
+	{"p = malloc(1)\nint *p = realloc(p, 8)\nchar *p\nfree(p + 1)", "malloc(1) realloc(@1,8) free(@2+1)", ""},
+}
+
+func init() { readings["native"] = append(readings["native"], subsetReadings...) }
+
+func TestWhatIsBeyondTheSubsetIsRefusedByName(t *testing.T) {
+	const offer = "; for a whole program, use: heapscope record FILE.c"
+	for file, want := range map[string]string{
+		"p = malloc(1)\nif (p) free(p);":                           `f:2: a trace can't have "if"` + offer,
+		"while (1) malloc(1);":                                     `"while"` + offer,
+		"do {\n} while (0);":                                       `"do"` + offer,
+		"for (i = 0; i < 2; i++) {\n break;\n}":                    `f:2: a trace can't have "break"`,
+		"p = malloc(rand())":                                       `unknown function "rand"`,
+		"void f(void) {\n}":                                        `a function of its own, such as "f"` + offer,
+		"#ifdef DEBUG\nmalloc(1)\n#endif":                          "f:1: a trace can't have #ifdef" + offer,
+		"#if N > 1\nmalloc(1)\n#endif":                             "#if, other than",
+		"#if 0\nmalloc(1)":                                         "f:1: this #if has no #endif",
+		"#define MAX(a, b) a\nmalloc(MAX(1, 2))":                   "f:2: a trace can't have a macro with arguments",
+		"#pragma pack(1)\nmalloc(1)":                               "#pragma pack",
+		"malloc(1 ? 2 : 3)":                                        `a condition, such as "?"`,
+		"i = 0; printf(\"%d\", i++)":                               `"++" in what is printed`,
+		"printf(\"%p\", malloc(1))":                                `a call of "malloc" in what is printed`,
+		"struct s { int a : 3; };":                                 "a bit-field",
+		"enum e { A };":                                            "an enum",
+		"for (;;) malloc(1);":                                      "a loop that is not counted",
+		"p = malloc(1); for (q = p; q != NULL; q = q->next) {}":    "a loop that follows a pointer",
+		"for (i = 0; i < 10; i--) malloc(1);":                      "f:1: this loop would go round more than 2,000,000 times",
+		"for (unsigned i = 9; i >= 0; i--) malloc(1);":             "would go round",
+		"for (i=0;i<9999;i++)\nfor (j=0;j<9999;j++) malloc(1);":    "f:2: this loop would go round",
+		"for (i = 0; i < 3; i++) {\n malloc(1)":                    `expected "}" to close the loop`,
+		"for (i = 0; i < 3; i++) {\nsay x\n}":                      "f:2: say can't be inside a loop",
+		"for (i = 0; i < 3; i++)\n malloc(1 / (2 - i))":            "f:2: division by zero, when i = 2",
+		"{ int n = 1; }\nmalloc(n)":                                `f:2: "n" was never assigned`,
+		"buf = malloc(8)\nbfu[8] = 'x'":                            `f:2: "bfu[8]" is in no block`,
+		"p = malloc(8)\np[0] = 1000":                               "has no type, so it is one byte",
+		"p = malloc(8)\np->key = 7":                                "declare its struct first",
+		"int *p = malloc(8)\nmalloc(p[0])":                         `"p[0]" was never assigned`,
+		"struct s { int a; } *p = malloc(4), *q = p;\n*q = *p;":    "can't copy a whole struct",
+		"p = malloc(1); q = malloc(1); malloc(q - p)":              "depends on the heap",
+		"a = malloc(1\nb = malloc(2)":                              `f:1: expected ")" at the end of the line`,
+		"holes 1,024":                                              "a comma between digits",
+		"heap buddy\nholes 100":                                    "f:2: buddy can't start with holes",
+		"malloc(1)\nholes 100":                                     "comes before the first call",
+		"heap magic header=0":                                      "the header of magic is fixed at 4 B",
+		"heap list word=4":                                         "word is a setting of boundary tags",
+		"heap csapp footers=free align=2":                          "align 2 is too small",
+		"#define A B B B B\n#define B C C C C\n#define C A\nA = 1": "expected",
+	} {
+		if _, err := Read("f", strings.NewReader(file)); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: got %v, want %s", file, err, want)
+		}
+	}
+}
