@@ -68,7 +68,8 @@ func (m *model) branched(at, dropped, moved int) {
 	m.pause()
 	if m.trace.Len() > at || len(m.trace.Moves) > moved {
 		m.goTo(replay.Position{Call: at + 1})
-		for f := m.player.Lead().Frame(); m.pending == nil && 0 < f.Move && f.Move <= moved; f = m.player.Lead().Frame() {
+		for f := m.player.Lead().Frame(); m.pending == nil && 0 < f.Move &&
+			f.Move <= moved; f = m.player.Lead().Frame() {
 			m.player.Forward()
 		}
 		through := m.trace.Len()
@@ -99,7 +100,9 @@ func (m *model) undo() {
 		d = last.before
 	}
 	d.saved = min(m.saved, len(d.edits))
-	if err := m.rerun(d, replay.After(last.at), func() { m.tell("Undid " + text.Clip(strings.Join(strings.Fields(last.line), " "), 60)) }); err != nil {
+	if err := m.rerun(d, replay.After(last.at), func() {
+		m.tell("Undid " + text.Clip(strings.Join(strings.Fields(last.line), " "), 60))
+	}); err != nil {
 		m.warn(err.Error())
 	}
 }

@@ -9,7 +9,9 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 )
 
-func (u user) paste(text string) { u.Update(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune(text), Paste: true}) }
+func (u user) paste(text string) {
+	u.Update(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune(text), Paste: true})
+}
 
 func TestAPartitionExerciseInFiveLines(t *testing.T) {
 	u := start(t, "sandbox", Options{})

@@ -313,7 +313,9 @@ func TestWhatIsTypedAfterAnUndoIsUnsaved(t *testing.T) {
 func TestTabTurnsThroughThePanesThatDontFit(t *testing.T) {
 	u := start(t, workloads.Default, pausedAt(3))
 	window := u.measure().Window
-	for _, title := range []string{"Close-up", "Code · malloc", "Where the bytes are", "Trace", "Pointers", "Close-up"} {
+	for _, title := range []string{
+		"Close-up", "Code · malloc", "Where the bytes are", "Trace", "Pointers", "Close-up",
+	} {
 		if u.sees(title); u.measure().Window != window {
 			t.Errorf("the map's scale changed for %s", title)
 		}

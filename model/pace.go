@@ -114,7 +114,8 @@ func (m *model) briefTime(f replay.Frame) time.Duration {
 		return max(shortestHold, min(glance*3/4, 16*time.Second/calls))
 	}
 	hold := briefHolds[f.Step] * lessonCalls / calls
-	if (f.Act.Kind != 0 || f.Move > 0) && f.Step == replay.Change { // an allocator's every store is shown, and every assignment
+	if (f.Act.Kind != 0 || f.Move > 0) &&
+		f.Step == replay.Change { // an allocator's every store is shown, and every assignment
 		return max(hold, shortestHold)
 	}
 	if m.introduced(f.Call) && calls == lessonCalls && !f.Focus.Used() {

@@ -102,7 +102,12 @@ func (q *quiz) solve(m *model) (choice int, truth string) {
 		return q.choices(m) - 2, answerGrows
 	default:
 		hole := heap.BlockAt(addr - heap.Config().HeaderSize())
-		return heap.Position(hole), fmt.Sprintf("it goes in the hole at %s", text.Unit(m.trace.Unit).Addr(m.radix(), hole.Addr))
+		if number, _ := heap.PartitionAt(hole.Addr); number > 0 {
+			return heap.Position(hole), fmt.Sprintf("it goes in the %s in partition %d",
+				text.Unit(m.trace.Unit).Bytes(hole.Size), number)
+		}
+		return heap.Position(hole), fmt.Sprintf("it goes in the hole at %s",
+			text.Unit(m.trace.Unit).Addr(m.radix(), hole.Addr))
 	}
 }
 

@@ -46,7 +46,9 @@ func (p *painter) owner(b alloc.Block, look style, width int) []span {
 	}
 	name, swatch := p.lane.Name(b), "■ "
 	if p.lane.Leaked(b) {
-		name, swatch, look.fg = map[bool]string{true: "leaked", false: "leak"}[width >= len("leaked")], string(leakedGlyph)+" ", bad
+		name, swatch, look.fg = map[bool]string{
+			true: "leaked", false: "leak",
+		}[width >= len("leaked")], string(leakedGlyph)+" ", bad
 	}
 	if widthOf(span{text: name}) > width {
 		name = text.Clip(name, width-1)
@@ -122,7 +124,8 @@ func (p *painter) tableRows(b box) {
 			number = boldIn(accent,
 				fmt.Sprintf("%s%*d", map[int]string{+1: "↓", -1: "↑"}[p.frame.Shift], rowWidth-1, first+y))
 		}
-		p.recordRow(b.line(y+1), block, number, fmt.Sprintf(" %*s %*s ", width, p.addr(block.Addr), width, p.unit().Plain(block.Size)))
+		p.recordRow(b.line(y+1), block, number,
+			fmt.Sprintf(" %*s %*s ", width, p.addr(block.Addr), width, p.unit().Plain(block.Size)))
 	}
 }
 

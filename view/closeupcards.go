@@ -308,5 +308,7 @@ func (p *painter) sentinelCards(b alloc.Block) (cards []card) {
 func (p *painter) sentinelCard(f alloc.Field, a access) card {
 	field := p.byteField(f, a)
 	field.name = f.Part.String()
-	return card{addr: f.Addr, end: f.Addr + f.Size, heading: []span{in(dim, p.addr(f.Addr))}, fields: []cardField{field}}
+	return card{
+		addr: f.Addr, end: f.Addr + f.Size, heading: []span{in(dim, p.addr(f.Addr))}, fields: []cardField{field},
+	}
 }

@@ -7,7 +7,7 @@ const (
 	edgeGlyph      = '▏' // the start of a block that has no header
 	wallGlyph      = '┃' // the start of a partition
 	usedGlyph      = '█'
-	leakedGlyph    = '▚'
+	leakedGlyph    = '╳'
 	slackGlyph     = '░'
 	freeGlyph      = '·'
 	halfFullGlyph  = '▒'

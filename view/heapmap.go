@@ -22,6 +22,7 @@ type heapMap struct {
 	labelled int         // the end of the last block that got its label
 	tallied  [2]tally    // under the start and the end of the cell last added up
 	drew     map[rune]bool
+	fields   map[int]bool // see pointerBytes
 	read     []alloc.Word // by an allocator, in this frame
 }
 
@@ -166,8 +167,10 @@ func (m *heapMap) hasTiny(at spot) bool {
 // spelled shows what the program wrote, once bytes are a cell or wider.
 func (m *heapMap) spelled(c cell, b alloc.Block, at spot) cell {
 	char := m.heap.Bytes(at.from, 1)[0]
-	switch {
-	case char == 0 || b.Free(), char > '~' && m.watched(): // that is the driver's filling
+	switch start, inPointer := m.pointerBytes()[at.from]; {
+	case inPointer && b.Used() && start && at.first && at.row.line == 0:
+		return cell{'→', m.Theme.on(m.body(b).fg)}
+	case inPointer, char == 0 || b.Free(), char > '~' && m.watched(): // that is the driver's filling
 		return c
 	case !at.first || at.row.line > 0:
 		char = ' '
@@ -175,6 +178,20 @@ func (m *heapMap) spelled(c cell, b alloc.Block, at spot) cell {
 		char = '*'
 	}
 	return cell{rune(char), m.Theme.on(m.body(b).fg)}
+}
+
+// pointerBytes has the bytes of the fields that point to a block, and which of them is a field's
+// first. As letters they would be nonsense.
+func (m *heapMap) pointerBytes() map[int]bool {
+	if m.fields == nil {
+		m.fields = map[int]bool{}
+		for _, p := range m.lane.Pointers() {
+			for i := 0; i < 8 && p.Field >= 0 && p.Aim != replay.Null; i++ {
+				m.fields[p.Field+i] = i == 0
+			}
+		}
+	}
+	return m.fields
 }
 
 // tallyOf adds up what is in a cell. One cell's end is usually the next one's start.

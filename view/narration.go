@@ -37,7 +37,8 @@ func (p *painter) caption() []span {
 	switch {
 	case caption.Text == "" || p.Quiz != nil: // a caption may give the answer away
 		return nil
-	case p.frame.Step == replay.Closing && (caption.After < call-1 || p.captionsAMove(caption)), call > firstTyped && caption.After < firstTyped:
+	case p.frame.Step == replay.Closing && (caption.After < call-1 || p.captionsAMove(caption)), call > firstTyped &&
+		caption.After < firstTyped:
 		return nil // it is about calls that are over
 	case p.OffScript:
 		return []span{in(dim, "(Written for "+cmp.Or(p.Script, "another heap")+":) "+caption.Text)}

@@ -273,9 +273,11 @@ func TestPointersAndLeaksAreShown(t *testing.T) {
 }
 
 func TestTheTracePaneShowsALoopAsWritten(t *testing.T) {
-	s := open(t, "a = malloc(1)\nfor (int i = 0; i < 3; i++)\n for (j = 5; j > 3; j--) { p[i] = malloc(j); }\nfree(a)", "", 5)
+	s := open(t, "a = malloc(1)\nfor (int i = 0; i < 3; i++)\n for (j = 5; j > 3; j--) { p[i] = malloc(j); }\nfree(a)",
+		"", 5)
 	s.Pane = workloads.TracePane
-	sees(t, s, "Trace · i = 1, j = 4", "2 for (int i = 0; i < 3; i++)", "3 for (j = 5; j > 3; j--) {", "▶3 p[i] = malloc(j)", "4 free(a)")
+	sees(t, s, "Trace · i = 1, j = 4", "2 for (int i = 0; i < 3; i++)", "3 for (j = 5; j > 3; j--) {",
+		"▶3 p[i] = malloc(j)", "4 free(a)")
 }
 
 func TestEachAssignmentHasItsOwnCaption(t *testing.T) {

@@ -127,7 +127,8 @@ func (p *painter) leakRows() (rows []pointerRow) {
 		if p.lane.Leaked(b) {
 			chip := span{" " + p.addr(p.heap.Payload(b)) + " ", p.Theme.on(p.hueOf(b))}
 			rows = append(rows, pointerRow{name: in(bad, "leaked"), target: b, leads: []span{
-				in(bad, " "+string(leakedGlyph)+" "), chip, in(dim, fmt.Sprintf(" %s, line %d", p.size(b.Requested()), p.lane.Line(b))),
+				in(bad, " "+string(leakedGlyph)+" "), chip,
+				in(dim, fmt.Sprintf(" %s, line %d", p.size(b.Requested()), p.lane.Line(b))),
 			}})
 		}
 	}

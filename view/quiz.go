@@ -31,6 +31,9 @@ func (p *painter) quiz(b box) {
 		if choice < holes {
 			hole := p.heap.Hole(choice)
 			label.text = fmt.Sprintf("[at %s: %s]", p.addr(hole.Addr), p.size(p.heap.Capacity(hole)))
+			if number, _ := p.heap.PartitionAt(hole.Addr); number > 0 {
+				label.text = fmt.Sprintf("[#%d: %s]", number, p.size(hole.Size))
+			}
 		} else {
 			label.text = "[" + p.Quiz.Others[choice-holes] + "]"
 		}

@@ -36,7 +36,11 @@ func (p *painter) leaks(b box, s alloc.Stats) {
 			b.inscribe(b.h-1, in(dim, "and "+text.Int(s.Live-y)+" more"))
 			return
 		}
-		x := inside.print(0, y, in(p.hueOf(block), "■ "), boldIn(plain, p.lane.Name(block)),
+		name, swatch := p.lane.Name(block), "■ "
+		if p.lane.Leaked(block) {
+			name, swatch = p.Player.Trace.NameOf(block.Call), string(leakedGlyph)+" "
+		}
+		x := inside.print(0, y, in(p.hueOf(block), swatch), boldIn(plain, name),
 			in(plain, fmt.Sprintf(" %s, line %d", p.size(block.Requested()), p.lane.Line(block))))
 		inside.print(x+1, y, in(dim, p.Player.Trace.Call(block.Call).Label))
 		inside.line(y).leadsTo(ListedAt, block.Addr)

@@ -102,7 +102,9 @@ func (p *painter) callRow(call int) traceRow {
 // rowsBefore are the assignments and the loops that begin between a call and the one before.
 func (p *painter) rowsBefore(call int) (rows []traceRow) {
 	trace := p.Player.Trace
-	first, _ := slices.BinarySearchFunc(trace.Loops, call-1, func(l workloads.Loop, after int) int { return l.After - after })
+	first, _ := slices.BinarySearchFunc(trace.Loops, call-1, func(l workloads.Loop, after int) int {
+		return l.After - after
+	})
 	loops, next := trace.Loops[first:], trace.MovesBefore(call-1)
 	if first > 0 {
 		next = max(next, trace.Loops[first-1].EndMove)

@@ -153,7 +153,8 @@ func (t *Trace) spellStore(c Call) string {
 	}
 	var word [8]byte
 	copy(word[:], c.Data)
-	return fmt.Sprintf("*(%s *)(%s) = %#x", typeOfSize(c.Size), t.spellBytes(c.Ptr), binary.LittleEndian.Uint64(word[:]))
+	return fmt.Sprintf("*(%s *)(%s) = %#x", typeOfSize(c.Size), t.spellBytes(c.Ptr),
+		binary.LittleEndian.Uint64(word[:]))
 }
 
 func typeOfSize(size uint64) string {

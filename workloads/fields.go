@@ -42,7 +42,9 @@ func (k Key) field(c *alloc.Config) field {
 	case KeyHoles:
 		return holesField(&c.Partitions)
 	}
-	return numberField(map[Key]*int{KeySize: &c.Size, KeyAlign: &c.Align, KeyMinSplit: &c.MinSplit, KeyBase: &c.Base}[k])
+	return numberField(map[Key]*int{
+		KeySize: &c.Size, KeyAlign: &c.Align, KeyMinSplit: &c.MinSplit, KeyBase: &c.Base,
+	}[k])
 }
 
 func numberField(n *int) field {

@@ -63,7 +63,8 @@ func (s Settings) With(key Key, value string) (Settings, error) {
 		for i, size := range sizes {
 			n, ok := text.ParseBytes(size)
 			if !ok {
-				return nil, fmt.Errorf("%s %s is not a number of bytes, such as 4096, 0x1000 or 4K", key, text.Quote(value))
+				return nil, fmt.Errorf("%s %s is not a number of bytes, such as 4096, 0x1000 or 4K",
+					key, text.Quote(value))
 			}
 			sizes[i] = strconv.Itoa(n)
 		}

@@ -129,7 +129,8 @@ func printPartitions(w io.Writer, r *tallyingRunner) {
 		line := fmt.Sprintf("%s:%d: %s fails", r.Trace.Name, a.Line, a.request(unit))
 		if a.Partition != nil {
 			line = fmt.Sprintf("%s:%d: %s goes in partition %d (%s), at %s, and leaves %s", r.Trace.Name, a.Line,
-				a.request(unit), a.Partition.Number, unit.Bytes(a.Partition.Size), unit.Plain(*a.Addr), unit.Bytes(a.left))
+				a.request(unit), a.Partition.Number, unit.Bytes(a.Partition.Size),
+				unit.Plain(*a.Addr), unit.Bytes(a.left))
 		}
 		lines = append(lines, line)
 	}

@@ -35,7 +35,8 @@ func textReport(w io.Writer, r *tallyingRunner, withBlocks bool) {
 
 	var holes, leaks []string
 	for hole := range r.Heap.Holes(0) {
-		if holes = append(holes, fmt.Sprintf("%s at %s", unit.Bytes(hole.Size), unit.Plain(hole.Addr))); len(holes) == listed {
+		if holes = append(holes,
+			fmt.Sprintf("%s at %s", unit.Bytes(hole.Size), unit.Plain(hole.Addr))); len(holes) == listed {
 			break
 		}
 	}

@@ -50,7 +50,8 @@ func detect(start []numberedLine) (format, error) {
 func isHeapLine(line string) bool {
 	directive, rest := cutDirective(line)
 	design, _ := cutWord(rest)
-	return directive == "holes" && design != "" || directive == "heap" && slices.Contains(alloc.Designs(), alloc.Design(design))
+	return directive == "holes" && design != "" ||
+		directive == "heap" && slices.Contains(alloc.Designs(), alloc.Design(design))
 }
 
 func signature(line string) format {

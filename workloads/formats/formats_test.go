@@ -100,7 +100,8 @@ func TestReadings(t *testing.T) {
 		for _, c := range cases {
 			trace := mustRead(t, c.file)
 			warnings := strings.Join(trace.Warnings, "\n")
-			if got := meaning(trace); got != c.calls || !strings.Contains(warnings, c.warning) || c.warning == "" && warnings != "" {
+			if got := meaning(trace); got != c.calls || !strings.Contains(warnings, c.warning) ||
+				c.warning == "" && warnings != "" {
 				t.Errorf("%.200q\n got %s %q\nwant %s %q", c.file, got, warnings, c.calls, c.warning)
 			}
 		}
@@ -144,7 +145,8 @@ func TestErrorsNameLineAndCause(t *testing.T) {
 		"a 0 1\n# " + strings.Repeat("x", maxLine):  "f:2: the line is longer than 64 KiB",
 		gzipped(strings.Repeat("a 0 8\n", 99))[:30]: "f:",
 	} {
-		if _, err := Read("f", strings.NewReader(file)); err == nil || !strings.HasPrefix(err.Error(), want) || len(err.Error()) > 200 {
+		if _, err := Read("f", strings.NewReader(file)); err == nil || !strings.HasPrefix(err.Error(), want) ||
+			len(err.Error()) > 200 {
 			t.Errorf("%.60q: got %.300v, want %s", file, err, want)
 		}
 	}
@@ -161,7 +163,8 @@ func (e endless) Read(p []byte) (n int, err error) {
 
 func TestEndlessInputHitsALimit(t *testing.T) {
 	for input, want := range map[endless]string{
-		"f -1\n": "f:10000001: more than 10,000,000 calls", "x": "f:1: the line is longer", "\x00": "f:1: this is a binary file",
+		"f -1\n": "f:10000001: more than 10,000,000 calls", "x": "f:1: the line is longer",
+		"\x00":                             "f:1: this is a binary file",
 		endless(strings.Repeat("\n", 256)): "more than 1 GiB",
 	} {
 		t.Run(want, func(t *testing.T) {
@@ -197,7 +200,9 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 		clean := cases[0].file
 		for name, save := range map[string]func(string) string{
 			"CRLF": replacing("\n", "\r\n"), "CR": replacing("\n", "\r"), "blank lines": replacing("\n", " \n\n\t"),
-			"tabs": replacing(" ", "\t"), "no-break spaces": replacing(" ", "\u00a0"), "gzip": gzipped, "colours": func(s string) string { return "\x1b[1;31m" + strings.Replace(s, "\n", "\x1b[0m\n", 1) }, "capitals": strings.ToUpper,
+			"tabs": replacing(" ", "\t"), "no-break spaces": replacing(" ", "\u00a0"), "gzip": gzipped,
+			"colours":     func(s string) string { return "\x1b[1;31m" + strings.Replace(s, "\n", "\x1b[0m\n", 1) },
+			"capitals":    strings.ToUpper,
 			"BOM":         encoded(unicode.UTF8BOM),
 			"UTF-16":      encoded(unicode.UTF16(unicode.LittleEndian, unicode.UseBOM)),
 			"bare UTF-16": encoded(unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)),
@@ -214,12 +219,15 @@ func TestFilesAsPeopleSaveThem(t *testing.T) {
 }
 
 func TestCaptionsAndSettings(t *testing.T) {
-	trace := mustRead(t, "HEAP Chain, size = 2K policy=best // why\nvs worst\nsay See https://a.b/c, block #3. # not this\nsay It's \x1b[1J.\na = malloc(1)\nsay\nfree(a)")
+	trace := mustRead(t,
+		"HEAP Chain, size = 2K policy=best // why\nvs worst\nsay See https://a.b/c, block #3. # not this\nsay It's \x1b[1J.\na = malloc(1)\nsay\nfree(a)")
 	want := []workloads.Aside{{After: 0, Text: "See https://a.b/c, block #3. It's \ufffd[1J."}, {After: 1}}
-	if got := fmt.Sprint(trace.Heap, trace.Versus); got != "chain size=2048 policy=best [policy=worst]" || !slices.Equal(trace.Captions, want) {
+	if got := fmt.Sprint(trace.Heap, trace.Versus); got != "chain size=2048 policy=best [policy=worst]" ||
+		!slices.Equal(trace.Captions, want) {
 		t.Errorf("got %s and %+v", got, trace.Captions)
 	}
-	trace = mustRead(t, "size 50\nbaseAddr 0\nheaderSize 4\nalignment -1\npolicy WORST\nlistOrder SIZESORT-\ncoalesce True\nallocList +1")
+	trace = mustRead(t,
+		"size 50\nbaseAddr 0\nheaderSize 4\nalignment -1\npolicy WORST\nlistOrder SIZESORT-\ncoalesce True\nallocList +1")
 	if got := trace.Heap.String(); got != "ostep size=50 policy=worst coalesce=immediate order=size-down align=1 header=4 base=0" {
 		t.Errorf("got %s", got)
 	}

@@ -31,8 +31,9 @@ func (a *author) name(stem string) string {
 
 func (a *author) number(depth int) string {
 	if depth == 0 {
-		return a.pick(append(a.numbers, fmt.Sprint(a.IntN(9)+1), fmt.Sprint(a.IntN(300)), a.pick("7u", "5L", "3ul", "0x80000000",
-			"4000000000", "0xFFu", "017", `'a'`, `'\377'`, "sizeof("+a.pick(a.types...)+")"))...)
+		return a.pick(append(a.numbers, fmt.Sprint(a.IntN(9)+1), fmt.Sprint(a.IntN(300)),
+			a.pick("7u", "5L", "3ul", "0x80000000",
+				"4000000000", "0xFFu", "017", `'a'`, `'\377'`, "sizeof("+a.pick(a.types...)+")"))...)
 	}
 	x, y := a.number(a.IntN(depth)), a.number(depth-1)
 	switch a.IntN(10) {
@@ -58,7 +59,8 @@ func (a *author) record() {
 	var fields, names []string
 	for i := range 1 + a.IntN(5) {
 		names = append(names, fmt.Sprint("f", i))
-		fields = append(fields, fmt.Sprintf("%s %s%s%s;", a.pick(a.types...), a.pick("", "", "*"), names[i], a.pick("", "", "[3]", "[2][5]")))
+		fields = append(fields, fmt.Sprintf("%s %s%s%s;", a.pick(a.types...), a.pick("", "", "*"), names[i],
+			a.pick("", "", "[3]", "[2][5]")))
 	}
 	typ := kind + " " + tag
 	if a.IntN(2) == 0 {
@@ -78,8 +80,10 @@ func (a *author) loop(depth int) {
 	i, outer := a.name("i"), len(a.numbers)
 	a.line("%s", fmt.Sprintf(a.pick(
 		"for (int %[1]s = 0; %[1]s < %[2]d; %[1]s++)", "for (size_t %[1]s = %[2]d; %[1]s > 0; --%[1]s)",
-		"for (int %[1]s = -2, k = 9; %[1]s <= %[2]d; %[1]s += 2, k--)", "for (long %[1]s = 1; %[1]s < 9 + %[2]d; %[1]s *= 3)",
-		"for (unsigned char %[1]s = 254; %[1]s != %[2]d; %[1]s = %[1]s + 1)", "for (unsigned %[1]s = %[2]d; %[1]s < 10u; %[1]s--)",
+		"for (int %[1]s = -2, k = 9; %[1]s <= %[2]d; %[1]s += 2, k--)",
+		"for (long %[1]s = 1; %[1]s < 9 + %[2]d; %[1]s *= 3)",
+		"for (unsigned char %[1]s = 254; %[1]s != %[2]d; %[1]s = %[1]s + 1)",
+		"for (unsigned %[1]s = %[2]d; %[1]s < 10u; %[1]s--)",
 	), i, a.IntN(4)))
 	if a.numbers = append(a.numbers, i); a.IntN(3) == 0 {
 		a.line("  malloc(%s);", a.number(2))
@@ -108,13 +112,15 @@ func (a *author) statement(depth int) {
 		a.record()
 	case choice == 7 && depth == 0:
 		macro := a.name("M")
-		a.line("#if 0\n#define %s 1\nmalloc(1);\n#else\n#define %[1]s %s // not in brackets\n#endif", macro, a.number(1))
+		a.line("#if 0\n#define %s 1\nmalloc(1);\n#else\n#define %[1]s %s // not in brackets\n#endif", macro,
+			a.number(1))
 		a.numbers = append(a.numbers, macro)
 	case choice == 8:
 		p, typ := a.name("a"), a.pick(append(numberTypes, "double", "float")...)
 		a.line("%s *%s = calloc(4, sizeof(%[1]s)), *%[2]s_end = %[2]s + 3;", typ, p)
 		a.line("%s[%d] = (char)(%s); *%[1]s_end-- = 3; %[1]s_end[-1] += 2;", p, a.IntN(4), a.number(2))
-		a.line("memset(%s + 2, 1, 1); malloc((long)%[1]s[%d]); malloc(((unsigned char *)%[1]s)[1]); free(%[1]s);", p, a.IntN(4))
+		a.line("memset(%s + 2, 1, 1); malloc((long)%[1]s[%d]); malloc(((unsigned char *)%[1]s)[1]); free(%[1]s);", p,
+			a.IntN(4))
 	case choice == 9:
 		a.line("{ struct node *n = (struct node *) malloc(sizeof(struct node)); n->next = head; n->key = %s; head = n; }", a.number(1))
 		a.line("count++; malloc(head->key);")
@@ -129,7 +135,10 @@ func (a *author) statement(depth int) {
 }
 
 func program(seed uint64) string {
-	a := &author{Rand: rand.New(rand.NewPCG(seed, 13)), types: append([]string{"double", "float", "long double", "void *"}, numberTypes...)}
+	a := &author{
+		Rand:  rand.New(rand.NewPCG(seed, 13)),
+		types: append([]string{"double", "float", "long double", "void *"}, numberTypes...),
+	}
 	a.line("struct node { int key; struct node *next; };\nstruct node *head = NULL;\nint count = 0, used = 0, slots = 0;")
 	a.line(`char *table[4] = {0}, word[] = "hello", **grown = NULL; const int sizes[] = {10, 20,` + "\n30};")
 	for range 12 {

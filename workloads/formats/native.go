@@ -182,7 +182,9 @@ func (r *nativeReader) setHeap(line string) error {
 
 // setHoles starts the heap as partitions. The design is list unless one was chosen.
 func (r *nativeReader) setHoles(line string) error {
-	sizes := strings.FieldsFunc(strings.TrimSuffix(line, ";"), func(c rune) bool { return strings.ContainsRune(", \t", c) })
+	sizes := strings.FieldsFunc(strings.TrimSuffix(line, ";"), func(c rune) bool {
+		return strings.ContainsRune(", \t", c)
+	})
 	switch _, again := r.trace.Heap[workloads.KeyHoles]; {
 	case !r.typed && (again || r.trace.Len() > 0):
 		return errors.New("there can be one holes line, and it comes before the first call")

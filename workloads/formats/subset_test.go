@@ -91,7 +91,8 @@ func TestTheSubsetMeansWhatCMeans(t *testing.T) {
 	for seed := range uint64(programs) {
 		text := program(seed)
 		trace, err := Read("f", strings.NewReader(text))
-		if err != nil && undefined.MatchString(err.Error()) || err == nil && undefined.MatchString(fmt.Sprint(trace.Warnings)) {
+		if err != nil && undefined.MatchString(err.Error()) ||
+			err == nil && undefined.MatchString(fmt.Sprint(trace.Warnings)) {
 			continue
 		}
 		if err != nil || len(trace.Warnings) > 0 {
@@ -150,11 +151,13 @@ func TestABranchAnywhereIsSavedAsItPlays(t *testing.T) {
 		whole := meaning(trace)
 		for cut := range 3 {
 			n := 1 + (int(seed)*7+cut*5)%trace.Len()
-			if trace, err = Extend(trace, n, alloc.Magic.Config(), "extra = malloc(count + 1000); head = NULL"); err != nil {
+			if trace, err = Extend(trace, n, alloc.Magic.Config(),
+				"extra = malloc(count + 1000); head = NULL"); err != nil {
 				t.Fatalf("seed %d, call %d: %v", seed, n, err)
 			}
 			again := mustRead(t, saved(t, trace))
-			if meaning(again) != meaning(trace) || !slices.Equal(movesOf(again), movesOf(trace)) || trace.Len() != n+1 ||
+			if meaning(again) != meaning(trace) || !slices.Equal(movesOf(again), movesOf(trace)) ||
+				trace.Len() != n+1 ||
 				cut == 0 && !strings.HasPrefix(whole, meaning(trace.Branch(n))) {
 				t.Fatalf("seed %d, call %d: saved as\n%s", seed, n, saved(t, trace))
 			}
@@ -165,7 +168,8 @@ func TestABranchAnywhereIsSavedAsItPlays(t *testing.T) {
 func TestAWholeLoopIsSavedAsALoop(t *testing.T) {
 	const want = "heap list\nholes 100K 2M\nsay A\nint *p[2]\nfor (int i = 0; i < 2; i++) {\n    p[i] = malloc(1K);\n}\n" +
 		"say B\nq = p[0]\nsay C\nfree(q)\n"
-	trace := mustRead(t, "holes 100k, 2MB\nsay A\nint *p[2];\nfor (int i = 0; i < 2; i++) { p[i] = malloc(1K); }\nsay B\nq = p[0]\nsay C\nfree(q)")
+	trace := mustRead(t,
+		"holes 100k, 2MB\nsay A\nint *p[2];\nfor (int i = 0; i < 2; i++) { p[i] = malloc(1K); }\nsay B\nq = p[0]\nsay C\nfree(q)")
 	if got := saved(t, trace); got != want {
 		t.Errorf("saved as\n%s", got)
 	}

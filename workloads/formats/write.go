@@ -95,7 +95,8 @@ func statements(t *workloads.Trace, withCaptions bool) iter.Seq2[int, string] {
 				declaring := len(declarations) > 0 && declarations[0].After < n
 				line := ""
 				if withCaptions && len(captions) > 0 && captions[0].After < n && (!declaring ||
-					said >= len(t.CaptionPlaces) || t.CaptionPlaces[said].Declarations <= len(t.Declarations)-len(declarations)) {
+					said >= len(t.CaptionPlaces) ||
+					t.CaptionPlaces[said].Declarations <= len(t.Declarations)-len(declarations)) {
 					line, captions = sayLine(captions[0].Text), captions[1:]
 				} else if declaring {
 					line, declarations = declarations[0].Text, declarations[1:]

@@ -2,7 +2,6 @@ package replay
 
 import (
 	"encoding/binary"
-	"strconv"
 
 	"heapscope/alloc"
 	"heapscope/workloads"
@@ -116,6 +115,7 @@ type Pointer struct {
 	alloc.Pointer
 	Aim    Aim
 	Target alloc.Block // the live block that it came from, if any
+	Field  int         // the address of its own bytes, or -1 if they are not known to be in the heap
 	Move   int         // that last changed it, counted from 1
 }
 
@@ -131,10 +131,13 @@ func (r *Runner) pointers() (all []Pointer) {
 		if name, reached := now.Name(b.Call); reached {
 			return name
 		}
-		return "#" + strconv.Itoa(b.Call)
+		return "(" + r.radix.Addr(r.Heap.Payload(b)) + ")"
 	}
 	for _, named := range now.All(holderName) {
-		p := Pointer{named.Name, named.Holder, named.Pointer, AtBlock, now.Block(named.Pointer), named.Move}
+		p := Pointer{named.Name, named.Holder, named.Pointer, AtBlock, now.Block(named.Pointer), -1, named.Move}
+		if named.Holder.Exists() && named.Slot.Offset >= 0 {
+			p.Field = r.Heap.Payload(named.Holder) + named.Slot.Offset
+		}
 		switch {
 		case p.IsNull():
 			p.Aim = Null
@@ -159,7 +162,8 @@ func (n *narrator) showMoves(r *Runner) {
 		m := r.move()
 		var expired []string
 		for m.Kind == workloads.Expired {
-			if expired = append(expired, m.Slot.Name); !r.due(n.at.Call, false) || r.Trace.Moves[r.moved].Kind != m.Kind {
+			if expired = append(expired, m.Slot.Name); !r.due(n.at.Call, false) ||
+				r.Trace.Moves[r.moved].Kind != m.Kind {
 				break
 			}
 			m = r.move()

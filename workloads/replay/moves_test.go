@@ -25,21 +25,27 @@ func glimpse(l *Lane) string {
 func TestPointersAreFollowed(t *testing.T) {
 	const node = "struct n { int key; struct n *next; };\n"
 	for script, want := range map[string]struct{ end, losses, says string }{
-		"p = malloc(100)\np = malloc(100)\nfree(p)": {"p:dangling [leaked p]", "2:1", "the last pointer to the 100 B from line 1"},
-		"p = malloc(8)\nq = p\np = malloc(9)":       {"p:block q:block [q] [p]", "", "as p does: two names for one block"},
+		"p = malloc(100)\np = malloc(100)\nfree(p)": {
+			"p:dangling [leaked p]", "2:1", "the last pointer to the 100 B from line 1",
+		},
+		"p = malloc(8)\nq = p\np = malloc(9)": {
+			"p:block q:block [q] [p]", "", "as p does: two names for one block",
+		},
 		"p = malloc(8)\nq = p + 8\nr = q + 1\np = NULL\ns = &p": {
 			"p:null q:interior r:astray s:off [q]", "", "8 B into the block from line 1"},
-		"p = malloc(8)\nq = p\nfree(q)":                      {"p:dangling q:dangling", "", "p and q now dangle"},
-		"malloc(8)\n":                                        {"[leaked #1]", "1:1", "nothing keeps the pointer"},
-		"p = malloc(8)\np = 5":                               {"[leaked p]", "2:1", "p holds no pointer any more"},
-		"p = malloc(8)\np = realloc(p, 9999)":                {"p:null [leaked p]", "2:1", "stays alive. Leaked"},
-		"p = malloc(8)\np = realloc(p, 9999) ?: p":           {"p:block [p]", "", "stays alive"},
-		"p = malloc(9999)\np->next = NULL":                   {"p:null", "", "would crash here"},
-		"for (i = 0; i < 2; i++) {\nchar *t = malloc(1);\n}": {"[leaked t] [leaked t]", "2:1 3:1", "t goes out of scope. Leaked"},
-		"int main() {\nchar *t = malloc(1);\n}":              {"t:block [t]", "", "t gets address"},
+		"p = malloc(8)\nq = p\nfree(q)":            {"p:dangling q:dangling", "", "p and q now dangle"},
+		"malloc(8)\n":                              {"[leaked #1]", "1:1", "nothing keeps the pointer"},
+		"p = malloc(8)\np = 5":                     {"[leaked p]", "2:1", "p holds no pointer any more"},
+		"p = malloc(8)\np = realloc(p, 9999)":      {"p:null [leaked p]", "2:1", "stays alive. Leaked"},
+		"p = malloc(8)\np = realloc(p, 9999) ?: p": {"p:block [p]", "", "stays alive"},
+		"p = malloc(9999)\np->next = NULL":         {"p:null", "", "would crash here"},
+		"for (i = 0; i < 2; i++) {\nchar *t = malloc(1);\n}": {
+			"[leaked t] [leaked t]", "2:1 3:1", "t goes out of scope. Leaked",
+		},
+		"int main() {\nchar *t = malloc(1);\n}": {"t:block [t]", "", "t gets address"},
 		// A ring keeps itself alive only while something leads to it.
 		node + "struct n *a = malloc(16);\na->next = malloc(16);\na->next->next = a;\na = NULL;": {
-			"a:null #1->next:block #2->next:block [leaked a] [leaked a->next]", "3:2", "nothing leads to 2 blocks"},
+			"a:null (4)->next:block (24)->next:block [leaked a] [leaked a->next]", "3:2", "nothing leads to 2 blocks"},
 		"char **v = malloc(8);\nv[0] = malloc(1);\nw = v;\nv = realloc(v, 99);": {
 			"v:block w:dangling v[0]:block [v[0]] [v]", "", "w now dangles"},
 		"char **v = malloc(16);\nv[1] = malloc(1);\nv = realloc(v, 8);": {"v:block [leaked v[1]] [v]", "3:1", "Leaked"},
@@ -58,14 +64,16 @@ func TestPointersAreFollowed(t *testing.T) {
 			seen, places = append(seen, f.Sentence+glimpse(lane)), append(places, f.Position)
 			if said = said || strings.Contains(f.Sentence, want.says); f.Step == Closing {
 				if glimpse(lane) != want.end || strings.Join(losses, " ") != want.losses || !said {
-					t.Errorf("%q ends with %s after losses %v, and says\n%s", script, glimpse(lane), losses, strings.Join(seen, "\n"))
+					t.Errorf("%q ends with %s after losses %v, and says\n%s", script, glimpse(lane), losses,
+						strings.Join(seen, "\n"))
 				}
 				break
 			}
 		}
 		for i, at := range slices.Backward(places) {
 			if p.Seek(at); lane.Frame().Sentence+glimpse(lane) != seen[i] {
-				t.Errorf("%q: going back to %v shows %s, not %s", script, at, lane.Frame().Sentence+glimpse(lane), seen[i])
+				t.Errorf("%q: going back to %v shows %s, not %s", script, at,
+					lane.Frame().Sentence+glimpse(lane), seen[i])
 			}
 		}
 	}

@@ -228,7 +228,8 @@ func (m *machine) storeNumber(p place, o *object, v value) {
 	case p.width() > 8 && bits != 0:
 		beyond(m.line, "a store of a long double")
 	case !p.typ.isNumber() && v.typ.is(floatKind), !p.typ.isNumber() && (int64(bits) < -128 || int64(bits) > 255):
-		m.fail("%s has no type, so it is one byte, and %s does not fit: declare the pointer", text.Quote(p.spelled()), v)
+		m.fail("%s has no type, so it is one byte, and %s does not fit: declare the pointer",
+			text.Quote(p.spelled()), v)
 	}
 	data := string(byteorder.LittleEndian.AppendUint64(byteorder.LittleEndian.AppendUint64(nil, bits), 0)[:p.width()])
 	if m.strays(p, len(data)); p.object == nil || p.object.name == "" {

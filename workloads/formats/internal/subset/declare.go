@@ -38,7 +38,8 @@ func (p *parser) atDeclaration() bool {
 // atCast sees "(int", or an unknown typedef's "(Node *)".
 func (p *parser) atCast() bool {
 	return p.peek(0).is("(") && (p.isTypeWord(p.peek(1)) ||
-		p.peek(1).kind == wordToken && p.peek(2).is("*") && (p.peek(3).is(")") || p.peek(3).is("*") && p.peek(4).is(")")))
+		p.peek(1).kind == wordToken && p.peek(2).is("*") &&
+			(p.peek(3).is(")") || p.peek(3).is("*") && p.peek(4).is(")")))
 }
 
 // typeName reads a type in brackets.
@@ -81,7 +82,8 @@ func (p *parser) baseType() (t *ctype, static bool) {
 
 // isName reports whether a word that could be a type is the variable's name, as in "int bool = 1".
 func (p *parser) isName(words []string) bool {
-	return len(words) > 0 && (p.peek(1).is("=") || p.peek(1).is("[") && p.brackets == 0 || p.machine.typedefs[p.peek(0).text] != nil)
+	return len(words) > 0 &&
+		(p.peek(1).is("=") || p.peek(1).is("[") && p.brackets == 0 || p.machine.typedefs[p.peek(0).text] != nil)
 }
 
 // combine makes one type of words like long, long, unsigned and int.

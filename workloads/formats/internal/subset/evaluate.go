@@ -68,7 +68,9 @@ func (m *machine) asPointer(v value) value {
 	case v.typ.is(floatKind):
 		return m.asPointer(integer(longType, uint64(m.whole(v, "an address"))))
 	case v.bits != 0:
-		return value{isPointer: true, ref: workloads.Ref{Origin: workloads.Address, Offset: int(min(v.bits, maxOffset))}}
+		return value{
+			isPointer: true, ref: workloads.Ref{Origin: workloads.Address, Offset: int(min(v.bits, maxOffset))},
+		}
 	}
 	return value{isPointer: true}
 }

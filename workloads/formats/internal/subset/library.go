@@ -57,7 +57,9 @@ func (c *call) request(m *machine) (r workloads.Call) {
 	case "malloc":
 		return workloads.Call{Func: workloads.Malloc, Size: m.size(args[0], "the size")}
 	case "calloc":
-		return workloads.Call{Func: workloads.Calloc, Count: m.size(args[0], "the count"), Size: m.size(args[1], "the size")}
+		return workloads.Call{
+			Func: workloads.Calloc, Count: m.size(args[0], "the count"), Size: m.size(args[1], "the size"),
+		}
 	case "strdup":
 		data := m.cString(args[0])
 		return workloads.Call{Func: workloads.Malloc, Size: uint64(len(data)), Data: data}

@@ -133,7 +133,8 @@ func promoted(t *ctype) *ctype {
 // else the unsigned one.
 func common(a, b *ctype) *ctype {
 	a, b = promoted(a), promoted(b)
-	if a.kind != b.kind && a.kind == floatKind || a.kind == b.kind && (a.size > b.size || a.size == b.size && a.unsigned) {
+	if a.kind != b.kind && a.kind == floatKind ||
+		a.kind == b.kind && (a.size > b.size || a.size == b.size && a.unsigned) {
 		return a
 	}
 	return b

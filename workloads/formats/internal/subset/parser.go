@@ -90,7 +90,9 @@ func (p *parser) unexpected(wanted string) {
 	if p.peek(0).kind != endToken && !p.startsLine() {
 		refuse(p.here(), "expected %s before %s", wanted, text.Quote(spell(p.tokens[p.at:])))
 	}
-	e := &Error{Line: int(p.tokens[max(0, p.at-1)].line), Cause: fmt.Sprintf("expected %s at the end of the line", wanted)}
+	e := &Error{
+		Line: int(p.tokens[max(0, p.at-1)].line), Cause: fmt.Sprintf("expected %s at the end of the line", wanted),
+	}
 	if p.peek(0).kind == endToken && p.blocks > 0 {
 		e.Short = OpenBlock
 	} else if p.peek(0).kind == endToken {

@@ -118,8 +118,10 @@ func (m *machine) resolved(p place) place {
 		return p
 	case v.dead:
 		m.fail("%s is used through a pointer after its scope has ended", text.Quote(v.name))
-	case p.ref.Offset != 0 || p.path != "" && p.path != "[0]" || p.typ.sized() && v.typ.sized() && p.typ.size != v.typ.size:
-		m.doubt("%s is not just the variable %s: it is taken for a name of its own", text.Quote(p.name), text.Quote(v.name))
+	case p.ref.Offset != 0 || p.path != "" && p.path != "[0]" ||
+		p.typ.sized() && v.typ.sized() && p.typ.size != v.typ.size:
+		m.doubt("%s is not just the variable %s: it is taken for a name of its own",
+			text.Quote(p.name), text.Quote(v.name))
 		return place{name: p.name}
 	case v.typ == nil:
 		return place{name: v.name}
@@ -165,8 +167,10 @@ func (m *machine) structWith(name string, base place) (found *ctype) {
 	var first field
 	for _, t := range m.structs {
 		f, has := t.field(name)
-		if has && (!base.star || base.path != "" || found != nil && (f.offset != first.offset || f.typ.size != first.typ.size)) {
-			m.fail("%s has no type, so its field %s can't be found: declare it", text.Quote(base.name), text.Quote(name))
+		if has && (!base.star || base.path != "" ||
+			found != nil && (f.offset != first.offset || f.typ.size != first.typ.size)) {
+			m.fail("%s has no type, so its field %s can't be found: declare it",
+				text.Quote(base.name), text.Quote(name))
 		}
 		if has {
 			found, first = t, f

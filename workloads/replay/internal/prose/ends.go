@@ -77,7 +77,8 @@ func (t Teller) aftermath(old, hole alloc.Block) string {
 	config := t.Heap.Config()
 	_, partition := t.Heap.PartitionAt(hole.Addr)
 	before, after := t.Heap.BlockAt(hole.Addr-1).Free(), t.Heap.BlockAt(hole.End()).Free()
-	walled := partition.Size > 0 && (!before || hole.Addr == partition.Addr) && (!after || hole.End() == partition.End())
+	walled := partition.Size > 0 && (!before || hole.Addr == partition.Addr) &&
+		(!after || hole.End() == partition.End())
 	switch touches := before || after; {
 	case !hole.Exists():
 		return "Its memory has gone back to the system."

@@ -43,7 +43,8 @@ func (t Teller) Points(name string, p alloc.Pointer, target alloc.Block, others 
 	case len(others) == 1:
 		return fmt.Sprintf("%s now holds address %s, as %s does: two names for one block.", name, at, few(others))
 	case len(others) > 1:
-		return fmt.Sprintf("%s now holds address %s, as %s do: %d names for one block.", name, at, few(others), len(others)+1)
+		return fmt.Sprintf("%s now holds address %s, as %s do: %d names for one block.", name, at,
+			few(others), len(others)+1)
 	default:
 		return fmt.Sprintf("%s now holds address %s: the block from line %d.", name, at, t.line(target))
 	}
