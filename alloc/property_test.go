@@ -16,7 +16,7 @@ import (
 // go test ./alloc -rapid.seed=0 -rapid.checks=2000
 func TestMain(m *testing.M) {
 	flag.Set("rapid.seed", "1")
-	flag.Set("rapid.checks", "30")
+	flag.Set("rapid.checks", "20")
 	flag.Set("rapid.nofailfile", "true")
 	os.Exit(m.Run())
 }

@@ -20,13 +20,14 @@ import (
 type Record struct {
 	Warnings []string // what is amiss, short of a bug
 
-	name   string
-	acts   []act
-	calls  []callStart // of the calls that have acts
-	spans  spans       // what the allocator holds after the last act
-	held   int
-	lent   bool
-	output map[int]string
+	name     string
+	acts     []act
+	calls    []callStart // of the calls that have acts
+	spans    spans       // what the allocator holds after the last act
+	held     int
+	lent     bool
+	inferred bool
+	output   map[int]string
 	watch
 }
 

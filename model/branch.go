@@ -21,9 +21,12 @@ func (m *model) extend(line string) (*workloads.Trace, error) {
 	return formats.Extend(m.whole, m.branchPoint(), m.builtIn(), line)
 }
 
-// builtIn is the first heap or, if that is an allocator's, the one that it stands in for.
+// builtIn is the first heap or, if that follows a record, the one that it stands in for.
 func (m *model) builtIn() alloc.Config {
 	heap, _ := workloads.Resolve(m.base()...)
+	if heap.Design == alloc.Recorded {
+		heap, _ = workloads.Resolve(m.whole.Heap)
+	}
 	return heap
 }
 

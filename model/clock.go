@@ -119,7 +119,7 @@ func (m *model) advance() {
 		}
 		m.animate(m.hold() * 3 / 4)
 	default:
-		m.player.Seek(replay.After(m.nextStop(m.call() + int(m.speed*m.skipHold().Seconds()+0.5))))
+		m.skip()
 	}
 	if m.through > 0 && m.atEnd() { // what was typed stays on the screen, and not the summary
 		m.player.Back()
@@ -132,6 +132,16 @@ func (m *model) advance() {
 
 // atEnd: assignments after the last call have frames before the closing.
 func (m *model) atEnd() bool { return m.call() == m.player.End() && m.player.Settled() }
+
+// skip goes on by whole calls, but stops at the first few requests that really failed.
+func (m *model) skip() {
+	stop := m.nextStop(m.call() + int(m.speed*m.skipHold().Seconds()+0.5))
+	if next := m.player.RefusalsSeen() + 1; next <= min(notableRefusals, len(m.trace.Refusals)) && m.player.RefusalAt(next).Call <= stop {
+		m.player.Seek(m.player.RefusalAt(next))
+	} else {
+		m.player.Seek(replay.After(stop))
+	}
+}
 
 func (m *model) skipHold() time.Duration {
 	return max(shortestHold, time.Duration(float64(time.Second)/m.speed))

@@ -79,8 +79,11 @@ func (d document) heaps() (heaps []alloc.Config, err error) {
 	} else {
 		heaps, err = workloads.Lineup(d.base(), rivals)
 	}
+	if err != nil {
+		return nil, err
+	}
 	heaps = append(heaps, others...)
-	return heaps[:min(len(heaps), MaxHeaps)], err
+	return d.whole.Bind(heaps[:min(len(heaps), MaxHeaps)])
 }
 
 // follows reports whether the first heap is an allocator's.
@@ -108,6 +111,10 @@ func (m *model) load(d document, at replay.Position) error {
 	if m.player != nil {
 		m.player.Close()
 	}
+	isReal := func(c alloc.Config) bool { return c.Record.Inferred() }
+	if slices.ContainsFunc(heaps, isReal) && (m.player == nil || !slices.ContainsFunc(m.player.Heaps(), isReal)) {
+		m.hex = true // as real addresses are known
+	}
 	player.SetHex(m.hex)
 	m.document, m.player, m.cache = d, player, new(view.Cache)
 	m.startPreparing()
@@ -124,9 +131,11 @@ func (m *model) change(d document) {
 	if call == m.player.End() {
 		call = workloads.MaxCalls + 1 // the end, however long the trace now is
 	}
+	said := m.warnings()
 	if err := m.load(d, replay.After(call)); err != nil {
 		m.warn(err.Error())
 	}
+	m.warnOf(slices.DeleteFunc(m.warnings(), func(warning string) bool { return slices.Contains(said, warning) }))
 	if q := m.quiz(); q != nil {
 		q.forget()
 	}
@@ -139,7 +148,7 @@ func (m *model) pick(key workloads.Key, value string) {
 }
 
 func (m *model) nextPolicy() {
-	if m.follows() {
+	if m.lane().Heap.Config().Record != nil {
 		m.tell("This heap does what its allocator does. Press d to try a design instead.")
 		return
 	}

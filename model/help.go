@@ -20,13 +20,15 @@ func helpSections() (sections []view.HelpSection) {
 		"FILE", "a trace, or a program's log",
 		"run", "a report: text, JSON or CSV",
 		"compare", "a table of several heaps",
+		"record", "your program's own calls",
 		"check", "find your allocator's bug",
 		"shrink", "cut a failing trace down",
 		"export", "an SVG, a cast or a trace",
 		"bench", "the simulator's own time",
 		"--help", "heap flags, --theme, --ascii,",
-		"", "--hex, --no-motion,",
-		"", "--allocator FILE.c",
+		"", "--hex, --no-motion, --vs,",
+		"", "--allocator FILE.c,",
+		"", "--design recorded",
 	)})
 }
 

@@ -5,6 +5,7 @@ package model
 
 import (
 	"context"
+	"slices"
 	"time"
 
 	"github.com/charmbracelet/bubbles/key"
@@ -94,20 +95,36 @@ func newModel(o Options) (*model, error) {
 // greet starts a trace that has just been opened.
 func (m *model) greet(play bool) {
 	m.teller, m.pane = teller{told: map[stepKind]bool{}}, ""
-	for _, warning := range m.trace.Warnings {
-		m.warn(m.notice.Text + " " + warning)
-	}
-	for _, record := range m.records {
-		for _, warning := range record.Warnings {
-			m.warn(m.notice.Text + " " + warning + ".")
-		}
-	}
+	m.warnOf(m.warnings())
 	if m.atBug() {
 		m.notice = view.Notice{} // which would hide it
 	} else if m.trace.Len() == 0 {
 		m.openPrompt("")
 	} else if play {
 		m.play()
+	}
+}
+
+// warnings are the trace's on these heaps, and those of the heaps that follow a record.
+func (m *model) warnings() []string {
+	heaps := m.player.Heaps()
+	all, records := slices.Clone(m.trace.WarningsOn(heaps...)), slices.Clone(m.records)
+	for _, heap := range heaps {
+		if heap.Record.Inferred() {
+			records = append(records, heap.Record)
+		}
+	}
+	for _, record := range records {
+		for _, warning := range record.Warnings {
+			all = append(all, warning+".")
+		}
+	}
+	return all
+}
+
+func (m *model) warnOf(warnings []string) {
+	for _, warning := range warnings {
+		m.warn(m.notice.Text + " " + warning)
 	}
 }
 

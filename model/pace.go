@@ -48,7 +48,8 @@ const (
 	slowLetter  = 45 * time.Millisecond // of a caption or a verdict, which everyone must finish
 	openingHold = 1200 * time.Millisecond
 
-	lessonCalls = 25 // a trace of up to this many is not hurried
+	notableRefusals = 3  // how many of the requests that really failed are stopped at
+	lessonCalls     = 25 // a trace of up to this many is not hurried
 )
 
 // briefHolds are for the steps that have been told before. The others are passed over.
@@ -144,7 +145,7 @@ func (m *model) captionEnds() bool {
 // faultTime is how long the current call's fault takes to read, or 0.
 func (m *model) faultTime() time.Duration {
 	for _, lane := range m.player.Lanes {
-		if f := lane.Frame(); f.Step == replay.Faulted && m.player.Settled() {
+		if f := lane.Frame(); f.Step == replay.Faulted && m.player.Settled() || f.Refusal > 0 {
 			return time.Second + readingTime(f.Sentence, faultLetter)
 		}
 	}
@@ -152,6 +153,9 @@ func (m *model) faultTime() time.Duration {
 }
 
 func (m *model) notableFault() bool {
+	if refusal := m.player.Lead().Frame().Refusal; refusal > 0 {
+		return refusal <= notableRefusals
+	}
 	at := m.player.Position().Call
 	call, _ := m.player.NextNotableFault(at - 1)
 	return call == at

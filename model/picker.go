@@ -99,6 +99,20 @@ func (m *model) pickDesign() {
 			func(m *model) { m.pop(); m.pick(workloads.KeyDesign, string(design)) },
 		})
 	}
+	if m.whole.Allocator != "" {
+		p.all = append(p.all, choice{
+			view.Choice{
+				Name: string(alloc.Recorded), Summary: "where " + m.whole.Allocator + " really put each block",
+				Current: m.lane().Heap.Config().Record.Inferred(),
+			},
+			func(m *model) {
+				d := m.document
+				d.picks = workloads.Settings{workloads.KeyDesign: string(alloc.Recorded)}
+				m.pop()
+				m.change(d)
+			},
+		})
+	}
 	if m.hasOwn {
 		p.all = append(p.all, choice{
 			view.Choice{

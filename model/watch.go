@@ -193,7 +193,10 @@ func (m *model) nextFault() {
 		after-- // this call's own fault is still to come
 	}
 	m.whenReady(func() {
-		if fault, ok := m.player.NextFault(after); ok {
+		fault, ok := m.player.NextFault(after)
+		if next := m.player.RefusalsSeen() + 1; next <= len(m.trace.Refusals) && (!ok || m.player.RefusalAt(next).Call <= fault.Call) {
+			m.goTo(m.player.RefusalAt(next))
+		} else if ok {
 			m.jump(fault.Call)
 		} else {
 			m.tell("There is no fault after this call.")
@@ -202,7 +205,15 @@ func (m *model) nextFault() {
 }
 
 func (m *model) previousFault() {
-	if fault, ok := m.player.PreviousFault(m.call()); ok {
+	m.pause()
+	fault, ok := m.player.PreviousFault(m.call())
+	previous := m.player.RefusalsSeen()
+	if m.player.Lead().Frame().Refusal > 0 {
+		previous--
+	}
+	if previous > 0 && (!ok || m.player.RefusalAt(previous).Call > fault.Call) {
+		m.goTo(m.player.RefusalAt(previous))
+	} else if ok {
 		m.jump(fault.Call)
 	} else {
 		m.tell("There is no fault before this call.")

@@ -117,7 +117,7 @@ func (p *painter) comparison() []span {
 		return []span{in(strong, "The end. "+p.firstDifference())}
 	}
 	spans := p.statement()
-	if lead := p.of(p.Player.Lead()); lead.frame.Move > 0 {
+	if lead := p.of(p.Player.Lead()); lead.frame.Between() {
 		return append(lead.statement(), lead.frameSentence()...)
 	}
 	about := slices.Index(p.Player.Lanes, p.Player.Lead())

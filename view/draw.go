@@ -113,6 +113,8 @@ func (p *painter) panel(width int) (draw func(box), rows int) {
 		return p.quiz, 5
 	case p.fragmented():
 		return p.whyItFailed, 4 + len(wrap(width-4, in(plain, p.advice())))
+	case p.frame.Refusal > 0:
+		return p.whyItFailed, 5
 	case p.frame.Step == replay.Closing && p.Prompt == nil && p.Player.Bug() == nil:
 		return p.summary, 6
 	}

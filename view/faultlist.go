@@ -1,6 +1,7 @@
 package view
 
 import (
+	"cmp"
 	"fmt"
 
 	"heapscope/internal/text"
@@ -20,8 +21,13 @@ func (p *painter) faultList(b box) {
 	first := firstShown(p.FaultList.Selected, len(faults), inside.h)
 	file := p.fileName(inside.w / 4)
 	placeWidth := max(widthOf(in(plain, file)), len("typed")) + 1 + digits(trace.Call(trace.Len()).Line)
+	for _, fault := range faults[first:min(len(faults), first+inside.h)] {
+		if c := trace.Call(fault.Call); trace.FileOf(c) != "" {
+			placeWidth = max(placeWidth, min(widthOf(in(plain, c.Label)), inside.w/3))
+		}
+	}
 	for y, fault := range faults[first:min(len(faults), first+inside.h)] {
-		mark, look, place := " ", fg(plain), file
+		mark, look, place := " ", fg(plain), cmp.Or(trace.FileOf(trace.Call(fault.Call)), file)
 		if first+y == p.FaultList.Selected {
 			mark, look = "▶", bold(strong)
 		}
@@ -30,7 +36,7 @@ func (p *painter) faultList(b box) {
 		}
 		inside.print(0, y, boldIn(accent, mark), in(dim, fmt.Sprintf(" %s:%d", place, trace.Call(fault.Call).Line)))
 		inside.print(placeWidth+4, y, in(bad, fmt.Sprintf("%-16s", fault.Kind)),
-			span{trace.Statement(fault.Call), look})
+			span{trace.Written(fault.Call), look})
 		inside.line(y).leadsTo(Item, first+y)
 	}
 }

@@ -28,7 +28,10 @@ func (p *painter) terms() []term {
 				p.exact(f.FreeBytes) + " in " + text.Count(f.Holes, "gap")})
 	}
 	terms = append(terms,
-		term{"footprint", "The most memory that the heap has taken from the system.",
+		term{"footprint", map[bool]string{
+			false: "The most memory that the heap has taken from the system.",
+			true:  "The most memory that the blocks have spanned. The real allocator held at least this.",
+		}[p.record().Inferred()],
 			p.exact(f.Footprint) + map[bool]string{true: "; it now has " + sum}[sum != ""]},
 		term{"peak in use", "The most bytes in use after any call so far.", p.exact(f.PeakPayload)},
 		term{"peak utilization", "Peak in use ÷ footprint. It scores the run so far, and not this moment.",

@@ -35,7 +35,7 @@ func (p *painter) inspector(b box) {
 	}
 	b.frame(accent, p.inspectorTitle(block)...)
 	if block.Used() {
-		source := []span{in(dim, p.Player.Trace.Statement(block.Call))}
+		source := []span{in(dim, p.Player.Trace.Written(block.Call))}
 		if round := p.Player.Trace.Call(block.Call).Round; round != "" {
 			source = append(source, in(plain, " with "+round))
 		}
@@ -69,8 +69,11 @@ func (p *painter) inspectorTitle(b alloc.Block) []span {
 	case known:
 		size = p.exact(b.Requested()) + " requested, " + size + " allocated"
 	}
-	return []span{in(p.hueOf(b), "■ "), boldIn(strong, text.Clip(p.lane.Name(b), 16)),
-		in(plain, fmt.Sprintf(" · line %d · %s at %s", p.lane.Line(b), size, at))}
+	name, line := p.lane.Name(b), fmt.Sprint(" · line ", p.lane.Line(b))
+	if p.Player.Trace.FileOf(p.Player.Trace.Call(b.Call)) != "" {
+		line = ""
+	}
+	return []span{in(p.hueOf(b), "■ "), boldIn(strong, text.Clip(name, 20)), in(plain, line+" · "+size+" at "+at)}
 }
 
 // fieldRows lists the block's parts in address order, decoded.

@@ -106,7 +106,10 @@ func (p *painter) listColumns(width int) int {
 // stackUnderMap returns the slots under the map, with only their heights set.
 func (p *painter) stackUnderMap(rows int, wide bool) []slot {
 	if p.watched() {
-		return p.stackForSource(rows)
+		return p.stackForSource(rows, workloads.CodePane)
+	}
+	if p.showsProgram() {
+		return p.stackForSource(rows, workloads.TracePane)
 	}
 	stack := []slot{{box{h: min(p.closeUpRows(rows), rows/2)}, workloads.CloseUpPane}}
 	room := rows - leastMap - stack[0].h
@@ -123,15 +126,18 @@ func (p *painter) stackUnderMap(rows int, wide bool) []slot {
 	return stack
 }
 
-// stackForSource puts an allocator's own code first, where its lines have the most width.
-func (p *painter) stackForSource(rows int) []slot {
+// showsProgram reports whether the source to show first is the recorded program's.
+func (p *painter) showsProgram() bool { return p.Player.Trace.Sources != nil && !p.watched() }
+
+// stackForSource puts the user's own code first, where its lines have the most width.
+func (p *painter) stackForSource(rows int, pane workloads.Pane) []slot {
 	const leastMap, leastCode, mostCode, ampleMap = 8, 7, 17, 14
 	closeUp := slot{box{h: p.closeUpRows(rows)}, workloads.CloseUpPane}
 	spare := rows - leastMap - leastCode - closeUp.h
 	if spare < 0 {
-		return []slot{{box{h: rows / 2}, workloads.CodePane}}
+		return []slot{{box{h: rows / 2}, pane}}
 	}
-	code := slot{box{h: min(mostCode, leastCode+spare/2)}, workloads.CodePane}
+	code := slot{box{h: min(mostCode, leastCode+spare/2)}, pane}
 	if rows-code.h-closeUp.h-figuresRows >= ampleMap {
 		return []slot{code, closeUp, {box{h: figuresRows}, workloads.FiguresPane}}
 	}
@@ -163,7 +169,7 @@ func (p *painter) layOutRight(l *layout, right box) {
 		rows := room / 3
 		stack, room = append(stack, slot{box{h: rows}, outputPane}), room-rows
 	}
-	if room-min(wanted, ampleList) >= traceRows {
+	if room-min(wanted, ampleList) >= traceRows && !p.showsProgram() {
 		stack, room = append(stack, slot{pane: workloads.TracePane}), min(wanted, room-traceRows)
 	} else {
 		room -= l.usualRows - right.h // the list is the one that can spare rows
@@ -215,6 +221,9 @@ func (p *painter) usualPane() workloads.Pane {
 	const long = 500
 	if p.watched() {
 		return workloads.CodePane
+	}
+	if p.showsProgram() {
+		return workloads.TracePane
 	}
 	if asked := p.Player.Trace.Pane(max(1, p.frame.Call)); asked != "" {
 		return asked

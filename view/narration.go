@@ -82,6 +82,10 @@ func (p *painter) frameSentence() []span {
 	if p.frame.Step != replay.Faulted && p.Brief && p.frame.Brief != "" {
 		return []span{in(plain, p.frame.Brief)}
 	}
+	if p.frame.Refusal > 0 {
+		where := p.Player.Trace.Where(p.Player.Trace.Refusals[p.frame.Refusal-1].Call)
+		return []span{boldIn(bad, "✗ failed, "+where+":"), in(strong, p.frame.Sentence)}
+	}
 	if p.frame.Step != replay.Faulted {
 		return p.withLeak()
 	}
@@ -93,7 +97,7 @@ func (p *painter) frameSentence() []span {
 		}
 		return []span{boldIn(bad, heading+":"), in(strong, p.frame.Sentence)}
 	}
-	return append([]span{boldIn(bad, fmt.Sprintf("✗ %s, line %d:", o.Fault.Kind, o.Line))}, p.withLeak()...)
+	return append([]span{boldIn(bad, fmt.Sprintf("✗ %s, %s:", o.Fault.Kind, p.Player.Trace.Where(o.Call)))}, p.withLeak()...)
 }
 
 // withLeak is the frame's sentence, with the moment of a leak picked out.

@@ -67,7 +67,7 @@ func (p *painter) quiz(b box) {
 // question is the next call, with its size if that has to be worked out.
 func (p *painter) question() []span {
 	next := p.frame.Call + 1
-	statement, call := p.Player.Trace.Statement(next), p.Player.Trace.Call(next)
+	statement, call := p.Player.Trace.Written(next), p.Player.Trace.Call(next)
 	spans, size := []span{boldIn(strong, statement)}, p.unit().Request(call.Bytes())
 	if call.Round != "" {
 		spans = append(spans, in(accent, "  "+call.Round))

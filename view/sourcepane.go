@@ -7,6 +7,7 @@ import (
 
 	"heapscope/alloc"
 	"heapscope/internal/text"
+	"heapscope/workloads"
 	"heapscope/workloads/replay"
 )
 
@@ -48,28 +49,60 @@ func (p *painter) sourcePane(b box) {
 		title = append(title, in(bad, " · as it last built"))
 	}
 	inside := b.frame(faint, title...)
-	lines := p.record().Program().Sources[site.File]
-	first := firstShown(site.Line-1, len(lines), inside.h)
-	shown := outdent(lines[first:min(len(lines), first+inside.h)])
-	numberWidth := digits(first + len(shown))
-	for y, code := range shown {
-		line, number := inside.line(y), fmt.Sprintf("%*d  ", numberWidth, first+y+1)
-		if first+y+1 != site.Line || !current {
-			line.print(2, 0, in(faint, number), in(codeInk(code), code))
-			continue
-		}
-		look := style{fg: accent, bg: litHole, bold: true}
-		if p.frame.Step == replay.Faulted {
-			look = style{fg: bad, bg: badHole, bold: true}
-		}
-		line.repeat(0, 0, line.w, ' ', look)
-		line.print(0, 0, span{"▶ " + number + code, look})
-	}
+	p.listing(inside, p.record().Program().Sources[site.File], site.Line, current)
 	if bug := p.bug(); bug != nil && len(bug.Callers) > 0 {
 		b.inscribe(b.h-1, in(dim, "called from "), in(plain, bug.Callers[0].String()))
 	} else if bug != nil && !current {
 		b.inscribe(b.h-1, in(dim, "no one line is to blame; this is where it last was"))
 	}
+}
+
+// listing draws the lines of a file around one, which is lit if it is current. It returns
+// that line's row.
+func (p *painter) listing(b box, lines []string, at int, current bool) (row box) {
+	first := firstShown(at-1, len(lines), b.h)
+	shown := outdent(lines[first:min(len(lines), first+b.h)])
+	numberWidth := digits(first + len(shown))
+	for y, code := range shown {
+		line, number := b.line(y), fmt.Sprintf("%*d  ", numberWidth, first+y+1)
+		if first+y+1 != at || !current {
+			line.print(2, 0, in(faint, number), in(codeInk(code), code))
+			continue
+		}
+		look := style{fg: accent, bg: litHole, bold: true}
+		if p.frame.Step == replay.Faulted || p.frame.Refusal > 0 {
+			look = style{fg: bad, bg: badHole, bold: true}
+		}
+		line.repeat(0, 0, line.w, ' ', look)
+		_, row = line.cutLeft(line.print(0, 0, span{"▶ " + number + code, look}) + 1)
+	}
+	return row
+}
+
+// programPane has a recorded program's source, on the line that makes the call. It reports
+// whether there is such a line.
+func (p *painter) programPane(b box) bool {
+	trace, f := p.Player.Trace, p.frame
+	if trace.Sources == nil || trace.Len() == 0 && f.Refusal == 0 {
+		return false
+	}
+	var c workloads.Call
+	if f.Refusal > 0 {
+		c = trace.Refusals[f.Refusal-1].Call
+	} else {
+		c = trace.Call(max(1, min(f.Call, trace.Len())))
+	}
+	file := trace.FileOf(c)
+	if c.Line > len(trace.Sources[file]) {
+		return false
+	}
+	inside := b.frame(faint, boldIn(strong, "Trace"), in(dim, " · "), in(plain, file))
+	rest := p.listing(inside, trace.Sources[file], c.Line, p.inCall() || f.Refusal > 0)
+	if result := p.outcome(min(f.Call, trace.Len())); p.inCall() && f.Last() && widthOf(result) < rest.w {
+		result.bg = rest.at(0, 0).bg
+		rest.sub(0, 0, rest.w-1, 1).printRight(0, result)
+	}
+	return true
 }
 
 // codeInk dims a line that is only a comment.

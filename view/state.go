@@ -79,6 +79,7 @@ type Cache struct {
 	writers    writers
 
 	aboutPointers *bool
+	leakSites     []replay.LeakSite // at the end
 }
 
 // A painter draws one state.
@@ -190,5 +191,13 @@ func (p *painter) addrWidth() int {
 
 // inCall reports whether the frame is part of a call.
 func (p *painter) inCall() bool {
-	return p.frame.Step != replay.Opening && p.frame.Step != replay.Closing && p.frame.Move == 0
+	return p.frame.Step != replay.Opening && p.frame.Step != replay.Closing && !p.frame.Between()
+}
+
+// callsMade counts the call of the frame too, unless the frame comes before it.
+func (p *painter) callsMade() int {
+	if p.frame.Between() {
+		return p.frame.Call - 1
+	}
+	return p.frame.Call
 }

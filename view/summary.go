@@ -27,6 +27,10 @@ func (p *painter) leaks(b box, s alloc.Stats) {
 	}
 	inside := b.frame(faint, boldIn(bad, "Leaks"),
 		in(dim, " · "+text.Count(s.Live, "block")+", "+p.size(s.Requested))).padded()
+	if p.Player.Trace.Sources != nil {
+		p.leakSites(b, inside)
+		return
+	}
 	y := 0
 	for block := range p.heap.Blocks(0) {
 		if block.Free() {
@@ -45,5 +49,24 @@ func (p *painter) leaks(b box, s alloc.Stats) {
 		inside.print(x+1, y, in(dim, p.Player.Trace.Call(block.Call).Label))
 		inside.line(y).leadsTo(ListedAt, block.Addr)
 		y++
+	}
+}
+
+// leakSites has a row for each line of a recorded program that leaks.
+func (p *painter) leakSites(pane, inside box) {
+	if p.Cache.leakSites == nil {
+		p.Cache.leakSites = p.lane.LeakSites()
+	}
+	sites := p.Cache.leakSites
+	for y, site := range sites[:min(len(sites), inside.h)] {
+		amount := p.size(site.Bytes)
+		if site.Blocks > 1 {
+			amount += " in " + text.Int(site.Blocks)
+		}
+		inside.print(0, y, in(p.hueOf(site.First), "■ "), boldIn(plain, p.lane.Name(site.First)), in(plain, " "+amount))
+		inside.line(y).leadsTo(ListedAt, site.First.Addr)
+	}
+	if more := len(sites) - inside.h; more > 0 {
+		pane.inscribe(pane.h-1, in(dim, "and "+text.Count(more, "more line")))
 	}
 }

@@ -51,7 +51,7 @@ func (t timeAxis) series(lane *replay.Lane, prepared int) (columns []replay.Samp
 // timeline charts the live bytes, with the faults and the current call marked.
 func (p *painter) timeline(b box) {
 	axis := timeAxis{p.Player.Trace.Len(), b.w}
-	now := axis.columnOf(p.frame.Call)
+	now := axis.columnOf(p.callsMade())
 	series := axis.series(p.lane, p.Player.Prepared())
 	most := slices.MaxFunc(series, func(a, b replay.Sample) int { return a.Live - b.Live }).Live
 	b.repeat(len(series), 0, b.w, '┄', fg(faint))
@@ -70,6 +70,14 @@ func (p *painter) timeline(b box) {
 		x := axis.columnOf(fault.Call)
 		b.set(x, 0, '!', bold(bad))
 		fault, ok = p.Player.NextFault(max(fault.Call, (axis.callAt(x)+axis.callAt(x+1))/2))
+	}
+	for trace, i := p.Player.Trace, 0; i < len(trace.Refusals); {
+		x := axis.columnOf(trace.Refusals[i].After)
+		b.set(x, 0, '✗', bold(bad))
+		if x == now && x > 0 { // so as not to be hidden
+			b.set(x-1, 0, '✗', bold(bad))
+		}
+		i = max(i+1, trace.RefusalsBefore((axis.callAt(x)+axis.callAt(x+1))/2))
 	}
 	b.set(now, 0, '●', bold(accent))
 	b.clickable(Timeline, func(x, _ int) int { return axis.callAt(x) })

@@ -42,6 +42,9 @@ func (p *painter) fileName(length int) string {
 // describeHeap names the design and the policy, and whatever else was changed.
 func describeHeap(c alloc.Config) string {
 	if c.Record != nil {
+		if c.Record.Inferred() {
+			return "as placed by " + c.Record.Name()
+		}
 		return c.Record.Name()
 	}
 	words := fmt.Sprintf("%s · %s fit", c.Design, c.Policy)
@@ -75,11 +78,7 @@ func (p *painter) status() []span {
 	case p.Speed != 1:
 		motion.text += " " + speedLabel(p.Speed)
 	}
-	call := p.frame.Call
-	if p.frame.Move > 0 { // which comes before its call
-		call--
-	}
-	spans := []span{motion, in(dim, "  call "), boldIn(strong, text.Int(min(call, total))), in(dim,
+	spans := []span{motion, in(dim, "  call "), boldIn(strong, text.Int(min(p.callsMade(), total))), in(dim,
 		"/"+text.Int(total))}
 	if p.Quiz != nil {
 		spans = append([]span{boldIn(accent, fmt.Sprintf("score %d/%d  ", p.Quiz.Right, p.Quiz.Asked))}, spans...)

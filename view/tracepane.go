@@ -22,6 +22,9 @@ type traceRow struct {
 
 // tracePane lists the statements around the current one, by their lines.
 func (p *painter) tracePane(b box) {
+	if p.programPane(b) {
+		return
+	}
 	inside := b.frame(faint, boldIn(strong, "Trace"))
 	rows, at := p.traceRows(inside.h)
 	if len(rows) == 0 {
@@ -93,7 +96,7 @@ func (p *painter) traceRows(enough int) (rows []traceRow, at int) {
 func (p *painter) callRow(call int) traceRow {
 	trace, now := p.Player.Trace, p.frame.Call
 	row := traceRow{line: trace.Call(call).Line, text: trace.Statement(call), call: call, made: true}
-	if row.now = p.frame.Move == 0 && call <= now && now <= trace.StatementEnd(call); row.now {
+	if row.now = !p.frame.Between() && call <= now && now <= trace.StatementEnd(call); row.now {
 		row.call = now
 	}
 	return row
@@ -102,6 +105,11 @@ func (p *painter) callRow(call int) traceRow {
 // rowsBefore are the assignments and the loops that begin between a call and the one before.
 func (p *painter) rowsBefore(call int) (rows []traceRow) {
 	trace := p.Player.Trace
+	const most = 100
+	for i := max(trace.RefusalsBefore(call-1), p.frame.Refusal-most); i < trace.RefusalsBefore(call) && len(rows) < 2*most; i++ {
+		c := trace.Refusals[i].Call
+		rows = append(rows, traceRow{line: c.Line, text: refusedText(c), call: call - 1, now: p.frame.Refusal == i+1})
+	}
 	first, _ := slices.BinarySearchFunc(trace.Loops, call-1, func(l workloads.Loop, after int) int {
 		return l.After - after
 	})
@@ -154,10 +162,22 @@ func (p *painter) place() (line int, statement, round string) {
 	case f.Move > 0:
 		move := trace.Moves[f.Move-1]
 		return move.Line, move.Text, move.Round
+	case f.Refusal > 0:
+		return trace.Refusals[f.Refusal-1].Line, refusedText(trace.Refusals[f.Refusal-1].Call), ""
 	case f.Step == replay.Opening || f.Step == replay.Closing:
 		return 0, "", ""
 	}
-	return trace.Call(f.Call).Line, trace.Statement(f.Call), trace.Call(f.Call).Round
+	return trace.Call(f.Call).Line, trace.Written(f.Call), trace.Call(f.Call).Round
+}
+
+func refusedText(c workloads.Call) string {
+	size := fmt.Sprint(c.Size)
+	if c.Func == workloads.Calloc {
+		size = fmt.Sprint(c.Count, ", ", c.Size)
+	} else if c.Func == workloads.Realloc {
+		size = "…, " + size
+	}
+	return fmt.Sprintf("%s(%s) = NULL", c.Func, size)
 }
 
 // callResult draws what a call came to, if there is room, and returns the rest

@@ -43,21 +43,40 @@ func (p *painter) advice() string {
 	return p.Cache.advice
 }
 
-// whyItFailed draws a fragmented request and the holes to one scale.
+// failure is the fault that the frame shows, or else a request that the real program made in vain.
+func (p *painter) failure() (fault alloc.Fault, holes []alloc.Block, advice string) {
+	if p.frame.Refusal == 0 {
+		advice = p.advice()
+		return *p.frame.Outcome.Fault, p.Cache.largest, advice
+	}
+	s, request := p.heap.Stats(), p.Player.Trace.Refusals[p.frame.Refusal-1].Bytes()
+	fault = alloc.Fault{Request: request, Need: int(min(request, 1<<48)), FreeBytes: s.FreeBytes, LargestHole: s.LargestHole}
+	if !p.heap.Config().Record.Inferred() && p.Player.Trace.Allocator != "" {
+		advice = "These are not the real heap's holes. For those, choose the design recorded."
+	}
+	return fault, largestHoles(p.heap), advice
+}
+
+// whyItFailed draws a failed request and the holes to one scale.
 func (p *painter) whyItFailed(b box) {
 	inside := b.frame(bad, boldIn(bad, "Why it failed"), in(dim, " · block sizes, to scale")).padded()
-	advice := wrap(inside.w, in(strong, p.advice()))
+	fault, holes, words := p.failure()
+	advice := wrap(inside.w, in(strong, words))
 	height := max(1, min((inside.h-len(advice))/3, 2))
 	gap := min(1, max(0, inside.h-len(advice)-2*height))
 	names, bars := inside.cutLeft(9)
-	fault := p.frame.Outcome.Fault
-	shown := min(fault.FreeBytes, 6*fault.Need)
-	cells := func(bytes int) int { return max(1, bytes*(bars.w-1)/shown) }
+	shown := max(fault.Need, min(fault.FreeBytes, 6*fault.Need))
+	cells := func(bytes int) int { return max(1, min(bytes, shown)*(bars.w-1)/shown) }
 
 	names.print(0, 0, in(dim, "needed"))
-	needs := bars.sub(0, 0, max(cells(fault.Need), cells(fault.LargestHole)+1), height)
+	needs := bars.sub(0, 0, cells(fault.Need), height)
+	if fault.Need > fault.LargestHole {
+		needs = bars.sub(0, 0, max(needs.w, cells(fault.LargestHole)+1), height)
+	}
 	label, note := p.size(fault.Need), "the block for "+p.unit().Request(fault.Request)
 	switch {
+	case p.frame.Refusal > 0:
+		label = p.unit().Request(fault.Request)
 	case uint64(fault.Need) == fault.Request:
 	case needs.w+1+len(note) <= bars.w:
 		bars.print(needs.w+1, 0, in(dim, note))
@@ -65,9 +84,9 @@ func (p *painter) whyItFailed(b box) {
 		label += ": " + note
 	}
 	bar(needs, cell{usedGlyph, style{fg: bad, bg: bad}}, style{fg: paper, bg: bad, bold: true}, label)
-	names.print(0, height, in(dim, "holes"))
+	names.print(0, height, in(dim, map[bool]string{true: "holes", false: "gaps"}[p.heap.Knows(alloc.FreeList)]))
 	x := 0
-	for _, hole := range p.Cache.largest {
+	for _, hole := range holes {
 		bar(bars.sub(x, height, cells(hole.Size), height), cell{freeGlyph, style{fg: accent, bg: litHole}},
 			style{fg: accent, bg: litHole, bold: true}, p.size(hole.Size))
 		for y := range height {

@@ -65,11 +65,12 @@ type Call struct {
 	Data  string // the bytes of a store or a strcpy, NUL and all; in a malloc, those of strdup
 	Value Ref    // in place of Data, the pointer that a store writes
 	Keep  bool   // if this realloc fails, its variable gets the old pointer, not NULL
-	Label string // who made the call, if the log says
+	Label string // who made the call, if the log says; in a recording, its file and line
 	Text  string // the statement as written, if it is more than the plain call
 
 	Round   string // the counters of the loops that it is in, as in "i = 3, j = 0"
 	Implied bool   // its statement is in the declaration before it, such as a loop
+	Unsized bool   // it goes to a field whose struct was never declared, so Size is only a least
 	Joined  bool   // the same statement made the call before it
 
 	name string
@@ -134,7 +135,7 @@ func (t *Trace) Statement(n int) string {
 	case Store:
 		return t.spellStore(c)
 	case Load:
-		return fmt.Sprintf("(void) *(%s *)(%s)", typeOfSize(c.Size), t.spellBytes(c.Ptr))
+		return t.spellLoad(c)
 	}
 	if name := c.Name(); name != "" {
 		return name + " = " + c.Func.String() + "(" + args + ")"
@@ -155,6 +156,14 @@ func (t *Trace) spellStore(c Call) string {
 	copy(word[:], c.Data)
 	return fmt.Sprintf("*(%s *)(%s) = %#x", typeOfSize(c.Size), t.spellBytes(c.Ptr),
 		binary.LittleEndian.Uint64(word[:]))
+}
+
+// spellLoad reads the last byte alone, where no C type has the size.
+func (t *Trace) spellLoad(c Call) string {
+	if typeOfSize(c.Size) == "" {
+		c.Ptr.Offset, c.Size = c.Ptr.Offset+int(min(c.Size, 1<<40))-1, 1
+	}
+	return fmt.Sprintf("(void) *(%s *)(%s)", typeOfSize(c.Size), t.spellBytes(c.Ptr))
 }
 
 func typeOfSize(size uint64) string {

@@ -11,6 +11,8 @@ import (
 // Resolve lays settings over each other, later over earlier, on the defaults of
 // the last design named, or of magic. A setting that was meant for another
 // design carries over if the new one can hold it, and is dropped if not.
+//
+// The design [alloc.Recorded] needs [Trace.Bind] after this.
 func Resolve(layers ...Settings) (alloc.Config, error) {
 	meantFor := make([]alloc.Design, len(layers))
 	design := alloc.Magic
@@ -19,6 +21,9 @@ func Resolve(layers ...Settings) (alloc.Config, error) {
 			design = alloc.Design(name)
 		}
 		meantFor[i] = design
+	}
+	if design == alloc.Recorded {
+		return design.Config(), checkRecorded(layers[lastDesignLayer(layers):])
 	}
 	c := alloc.Config{Design: design}
 	for _, keys := range [][]Key{layoutKeys, Keys()[1:]} { // the other defaults follow from the layout
@@ -30,6 +35,26 @@ func Resolve(layers ...Settings) (alloc.Config, error) {
 		}
 	}
 	return c, c.Validate()
+}
+
+func lastDesignLayer(layers []Settings) (last int) {
+	for i, layer := range layers {
+		if layer[KeyDesign] != "" {
+			last = i
+		}
+	}
+	return last
+}
+
+func checkRecorded(layers []Settings) error {
+	for _, layer := range layers {
+		for _, key := range Keys()[1:] {
+			if _, set := layer[key]; set {
+				return fmt.Errorf("%s is no setting of the recorded heap, which does what the real allocator did", key)
+			}
+		}
+	}
+	return nil
 }
 
 // apply sets some keys. If the settings are not meant for this design, it passes over
@@ -77,7 +102,7 @@ func Lineup(base []Settings, rivals []Settings) ([]alloc.Config, error) {
 // Rivals is [Lineup] without the base heap, for when something else takes its place.
 func Rivals(base []Settings, rivals []Settings) (heaps []alloc.Config, err error) {
 	for _, rival := range rivals {
-		c, err := Resolve(append(slices.Clip(base), rival)...)
+		c, err := Resolve(append(withoutRecorded(base), rival)...)
 		if err != nil {
 			return nil, fmt.Errorf("vs %s: %w", rival, err)
 		}
@@ -86,6 +111,11 @@ func Rivals(base []Settings, rivals []Settings) (heaps []alloc.Config, err error
 		}
 	}
 	return heaps, nil
+}
+
+// withoutRecorded: a recorded heap can't be changed, so its rivals change the design that it replaced.
+func withoutRecorded(base []Settings) []Settings {
+	return slices.DeleteFunc(slices.Clone(base), func(s Settings) bool { return s[KeyDesign] == string(alloc.Recorded) })
 }
 
 // EveryPolicy returns one rival for each placement policy.

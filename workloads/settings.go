@@ -69,7 +69,7 @@ func (s Settings) With(key Key, value string) (Settings, error) {
 			sizes[i] = strconv.Itoa(n)
 		}
 		word = strings.Join(sizes, "+")
-	} else if !slices.Contains(choices, word) {
+	} else if !slices.Contains(choices, word) && (key != KeyDesign || word != string(alloc.Recorded)) {
 		return nil, fmt.Errorf("unknown %s %s: choose %s", key, text.Quote(value), text.List(choices, "or"))
 	}
 	more := Settings{key: word}

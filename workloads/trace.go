@@ -28,6 +28,10 @@ type Trace struct {
 	Pointers      bool    // whether Moves has every change of a pointer. A log says nothing of them
 	Unit          int     // the bytes in the largest of K, M and G that its sizes are typed in, or 0
 
+	Run
+
+	addresses  chunks[uint64]
+	record     *alloc.Record // made from them, once it is wanted
 	calls      chunks[packedCall]
 	details    chunks[detail]
 	strings    chunks[string]
@@ -59,6 +63,7 @@ type detail struct {
 	count             uint64
 	offset            int
 	fill              byte
+	unsized           bool
 	joined            bool
 	value             Ref
 	data, text, round string
@@ -79,7 +84,7 @@ func (t *Trace) Append(c Call) int {
 	if c.Label != "" {
 		p.label = int32(t.strings.push(c.Label))
 	}
-	if d := (detail{c.Count, c.Ptr.Offset, c.Fill, c.Joined, c.Value, c.Data, c.Text, c.Round}); d != (detail{}) {
+	if d := (detail{c.Count, c.Ptr.Offset, c.Fill, c.Unsized, c.Joined, c.Value, c.Data, c.Text, c.Round}); d != (detail{}) {
 		p.detail = int32(t.details.push(d))
 	}
 	return t.calls.push(p)
@@ -101,7 +106,7 @@ func (t *Trace) Call(n int) Call {
 	if p.detail > 0 {
 		d := t.details.at(int(p.detail))
 		c.Count, c.Ptr.Offset, c.Fill, c.Data, c.Text = d.count, d.offset, d.fill, d.data, d.text
-		c.Joined, c.Value, c.Round = d.joined, d.value, d.round
+		c.Unsized, c.Joined, c.Value, c.Round = d.unsized, d.joined, d.value, d.round
 	}
 	return c
 }
@@ -162,7 +167,8 @@ func (t *Trace) Branch(n int) *Trace {
 	loops, moves := t.branchProgram(n, through)
 	return &Trace{
 		CaptionPlaces: slices.Clone(t.CaptionPlaces[:min(len(t.CaptionPlaces), countBefore(t.Captions, through))]),
-		Loops:         loops, Moves: moves, Pointers: t.Pointers, Unit: t.Unit,
+		Run:           t.branchRun(n, through), addresses: t.addresses.fork(min(n, t.addresses.len)),
+		Loops: loops, Moves: moves, Pointers: t.Pointers, Unit: t.Unit,
 		Name: t.Name, Heap: t.Heap, Versus: slices.Clip(t.Versus), Warnings: t.Warnings,
 		Captions:     slices.Clone(t.Captions[:countBefore(t.Captions, through)]),
 		Panes:        slices.Clone(t.Panes[:countBefore(t.Panes, through)]),

@@ -6,6 +6,9 @@
 // It is linked with the driver, which makes a trace's calls in a child process, checks
 // every answer, and fills a file with events. That file is not trusted: the allocator
 // shares the driver's memory.
+//
+// It also records a program, which is the other way round: the allocator is ours, and
+// the calls are the user's. That starts at recording.go.
 package cc
 
 import (
@@ -78,11 +81,7 @@ func Build(ctx context.Context, o Options) (*Allocator, error) {
 }
 
 // Close ends whatever is running, and removes every file that was made.
-func (a *Allocator) Close() {
-	workspaces.Lock() // which waits for good, once the program is dying
-	defer workspaces.Unlock()
-	a.work.close()
-}
+func (a *Allocator) Close() { a.work.closeUnlessDying() }
 
 // Name is what its records are called.
 func (a *Allocator) Name() string { return cmp.Or(a.options.Name, a.options.UsualName()) }

@@ -1,6 +1,7 @@
 package cc
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"runtime"
@@ -37,6 +38,7 @@ var (
 	symbol      = regexp.MustCompile(`[A-Za-z_.][\w.]*`)
 	label       = regexp.MustCompile(`^([A-Za-z_]\w*):`)
 	quoting     = regexp.MustCompile(`^\s*\.(string|ascii|asciz|file|ident)\b`)
+	defining    = regexp.MustCompile(`^\s*\.(globl|global|type|size)\b`)
 	commonBlock = regexp.MustCompile(`^(\s*\.comm\s+)([\w.]+),\s*(\d+)(.*)`)
 	section     = regexp.MustCompile(`^\s*\.(text|data|bss|section)\b`)
 	zeros       = regexp.MustCompile(`^\s*\.zero\s+\d{3,}`)
@@ -57,18 +59,30 @@ func symbolPrefix() string {
 	return ""
 }
 
-// rewrite renames and pads. The unit's number keeps one main apart from another.
-func rewrite(source string, unit int) assembly {
-	names, prefix := map[string]string{}, symbolPrefix()
+// A renamer gives a C name the one that it is to have, where it is defined or where it is used.
+type renamer func(name string, isDefinition bool) string
+
+func renaming(names map[string]string) renamer {
+	return func(name string, _ bool) string { return cmp.Or(names[name], name) }
+}
+
+// forDriverNames renames an allocator's unit. Its number keeps one main apart from another.
+func forDriverNames(source string, unit int) renamer {
+	names := map[string]string{"mmap64": linkName("mmap")}
 	for _, name := range replaced {
-		names[prefix+name] = prefix + linkName(name)
+		names[name] = linkName(name)
 	}
-	names["mmap64"] = linkName("mmap")
 	for _, name := range hidden {
-		if strings.Contains(source, "\n"+prefix+name+":") {
-			names[prefix+name] = fmt.Sprintf("%shs_%s_%d", prefix, name, unit)
+		if strings.Contains(source, "\n"+symbolPrefix()+name+":") {
+			names[name] = fmt.Sprintf("hs_%s_%d", name, unit)
 		}
 	}
+	return renaming(names)
+}
+
+// rewrite renames and pads.
+func rewrite(source string, rename renamer) assembly {
+	prefix := symbolPrefix()
 	a := assembly{uses: map[string][]string{}}
 	var out strings.Builder
 	function, inBSS := "", false
@@ -82,12 +96,13 @@ func rewrite(source string, unit int) assembly {
 		if trimmed := strings.TrimSpace(line); !quoting.MatchString(line) && !strings.HasPrefix(trimmed, ".loc\t") &&
 			!strings.HasPrefix(trimmed, ".loc ") {
 			isInstruction := strings.HasPrefix(line, "\t") && !strings.HasPrefix(trimmed, ".")
+			isDefinition := label.MatchString(line) || defining.MatchString(line)
 			line = symbol.ReplaceAllStringFunc(line, func(name string) string {
 				if isInstruction && !slices.Contains(a.uses[function], strings.TrimPrefix(name, prefix)) {
 					a.uses[function] = append(a.uses[function], strings.TrimPrefix(name, prefix))
 				}
-				if renamed, ok := names[name]; ok {
-					return renamed
+				if bare, isC := strings.CutPrefix(name, prefix); isC {
+					return prefix + rename(bare, isDefinition)
 				}
 				return name
 			})

@@ -66,10 +66,15 @@ func build(ctx context.Context, work *workspace, o Options, name string) (*progr
 	}
 	o.Name = name
 	p, err := builder{compiler: c, Options: o, files: files}.atTheRightWidth(ctx)
+	return p, named(err, name)
+}
+
+// named says what it is that doesn't compile, if that is the error.
+func named(err error, name string) error {
 	if failure := new(CompileError); errors.As(err, &failure) {
 		failure.Name = name
 	}
-	return p, err
+	return err
 }
 
 func (b builder) build(ctx context.Context) (p *program, err error) {
@@ -126,24 +131,37 @@ func (b builder) compileAll(ctx context.Context) (driver string, units []unit, e
 	return driver, units, cmp.Or(err, cmp.Or(errs...))
 }
 
-func (b builder) compile(ctx context.Context, i int) (u unit, err error) {
-	if text := readText(b.files[i]); strings.HasPrefix(text, "\xff\xfe") || strings.HasPrefix(text, "\xfe\xff") {
-		return u, fmt.Errorf("%s is in UTF-16, which C compilers don't read: save it as UTF-8", b.files[i])
+func (b builder) compile(ctx context.Context, i int) (unit, error) {
+	source, warnings, err := b.toAssembly(ctx, i, b.watchFlags())
+	if err != nil {
+		return unit{}, err
 	}
-	stem := filepath.Join(b.dir, strconv.Itoa(i))
-	args := slices.Concat(b.watchFlags(), b.Flags, []string{"-g", "-O0", "-fno-lto"})
+	u, err := b.assemble(ctx, i, rewrite(source, forDriverNames(source, i)))
+	u.warnings = warnings
+	return u, err
+}
+
+// toAssembly compiles one of the files.
+func (b builder) toAssembly(ctx context.Context, i int, flags []string) (source, warnings string, err error) {
+	if text := readText(b.files[i]); strings.HasPrefix(text, "\xff\xfe") || strings.HasPrefix(text, "\xfe\xff") {
+		return "", "", fmt.Errorf("%s is in UTF-16, which C compilers don't read: save it as UTF-8", b.files[i])
+	}
+	path := filepath.Join(b.dir, strconv.Itoa(i)+".s")
+	args := slices.Concat(flags, b.Flags, []string{"-g", "-O0", "-fno-lto"})
 	for _, dir := range append(includeDirs(b.files), b.dir, filepath.Join(b.program.work.dir, "driver", "include")) {
 		args = append(args, "-idirafter", notAFlag(dir))
 	}
-	args = append(args, "-S", "-o", stem+".s", "-x", "c", notAFlag(b.files[i]))
-	if u.warnings, err = b.runWithoutHeaders(ctx, args); err != nil {
-		return u, err
+	args = append(args, "-S", "-o", path, "-x", "c", notAFlag(b.files[i]))
+	if warnings, err = b.runWithoutHeaders(ctx, args); err != nil {
+		return "", "", err
 	}
-	source, err := os.ReadFile(stem + ".s")
-	if err != nil {
-		return u, err
-	}
-	u.assembly, u.object = rewrite(string(source), i), stem+".o"
+	written, err := os.ReadFile(path)
+	return string(written), warnings, err
+}
+
+func (b builder) assemble(ctx context.Context, i int, a assembly) (u unit, err error) {
+	stem := filepath.Join(b.dir, strconv.Itoa(i))
+	u.assembly, u.object = a, stem+".o"
 	if err := os.WriteFile(stem+".s", []byte(u.text), 0o600); err != nil {
 		return u, err
 	}
@@ -179,16 +197,21 @@ func (b builder) link(ctx context.Context, driver string, units []unit) (err err
 		}
 		objects = append(objects, atomics)
 	}
+	_, err = b.linkWith(ctx, glue, objects)
+	return err
+}
+
+// linkWith makes the program of some objects and a little C. It returns what the linker said.
+func (b builder) linkWith(ctx context.Context, glue string, objects []string, more ...string) (string, error) {
 	glueFile := filepath.Join(b.dir, "glue.c")
 	if err := os.WriteFile(glueFile, []byte(glue), 0o600); err != nil {
-		return err
+		return "", err
 	}
 	libraries := slices.DeleteFunc(slices.Clone(b.Flags), func(flag string) bool {
 		return !strings.HasPrefix(flag, "-l") && !strings.HasPrefix(flag, "-L")
 	})
 	args := []string{"-g", "-gdwarf-4", "-w", "-fno-builtin", "-o", b.program.command[0], glueFile}
-	_, err = b.run(ctx, slices.Concat(args, objects, libraries, []string{"-lm", "-lpthread"})...)
-	return err
+	return b.run(ctx, slices.Concat(args, objects, libraries, []string{"-lm", "-lpthread"}, more)...)
 }
 
 // readProgram keeps the symbols, the line table, and the sources as they were compiled.

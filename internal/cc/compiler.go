@@ -40,7 +40,7 @@ func findCompiler(ctx context.Context, work *workspace) (compiler, error) {
 			return c, fmt.Errorf("$CC is %s, and there is no such program: set it to gcc or clang", name)
 		}
 	}
-	return compiler{}, errors.New("running an allocator needs a C compiler, and there is no cc: install gcc or clang " +
+	return compiler{}, errors.New("this needs a C compiler, and there is no cc: install gcc or clang " +
 		"(apt install gcc, dnf install gcc, or xcode-select --install), or name one in $CC")
 }
 

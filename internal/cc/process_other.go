@@ -12,3 +12,5 @@ import (
 func detach(*exec.Cmd)      {}
 func killGroup(*os.Process) {}
 func askWhere(*os.Process)  {}
+
+func death(*os.ProcessState) (how string, bySignal bool) { return "", false }

@@ -28,7 +28,7 @@ func newWorkspace() (*workspace, error) {
 	defer workspaces.Unlock()
 	dir, err := os.MkdirTemp("", "heapscope-")
 	if err != nil {
-		return nil, fmt.Errorf("there is nowhere to build the allocator: %w", err)
+		return nil, fmt.Errorf("there is nowhere to build: %w", err)
 	}
 	w := &workspace{dir: dir, running: map[*os.Process]bool{}}
 	workspaces.all = append(workspaces.all, w)
@@ -50,6 +50,12 @@ func (w *workspace) isClosed() bool {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
 	return w.closed
+}
+
+func (w *workspace) closeUnlessDying() {
+	workspaces.Lock() // which waits for good, once the program is dying
+	defer workspaces.Unlock()
+	w.close()
 }
 
 func (w *workspace) close() {

@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"io"
+	"math"
 	"strings"
 	"text/tabwriter"
 
@@ -82,6 +83,9 @@ func (a answer) where(unit text.Unit) string {
 		return "fails"
 	case a.Partition != nil:
 		return fmt.Sprintf("#%d %s", a.Partition.Number, unit.Bytes(a.Partition.Size))
+	}
+	if *a.Addr > math.MaxUint32 { // so it is a real one
+		return text.Hex.Addr(*a.Addr)
 	}
 	return unit.Plain(*a.Addr)
 }

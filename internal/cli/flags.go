@@ -129,8 +129,10 @@ func describedDesigns(prefix string) (completions []string) {
 	for _, design := range alloc.Designs() {
 		completions = append(completions, cobra.CompletionWithDesc(prefix+string(design), design.Summary()))
 	}
-	return completions
+	return append(completions, cobra.CompletionWithDesc(prefix+string(alloc.Recorded), recordedSummary))
 }
+
+const recordedSummary = "where the real allocator put each block, for a log or a recording"
 
 // completeSource offers the built-in workloads, and leaves files to the shell.
 func completeSource(_ *cobra.Command, _ []string, typed string) (completions []string, _ cobra.ShellCompDirective) {

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"iter"
 	"math"
+	"slices"
 
 	"heapscope/alloc"
 	"heapscope/workloads"
@@ -41,6 +42,19 @@ type leaks struct {
 	Bytes  int `json:"bytes"`
 }
 
+type leakSiteRow struct {
+	File string `json:"file"`
+	Line int    `json:"line"`
+	leaks
+}
+
+type refusalRow struct {
+	After int    `json:"after"`
+	Line  int    `json:"line"`
+	Size  uint64 `json:"size"`
+	File  string `json:"file,omitempty"`
+}
+
 type holeRow struct {
 	Addr int `json:"addr"`
 	Size int `json:"size"`
@@ -51,6 +65,7 @@ type faultRow struct {
 	Line    int             `json:"line"`
 	Kind    alloc.FaultKind `json:"kind"`
 	Message string          `json:"message"`
+	File    string          `json:"file,omitempty"`
 }
 
 type blockRow struct {
@@ -75,6 +90,7 @@ type callRow struct {
 	Fault    *faultRow `json:"fault"`
 	Output   string    `json:"output,omitempty"`
 
+	File      string        `json:"file,omitempty"`
 	Partition *partitionRow `json:"partition,omitempty"`
 }
 
@@ -103,7 +119,7 @@ func newFaultRow(r *tallyingRunner, o *replay.Outcome) *faultRow {
 	if o.Fault == nil {
 		return nil
 	}
-	return &faultRow{o.Number, o.Line, o.Fault.Kind, r.Explain(*o)}
+	return &faultRow{o.Number, o.Line, o.Fault.Kind, r.Explain(*o), r.Trace.FileOf(o.Call)}
 }
 
 func newBlockRow(r *tallyingRunner, b alloc.Block) blockRow {
@@ -115,7 +131,7 @@ func newBlockRow(r *tallyingRunner, b alloc.Block) blockRow {
 }
 
 func newCallRow(r *tallyingRunner, o *replay.Outcome) callRow {
-	row := callRow{Op: o.Number, Line: o.Line, Call: o.Func.String(), Fault: newFaultRow(r, o)}
+	row := callRow{Op: o.Number, Line: o.Line, Call: o.Func.String(), Fault: newFaultRow(r, o), File: r.Trace.FileOf(o.Call)}
 	if record := r.Heap.Config().Record; record == nil {
 		row.Searched = &o.Searched
 	} else if row.Output = record.Output(o.Number); o.Number == 1 {
@@ -154,7 +170,8 @@ func jsonReport(w *bufio.Writer, r *tallyingRunner, withBlocks bool) {
 		totals
 		Warnings []string `json:"warnings"`
 		Requests []answer `json:"requests,omitempty"`
-	}{jsonVersion, r.Trace.Name, newTotals(r.Heap), r.warnings(), r.answers}, "", "  ")
+		Ending   string   `json:"ending,omitempty"`
+	}{jsonVersion, r.Trace.Name, newTotals(r.Heap), r.warnings(), r.answers, r.Trace.Ending}, "", "  ")
 	w.Write(head[:len(head)-len("\n}")])
 
 	holes := map[bool]string{true: "free_list", false: "gaps"}[r.Heap.Knows(alloc.FreeList)]
@@ -164,6 +181,16 @@ func jsonReport(w *bufio.Writer, r *tallyingRunner, withBlocks bool) {
 	if withBlocks {
 		writeList(w, "blocks", r.Heap.Blocks(0), func(b alloc.Block) (blockRow, bool) {
 			return newBlockRow(r, b), true
+		})
+	}
+	if r.Trace.Sources != nil && r.bug() == nil {
+		writeList(w, "leak_sites", slices.Values(r.LeakSites()), func(s replay.LeakSite) (leakSiteRow, bool) {
+			return leakSiteRow{s.File, s.Line, leaks{s.Blocks, s.Bytes}}, true
+		})
+	}
+	if len(r.Trace.Refusals) > 0 {
+		writeList(w, "refusals", slices.Values(r.Trace.Refusals), func(f workloads.Refusal) (refusalRow, bool) {
+			return refusalRow{f.After, f.Line, f.Bytes(), r.Trace.FileOf(f.Call)}, true
 		})
 	}
 	// Running again to tell the faults costs less than keeping their messages.

@@ -25,6 +25,7 @@ func listCommand() *cobra.Command {
 			for _, design := range alloc.Designs() {
 				fmt.Fprintf(table, "  %s\t%s\n", design, design.Summary())
 			}
+			fmt.Fprintf(table, "  %s\t%s\n", alloc.Recorded, recordedSummary)
 			return table.Flush()
 		},
 	}

@@ -22,57 +22,73 @@ func playCommand() *cobra.Command {
 step at a time. Press ? inside for the keys.
 
 SOURCE is a built-in workload, a file, or - for standard input. A file may be
-a native trace, a malloc-lab .rep trace, an OSTEP exercise, or the log of
-valgrind, mtrace or ltrace, plain or gzipped.`,
+a native trace, a recording, a malloc-lab .rep trace, an OSTEP exercise, or a
+log: of valgrind, mtrace or ltrace, or one that your program prints.`,
 		Example: `  heapscope                          watch a heap fragment
   heapscope sandbox                  type your own calls
   heapscope d --design buddy --quiz  predict where each block goes
   heapscope peak --vs policy=best    two heaps side by side
-  heapscope d --allocator mm.c       watch your own allocator
-  valgrind --trace-malloc=yes ./a.out 2>&1 | heapscope -`,
+  heapscope check mm.c               find the bug in your own allocator
+  heapscope d --allocator mm.c       watch it run
+  heapscope record list.c            record your own program, and play it`,
 		Args: func(_ *cobra.Command, args []string) error {
 			if len(args) > 1 {
 				return fmt.Errorf("%s is no command, and the player takes one SOURCE: "+
-					"choose run, compare, check, shrink, bench, export or list", text.Quote(args[0]))
+					"choose run, compare, check, record, shrink, bench, export or list", text.Quote(args[0]))
 			}
 			return nil
 		},
 	}
-	source := addSourceFlags(cmd)
-	source.addRivalFlag(cmd)
-	var options model.Options
-	cmd.Flags().BoolVar(&options.Paused, "paused", false, "start paused")
-	numberFlag(cmd, &options.At, "at", "start at this call", 0, workloads.MaxCalls)
-	addSpeedFlag(cmd, &options.Speed)
-	cmd.Flags().BoolVar(&options.Quiz, "quiz", false, "stop before each malloc, and ask where it goes")
-	look := addLookFlags(cmd)
-	addShowFlags(cmd, &options)
-
+	p := addPlayerFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		defer source.close()
-		j, err := source.load(cmd, append(args, workloads.Default)[0], cc.Full)
+		defer p.source.close()
+		j, err := p.source.load(cmd, append(args, workloads.Default)[0], cc.Full)
 		if err != nil {
 			return err
 		}
-		if err := source.setUp(&options, j); err != nil {
-			return err
-		}
-		switch {
-		case isTerminal(os.Stdout) && os.Getenv("TERM") != "dumb":
-			options.Theme = look.forTerminal(cmd)
-			j.heaps = nil // the player has the records, and may replace them
-			source.leaveSignalsToPlayer()
-			return model.Run(options)
-		case source.versus():
-			return compare(cmd.OutOrStdout(), j, textFormat)
-		}
-		r, err := newRunner(j.trace, j.heaps[0])
-		if err != nil {
-			return err
-		}
-		return run(cmd.OutOrStdout(), r, runOptions{format: textFormat})
+		return p.play(cmd, j)
 	}
 	return cmd
+}
+
+// playerFlags say what to play on, and how to start.
+type playerFlags struct {
+	source  *sourceFlags
+	look    *lookFlags
+	options model.Options
+}
+
+func addPlayerFlags(cmd *cobra.Command) *playerFlags {
+	p := &playerFlags{source: addSourceFlags(cmd)}
+	p.source.addRivalFlag(cmd)
+	cmd.Flags().BoolVar(&p.options.Paused, "paused", false, "start paused")
+	numberFlag(cmd, &p.options.At, "at", "start at this call", 0, workloads.MaxCalls)
+	addSpeedFlag(cmd, &p.options.Speed)
+	cmd.Flags().BoolVar(&p.options.Quiz, "quiz", false, "stop before each malloc, and ask where it goes")
+	p.look = addLookFlags(cmd)
+	addShowFlags(cmd, &p.options)
+	return p
+}
+
+// play opens the player or, with no terminal, prints a report.
+func (p *playerFlags) play(cmd *cobra.Command, j job) error {
+	if err := p.source.setUp(&p.options, j); err != nil {
+		return err
+	}
+	switch {
+	case isTerminal(os.Stdout) && os.Getenv("TERM") != "dumb":
+		p.options.Theme = p.look.forTerminal(cmd)
+		clear(j.heaps) // the player has the records, and may replace them
+		p.source.leaveSignalsToPlayer()
+		return model.Run(p.options)
+	case p.source.versus():
+		return compare(cmd.OutOrStdout(), j, textFormat)
+	}
+	r, err := newRunner(j.trace, j.heaps[0])
+	if err != nil {
+		return err
+	}
+	return run(cmd.OutOrStdout(), r, runOptions{format: textFormat})
 }
 
 func addSpeedFlag(cmd *cobra.Command, speed *float64) {

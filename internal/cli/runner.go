@@ -1,6 +1,7 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
 	"iter"
 
@@ -32,7 +33,7 @@ func (r *tallyingRunner) bug() *alloc.Bug { return r.Heap.Config().Record.Bug() 
 
 // warnings are the trace's, and then the allocator's.
 func (r *tallyingRunner) warnings() []string {
-	warnings := append([]string{}, r.Trace.Warnings...)
+	warnings := append([]string{}, r.Trace.WarningsOn(r.Heap.Config())...)
 	if record := r.Heap.Config().Record; record != nil {
 		warnings = append(warnings, record.Warnings...)
 	}
@@ -64,7 +65,7 @@ func (r *tallyingRunner) tally(o replay.Outcome) {
 	if r.faults++; len(r.told) == listed {
 		return
 	}
-	line := fmt.Sprintf("%s:%d: %s: %s", r.Trace.Name, o.Line, o.Fault.Kind, r.Explain(o))
+	line := fmt.Sprintf("%s:%d: %s: %s", cmp.Or(r.Trace.FileOf(o.Call), r.Trace.Name), o.Line, o.Fault.Kind, r.Explain(o))
 	if o.Fault.Kind == alloc.Fragmented {
 		_, advice := r.Remedy(o)
 		line += "\n    " + advice

@@ -33,19 +33,37 @@ func oneSource(cmd *cobra.Command, args []string) error {
 // load reads a source and prints its warnings, and runs any allocators on it. The heaps
 // are those of the flags, or else the trace's own. Close the flags when done.
 func (f *sourceFlags) load(cmd *cobra.Command, source string, depth cc.Depth) (job, error) {
-	if err := f.checkSettings(f.settings, len(f.rivals) > 0 || f.everyPolicy && len(f.others) == 0); err != nil {
+	if err := f.check(); err != nil {
 		return job{}, err
 	}
 	trace, err := f.read(cmd, source)
 	if err != nil {
 		return job{}, err
 	}
-	for _, warning := range trace.Warnings {
+	return f.prepare(cmd, trace, depth)
+}
+
+// check refuses flags that would have no effect.
+func (f *sourceFlags) check() error {
+	return f.checkSettings(f.settings, len(f.rivals) > 0 || f.everyPolicy && len(f.others) == 0)
+}
+
+// prepare is load, for a trace that has been read.
+func (f *sourceFlags) prepare(cmd *cobra.Command, trace *workloads.Trace, depth cc.Depth) (job, error) {
+	heaps, err := f.builtInHeaps(trace)
+	if err == nil {
+		heaps, err = trace.Bind(heaps)
+	}
+	for _, warning := range trace.WarningsOn(heaps...) {
 		cmd.PrintErrln(warning)
 	}
-	heaps, err := f.builtInHeaps(trace)
 	if err != nil {
 		return job{}, err
+	}
+	if i := slices.IndexFunc(heaps, func(c alloc.Config) bool { return c.Record != nil }); i >= 0 {
+		for _, warning := range heaps[i].Record.Warnings {
+			cmd.PrintErrln(warning)
+		}
 	}
 	if err := f.build(cmd, f.settings); err != nil {
 		return job{}, err
@@ -83,6 +101,9 @@ func (f *sourceFlags) builtInHeaps(trace *workloads.Trace) ([]alloc.Config, erro
 		first, err := workloads.Resolve(base...)
 		if err != nil {
 			return nil, err
+		}
+		if first.Design == alloc.Recorded {
+			return workloads.Lineup(base, workloads.EveryPolicy())
 		}
 		return workloads.Rivals([]workloads.Settings{workloads.SettingsOf(first)}, workloads.EveryPolicy())
 	}

@@ -3,6 +3,7 @@ package cli
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"text/tabwriter"
 
@@ -27,29 +28,30 @@ func textReport(w io.Writer, r *tallyingRunner, withBlocks bool) {
 	if config.Record != nil {
 		heap, list, noun = text.Safe(config.Record.Name()), "Gaps", "gap"
 	}
+	if config.Record.Inferred() {
+		heap = "the recorded heap of " + heap
+	}
 	fmt.Fprintf(w, "%s on %s\n\n", r.Trace.Name, heap)
 	printTotals(w, r.Heap, unit)
 	if r.partitioned() {
 		printPartitions(w, r)
 	}
 
-	var holes, leaks []string
+	var holes []string
 	for hole := range r.Heap.Holes(0) {
 		if holes = append(holes,
-			fmt.Sprintf("%s at %s", unit.Bytes(hole.Size), unit.Plain(hole.Addr))); len(holes) == listed {
+			fmt.Sprintf("%s at %s", unit.Bytes(hole.Size), r.addr(hole.Addr))); len(holes) == listed {
 			break
-		}
-	}
-	for b := range r.Heap.Blocks(0) {
-		if b.Used() && len(leaks) < listed {
-			leaks = append(leaks, strings.TrimSpace(fmt.Sprintf("%s:%d: %s, %s %s", r.Trace.Name, r.Line(b), r.Name(b),
-				unit.Bytes(b.Requested()), r.Trace.Call(b.Call).Label)))
 		}
 	}
 	printList(w, list, text.Count(s.Holes, noun), holes, s.Holes, "--blocks")
 	printList(w, "Faults", text.Int(r.faults), r.told, r.faults, "--format json")
 	if r.bug() == nil { // otherwise the program never got to free them
-		printList(w, "Leaks", text.Count(s.Live, "block")+", "+unit.Bytes(s.Requested), leaks, s.Live, "--blocks")
+		leaks, total := leakLines(r)
+		printList(w, "Leaks", text.Count(s.Live, "block")+", "+unit.Bytes(s.Requested), leaks, total, "--blocks")
+	}
+	if r.Trace.Ending != "" {
+		fmt.Fprintf(w, "\n%s\n", r.Trace.Ending)
 	}
 	if withBlocks {
 		printBlocks(w, r)
@@ -60,6 +62,33 @@ func textReport(w io.Writer, r *tallyingRunner, withBlocks bool) {
 	if r.bug() != nil {
 		printBug(w, r)
 	}
+}
+
+// leakLines names the first leaks: by line of source if there is any, or else block by block.
+func leakLines(r *tallyingRunner) (lines []string, total int) {
+	unit := text.Unit(r.Trace.Unit)
+	if sites := r.LeakSites(); sites != nil {
+		for _, site := range sites[:min(len(sites), listed)] {
+			lines = append(lines, fmt.Sprintf("%s:%d: %s, %s", site.File, site.Line, text.Count(site.Blocks, "block"),
+				unit.Bytes(site.Bytes)))
+		}
+		return lines, len(sites)
+	}
+	for b := range r.Heap.Blocks(0) {
+		if b.Used() && len(lines) < listed {
+			lines = append(lines, strings.TrimSpace(fmt.Sprintf("%s:%d: %s, %s %s", r.Trace.Name, r.Line(b), r.Name(b),
+				unit.Bytes(b.Requested()), r.Trace.Call(b.Call).Label)))
+		}
+	}
+	return lines, r.Heap.Stats().Live
+}
+
+// addr writes a real address in hexadecimal.
+func (r *tallyingRunner) addr(addr int) string {
+	if r.Heap.Config().Record.Inferred() {
+		return text.Hex.Addr(addr)
+	}
+	return text.Unit(r.Trace.Unit).Plain(addr)
 }
 
 // printTotals leaves out what a recorded heap can't know.
@@ -112,10 +141,10 @@ func printBlocks(w io.Writer, r *tallyingRunner) {
 	plain := text.Unit(r.Trace.Unit).Plain
 	for b := range r.Heap.Blocks(0) {
 		if row := newBlockRow(r, b); b.Used() {
-			fmt.Fprintf(table, "%s\t%s\tused\t%s\t%s\t%d\t  %s\n", plain(row.Addr), plain(row.Size), plain(row.Payload),
-				plain(row.Requested), row.Line, strings.TrimSpace(row.Name+" "+row.Label))
+			fmt.Fprintf(table, "%s\t%s\tused\t%s\t%s\t%d\t  %s\n", r.addr(row.Addr), plain(row.Size), r.addr(row.Payload),
+				plain(row.Requested), row.Line, strings.Join(slices.Compact(strings.Fields(row.Name+" "+row.Label)), " "))
 		} else {
-			fmt.Fprintf(table, "%s\t%s\tfree\t\t\t\t\n", plain(row.Addr), plain(row.Size))
+			fmt.Fprintf(table, "%s\t%s\tfree\t\t\t\t\n", r.addr(row.Addr), plain(row.Size))
 		}
 	}
 	table.Flush()

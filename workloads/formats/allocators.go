@@ -20,6 +20,11 @@ func findAllocator(name string) (allocator, bool) {
 	startsWith := func(prefixes ...string) bool {
 		return slices.ContainsFunc(prefixes, func(prefix string) bool { return strings.HasPrefix(name, prefix) })
 	}
+	if inner, inZone := strings.CutPrefix(name, "malloc_zone_"); inZone { // as on macOS, with the zone first
+		a, ok := findAllocator(inner)
+		shifted := func(i int) int { return i + min(i+1, 1) }
+		return allocator{a.fn, shifted(a.ptr), shifted(a.count), shifted(a.size)}, ok
+	}
 	switch name {
 	case "malloc", "valloc", "pvalloc", "__builtin_new", "__builtin_vec_new":
 		return allocator{workloads.Malloc, -1, -1, 0}, true

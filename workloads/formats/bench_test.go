@@ -57,3 +57,18 @@ func BenchmarkLoops(b *testing.B) {
 		})
 	}
 }
+
+// BenchmarkInteriorFrees reads a log in which every free is of a pointer into a block.
+func BenchmarkInteriorFrees(b *testing.B) {
+	var log bytes.Buffer
+	for _, line := range []string{"--7-- malloc(64) = 0x%X0\n", "--7-- free(0x%X8)\n"} {
+		for i := range 50_000 {
+			fmt.Fprintf(&log, line, 0x4A4000+8*i)
+		}
+	}
+	for b.Loop() {
+		if got, err := Read("log", bytes.NewReader(log.Bytes())); err != nil || got.Call(got.Len()).Ptr.Offset != 8 {
+			b.Fatal(err)
+		}
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 
 	"heapscope/alloc"
 	"heapscope/internal/text"
@@ -35,6 +36,7 @@ type builder struct {
 	trace    *workloads.Trace
 	line     int // the line being read, or to blame
 	lines    *lines
+	overlong *tally // if set, a line too long to read is only counted, and only if it has a call
 	progress Progress
 	reported int // calls, when progress was last called
 }
@@ -48,13 +50,20 @@ func (b *builder) build(lines *lines, choose chooser) error {
 		return lines.err
 	}
 	format, err := choose(start)
-	if err != nil {
+	if i := slices.IndexFunc(start, func(l numberedLine) bool { return l.long != nil }); err != nil && i >= 0 {
+		b.line = start[i].number
+		return start[i].long.error
+	} else if err != nil {
 		return err
 	}
 	b.lines = lines
 	r := format(b)
 	for line, ok := lines.next(); ok; line, ok = lines.next() {
-		b.line = line.number
+		if b.line = line.number; line.long != nil && b.overlong == nil {
+			return line.long.error
+		} else if line.long != nil && line.long.hasCall {
+			b.overlong.note(b.line)
+		}
 		if err := r.read(line.text); lines.err != nil && len(lines.ahead) == 0 && errors.Is(err, ErrUnfinished) {
 			break // it was cut short by that
 		} else if err != nil {
@@ -81,13 +90,21 @@ func (b *builder) build(lines *lines, choose chooser) error {
 
 func (b *builder) tooLong() bool {
 	t := b.trace
-	return max(t.Len(), len(t.Captions)+len(t.Panes)+len(t.Declarations)) > workloads.MaxCalls
+	return max(t.Len(), len(t.Captions)+len(t.Panes)+len(t.Declarations)+len(t.Refusals)) > workloads.MaxCalls
 }
 
 // add appends a call on the current line and returns a reference to its result.
 func (b *builder) add(c workloads.Call) workloads.Ref {
 	c.Line = b.line
 	return workloads.ResultOf(b.trace.Append(c))
+}
+
+// onLine does something on behalf of an earlier line.
+func (b *builder) onLine(line int, do func()) {
+	now := b.line
+	b.line = line
+	do()
+	b.line = now
 }
 
 func (b *builder) warn(line int, cause string) {

@@ -2,6 +2,7 @@ package formats
 
 import (
 	"errors"
+	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -15,36 +16,75 @@ import (
 const sniffLines = 1000
 
 var (
-	ltraceLine = regexp.MustCompile(`^(\+\+\+ (exited|killed)|` +
-		`[^\s=;(]+( new| delete)?(\[\])?\([^#/;]*\) += (0x|-?\d|<void>|nil|")|` +
-		`.*<(unfinished|no return) \.\.\.>$)`)
-	mtraceLine = regexp.MustCompile(`^(= +(start|end)$|(@ .* )?[-+<>!] +(0x[0-9a-f]+|\(nil\))( |$))`)
-	ostepLine  = regexp.MustCompile(`^(ptr\[\d+\] *= *alloc\(|baseaddr +\d|listorder +\w)`)
-	ostepList  = regexp.MustCompile(`^(-a *|alloclist +)?["']?[-+]\d+ *(,|["']?$)`)
-	repLine    = regexp.MustCompile(`^(\d[\d,. ]*(#|$)|[arf] +-?\d)`)
+	ltraceLine = regexp.MustCompile(`^(\+\+\+ (exited|killed)|.*<(unfinished|no return) \.\.\.>$|` +
+		`[^\s=;(]+\(.*\) += <void>$|[^\s=;(]+(->[a-z_]\w*|@[\w.+-]+)( new| delete)?(\[\])?\([^#/;]*\) += (0x|-?\d|nil|"))`)
+	libraryLine = regexp.MustCompile(`^[^\s=;(]+( new| delete)?(\[\])?\([^#/;]*\) += (0x|-?\d|nil|")`)
+	mtraceLine  = regexp.MustCompile(`^(= +(start|end)$|(@ .* )?[-+<>!] +(0x[0-9a-f]+|\(nil\))( |$))`)
+	ostepLine   = regexp.MustCompile(`^(ptr\[\d+\] *= *alloc\(|baseaddr +\d|listorder +\w)`)
+	ostepList   = regexp.MustCompile(`^(-a *|alloclist +)?["']?[-+]\d+ *(,|["']?$)`)
+	repLine     = regexp.MustCompile(`^(\d[\d,. ]*(#|$)|[arf] +-?\d)`)
+	nativeLine  = regexp.MustCompile(`^[^:]*(alloc\w*|free|strdup|memset|strcpy|main|for|while|if) *\(|[;{}]$|^/\*$|` +
+		`^(say|show|heap|vs|holes|struct|typedef)\b|^[\w *]+(\[\d+\])? *= *[^=,]*(\(.*)?$`)
+
+	errUnknown = errors.New("the format is unknown. heapscope reads its own traces and recordings, .rep traces, " +
+		`OSTEP exercises, the logs of valgrind, mtrace and ltrace, and lines like "malloc(8) = 0x10"`)
 )
 
-// detect tells the format from a file's first lines. A line that only one tool
-// writes decides it; failing that, the first line does.
+// A clue is a line that one format has, and others hardly ever.
+type clue struct {
+	format format
+	in     func(line string) bool
+}
+
+// clues are in order of weight, since a log has its program's output in it too.
+var clues = []clue{
+	{newValgrind, func(line string) bool {
+		_, _, isReport := cutValgrindPrefix(line, "==")
+		_, _, isCall := cutValgrindPrefix(line, "--")
+		return isReport || isCall
+	}},
+	{newMtrace, func(line string) bool {
+		return strings.ContainsAny(line[:1], "=@-+<>!") && mtraceLine.MatchString(line)
+	}},
+	{newOSTEP, func(line string) bool { return strings.ContainsAny(line[:1], "pbl") && ostepLine.MatchString(line) }},
+	{newLtrace, func(line string) bool { return matchesCall(ltraceLine, line) }},
+	{newPrinted, func(line string) bool {
+		found, _ := printedSignature(line)
+		return found
+	}},
+	{newLtrace, func(line string) bool { return matchesCall(libraryLine, line) }},
+}
+
+func matchesCall(pattern *regexp.Regexp, line string) bool {
+	_, call := cutLtracePrefix(line)
+	return (strings.Contains(call, ") ") || strings.Contains(call, "...>")) && pattern.MatchString(call)
+}
+
+// detect tells the format from a file's first lines: by its weightiest clue, or else by the
+// first of them.
 func detect(start []numberedLine) (format, error) {
 	significant := withoutComments(start)
-	if len(significant) > 0 && isHeapLine(significant[0]) {
+	switch {
+	case len(significant) == 0:
+	case isHeapLine(significant[0]):
 		return newNative, nil
+	case strings.HasPrefix(strings.Join(strings.Fields(significant[0]), " "), recordedMagic):
+		return newRecorded, nil
 	}
-	for _, line := range significant {
-		if format := signature(line); format != nil {
-			return format, nil
-		}
+	if format := byClues(significant); format != nil {
+		return format, nil
 	}
 	switch {
 	case looksBinary(start):
 		return nil, errBinary
+	case len(start) == 0:
+		return nil, errors.New("there are no calls here: the file is empty")
 	case len(significant) == 0 && len(start) < sniffLines:
-		return nil, errors.New("there are no calls here: the file is empty, or all comments")
+		return nil, fmt.Errorf("every line is a comment, or else %w", errUnknown)
 	case len(significant) == 0:
 		return undecided, nil
 	}
-	return byFirstLine(significant[0]), nil
+	return byFirstLine(significant)
 }
 
 func isHeapLine(line string) bool {
@@ -54,37 +94,41 @@ func isHeapLine(line string) bool {
 		directive == "heap" && slices.Contains(alloc.Designs(), alloc.Design(design))
 }
 
-func signature(line string) format {
-	for _, comment := range []string{" //", " /*", " # "} {
-		line, _, _ = strings.Cut(line, comment)
+func byClues(lines []string) format {
+	var bare []string
+	for _, line := range lines {
+		for _, comment := range []string{" //", " /*", " # "} {
+			line, _, _ = strings.Cut(line, comment)
+		}
+		// A caption or a string may quote anything.
+		quotes := strings.Contains(line, "strcpy") || strings.Contains(line, "strdup") || strings.Contains(line, `("`)
+		if !strings.HasPrefix(line, "say ") && (!quotes || strings.Contains(line, `") `) && strings.Contains(line, " = ") &&
+			matchesCall(libraryLine, line)) {
+			bare = append(bare, line)
+		}
 	}
-	_, _, isValgrind := cutValgrindPrefix(line, "==")
-	_, _, isValgrindCall := cutValgrindPrefix(line, "--")
-	_, call := cutLtracePrefix(line)
-	switch {
-	case strings.HasPrefix(line, "say ") || strings.Contains(line, "strcpy") && !strings.Contains(line, " = 0x"):
-		return nil // a caption or a string may quote anything
-	case isValgrind || isValgrindCall:
-		return newValgrind
-	case strings.ContainsAny(line[:1], "=@-+<>!") && mtraceLine.MatchString(line):
-		return newMtrace
-	case strings.ContainsAny(line[:1], "pbl") && ostepLine.MatchString(line):
-		return newOSTEP
-	case (strings.Contains(call, ") ") || strings.Contains(call, "...>")) && ltraceLine.MatchString(call):
-		return newLtrace
+	for _, c := range clues {
+		if slices.ContainsFunc(bare, c.in) {
+			return c.format
+		}
 	}
 	return nil
 }
 
-func byFirstLine(line string) format {
+func byFirstLine(lines []string) (format, error) {
 	switch {
-	case repLine.MatchString(line):
-		return newRep
-	case ostepList.MatchString(line):
-		return newOSTEP
+	case repLine.MatchString(lines[0]) && !isTable(lines[0]):
+		return newRep, nil
+	case ostepList.MatchString(lines[0]):
+		return newOSTEP, nil
+	case slices.ContainsFunc(lines, nativeLine.MatchString):
+		return newNative, nil
 	}
-	return newNative
+	return nil, errUnknown
 }
+
+// isTable sees a row of numbers between commas, which no .rep header has.
+func isTable(line string) bool { return isDigit(line[0]) && strings.Count(line, ",") > 1 }
 
 // fold makes a line comparable whatever its letter case and tabs.
 func fold(line string) string { return strings.ReplaceAll(strings.ToLower(line), "\t", " ") }
@@ -139,9 +183,9 @@ func (r *lateReader) read(line string) error {
 		if isComment(line) {
 			return nil
 		}
-		format := signature(fold(line))
-		if format == nil {
-			format = byFirstLine(fold(line))
+		format, err := detect([]numberedLine{{text: line}})
+		if err != nil {
+			return err
 		}
 		r.chosen = format(r.builder)
 	}
@@ -150,7 +194,7 @@ func (r *lateReader) read(line string) error {
 
 func (r *lateReader) finish() error {
 	if r.chosen == nil {
-		return errors.New("there are no calls here: the file is all comments")
+		return fmt.Errorf("every line is a comment, or else %w", errUnknown)
 	}
 	return r.chosen.finish()
 }

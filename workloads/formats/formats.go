@@ -1,5 +1,5 @@
 // Package formats reads traces: the native format, malloc-lab .rep files, OSTEP
-// exercises, and the logs of valgrind, mtrace and ltrace. Only the content
+// exercises, recordings, and logs: of valgrind, mtrace and ltrace, or printed by the program. Only the content
 // decides which. It also writes the native format.
 //
 // Every reader works on the same decoded lines (lines.go), so that gzip, UTF-16

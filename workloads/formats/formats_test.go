@@ -64,7 +64,7 @@ var readings = map[string][]reading{
 	},
 	"rep": {
 		{"20000\n1\n4\n1\na 0 8\nf 0\na 0 16 # again\nr 0 32", "malloc(8) free(@1) malloc(16) realloc(@3,32)", ""},
-		{"r 7 8\nf -1\na 9000000000 0\na 1 5000000000\nf 7\nf 7\nr 7 1\nf 9000000000", "realloc(NULL,8) free(NULL) malloc(0) malloc(5000000000) free(@1) free(@1) realloc(NULL,1) free(@3)", ""},
+		{"r 7 8\nf -1\na 9000000000 0\na 1 5000000000\nf 7\nf 7\nr 7 1\nf 9000000000", "realloc(NULL,8) free(cleared) malloc(0) malloc(5000000000) free(@1) free(@1) realloc(NULL,1) free(@3)", ""},
 		{"1\n5\na 0 8", "malloc(8)", "f:1: warning: the header promises 5 calls, but the file has 1"},
 		{"3\n1\na 0 8", "malloc(8)", "promises 3 ids"},
 	},
@@ -86,8 +86,11 @@ var readings = map[string][]reading{
 		{"+ 0x10 0\n+ 0x10 0x2", "malloc(1) free(@1) malloc(2)", "added 1 free"},
 		{"+ 0x10 0x1\n< 0x10", "malloc(1)", "skipped 1 line"},
 	},
+	"printed": {{"go\nmalloc(size=8) -> 4b1000; calloc(2, 0x10 bytes)=4b1010\nrealloc((nil), 3) = 0x50\nfree(4B1000)", "malloc(8) calloc(2*16) realloc(NULL,3) free(@1)", ""}},
+	"recorded": {{"heapscope recording 1\nallocator \"glibc\"\nfile \"a.c\"\n| \"p[8] = 0;\"\nsite 1 1\nmalloc 1 8 0x2000 0x5000\nstore 1 0x2008 1\n" +
+		"load 0 0x1ffc 4\nfree 1 0x2000\nload 1 0x2002 2\nstore 1 8 4\nend \"It ended.\"", "malloc(8) store(@1+8,1,) load(@1-4,4) free(@1) load(@1+2,2) store(cleared+8,4,)", ""}},
 	"ltrace": {
-		{"puts(\"malloc(3) = 0x9\") = 4\nxmalloc(5) = 0x70\nbusy...malloc(4) = 0x10\nrealloc(0x10, 99) = 0\nfree(0x10) = <void>", "malloc(4) free(@1)", ""},
+		{"puts(\"malloc(3) = 0x9\") = 4\nxmalloc(5) = 0x70\nbusy...malloc(4) = 0x10\nrealloc(0x10, 99) = 0\nfree(0x10) = <void>", "malloc(4) free(@1)", "99 B failed"},
 		{"1 malloc(4) = 0x10\n1 free(0x10 <unfinished ...>\n2 malloc(5) = 0x10\n1 <... free resumed> ) = <void>\n2 free(0x10) = <void>", "malloc(4) free(@1) malloc(5) free(@3)", ""},
 		{"realloc(0, 10 <unfinished ...>\nmalloc@libc.so.6(10) = 0x10\n<... realloc resumed> ) = 0x10\nmalloc(7 <no return ...>\n--- SIGSEGV (Segmentation fault) ---", "realloc(NULL,10)", "f:4: warning: skipped 1 line"},
 		{"1 malloc(4) = 0x10\n2 free(0x10) = <void>\n2 +++ exited (status 0) +++\n1 --- SIGCHLD (Child exited) ---", "malloc(4)", "several processes"},
@@ -98,13 +101,17 @@ var readings = map[string][]reading{
 func TestReadings(t *testing.T) {
 	for _, cases := range readings {
 		for _, c := range cases {
-			trace := mustRead(t, c.file)
-			warnings := strings.Join(trace.Warnings, "\n")
-			if got := meaning(trace); got != c.calls || !strings.Contains(warnings, c.warning) ||
-				c.warning == "" && warnings != "" {
-				t.Errorf("%.200q\n got %s %q\nwant %s %q", c.file, got, warnings, c.calls, c.warning)
-			}
+			checkReads(t, c)
 		}
+	}
+}
+
+func checkReads(t *testing.T, c reading) {
+	t.Helper()
+	trace := mustRead(t, c.file)
+	warnings := strings.Join(trace.Warnings, "\n")
+	if got := meaning(trace); got != c.calls || !strings.Contains(warnings, c.warning) || c.warning == "" && warnings != "" {
+		t.Errorf("%.200q\n got %s %q\nwant %s %q", c.file, got, warnings, c.calls, c.warning)
 	}
 }
 
@@ -128,7 +135,6 @@ func TestErrorsNameLineAndCause(t *testing.T) {
 		"heap magic size=1,024":           `f:1: "024" has no key`,
 		"heap slab":                       `f:1: unknown design "slab": choose magic, chain`,
 		"a = malloc(\x1b[2J)":             `f:1: unexpected character '\x1b'`,
-		"a 0 8\nf 1":                      "f:2: id 1 is freed, but was never allocated",
 		"a 0 1,024":                       `f:1: size "1,024" is ambiguous`,
 		"a 0 8\nx 0":                      `f:2: expected "a ID SIZE"`,
 		"+1,024":                          `f:1: "024" in the list`,

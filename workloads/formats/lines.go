@@ -23,12 +23,20 @@ const (
 
 var (
 	errTooBig = errors.New("more than 1 GiB of text, which is the limit")
-	errBinary = errors.New("this is a binary file, not a trace; to trace a program, run: " + recordWithValgrind)
+	errBinary = errors.New("this is a binary file, not a trace; to trace a program, run: heapscope record -- PROGRAM")
 )
 
 type numberedLine struct {
 	number int
 	text   string
+	long   *longLine // if it is set, the text is only the line's end
+}
+
+// A longLine is too long to keep. In a log that is the program's own output, and the tool's
+// next line may be joined to its end.
+type longLine struct {
+	error
+	hasCall bool // in the part that was dropped
 }
 
 // lines yields a file's lines as trimmed UTF-8, and skips the blank ones.
@@ -38,6 +46,8 @@ type lines struct {
 	number  int  // of the line last scanned
 	ended   int  // line ends passed
 	afterCR bool // so that the LF of a CRLF is not counted again
+	joined  bool // the next token goes on from it
+	cut     bool // the latest token is not all of its line
 	err     error
 }
 
@@ -56,7 +66,7 @@ func linesOf(text string, first int) *lines {
 	text = strings.ReplaceAll(strings.ReplaceAll(text, "\r\n", "\n"), "\r", "\n")
 	for i, raw := range strings.Split(text, "\n") {
 		if line := tidy([]byte(raw)); line != "" {
-			l.ahead = append(l.ahead, numberedLine{first + i, line})
+			l.ahead = append(l.ahead, numberedLine{first + i, line, nil})
 		}
 	}
 	return l
@@ -64,6 +74,9 @@ func linesOf(text string, first int) *lines {
 
 // split cuts at LF, CRLF or CR. A token may be too long; scan refuses it.
 func (l *lines) split(data []byte, atEOF bool) (advance int, token []byte, err error) {
+	if l.joined && len(data) > 0 && (data[0] == '\n' || data[0] == '\r') { // a long line ends just where it was cut
+		return 0, data[:0], nil
+	}
 	start := 0
 	for ; start < len(data) && (data[start] == '\n' || data[start] == '\r'); start++ {
 		if data[start] == '\r' || !l.afterCR {
@@ -80,7 +93,7 @@ func (l *lines) split(data []byte, atEOF bool) (advance int, token []byte, err e
 	if end == start || !whole && end-start <= maxLine {
 		return start, nil, nil
 	}
-	l.afterCR = false
+	l.afterCR, l.cut = false, !whole
 	return end, data[start:end], nil
 }
 
@@ -90,18 +103,38 @@ func (l *lines) scan() (numberedLine, bool) {
 		switch raw := l.scanner.Bytes(); {
 		case len(raw) <= maxLine:
 			if line := tidy(raw); line != "" {
-				return numberedLine{l.number, line}, true
+				return numberedLine{l.number, line, nil}, true
 			}
 		case bytes.IndexByte(raw, 0) >= 0:
 			l.err = errBinary
 		default:
-			l.err = fmt.Errorf("the line is longer than 64 KiB, which is the limit: %s", text.Quote(string(raw[:200])))
+			return l.scanLong(raw)
 		}
 	}
 	if l.err == nil && l.scanner != nil && l.scanner.Err() != nil {
 		l.number, l.err = l.ended+1, whyUnreadable(l.scanner.Err())
 	}
 	return numberedLine{}, false
+}
+
+// scanLong reads on to the end of a line, given its start.
+func (l *lines) scanLong(raw []byte) (numberedLine, bool) {
+	const kept, longest = 400, 64 << 20
+	long := &longLine{error: fmt.Errorf("the line is longer than 64 KiB, which is the limit: %s", text.Quote(string(raw[:200])))}
+	end := ""
+	for length := 0; ; raw = l.scanner.Bytes() {
+		end, length = end+string(raw), length+len(raw)
+		dropped := max(0, len(end)-kept)
+		long.hasCall = long.hasCall || mentionsCall(strings.ToLower(end[:min(len(end), dropped+len("memalign(0"))]))
+		if end = end[dropped:]; length > longest {
+			l.err = long.error
+			return numberedLine{}, false
+		}
+		if l.joined = l.cut; !l.cut || !l.scanner.Scan() || len(l.scanner.Bytes()) == 0 {
+			l.joined = false
+			return numberedLine{l.number, "…" + tidy([]byte(end)), long}, true
+		}
+	}
 }
 
 // peek returns the first lines, which next will still yield.

@@ -7,21 +7,26 @@ import (
 	"heapscope/workloads"
 )
 
+const recordWithLtrace = "ltrace -f -L -x 'malloc+calloc+realloc+free' -o log ./a.out"
+
 // An ltraceReader reads ltrace's output. A pid there may be a thread or another
 // process, and sometimes only a later line tells which. So from the first call by
 // a second pid on, the calls are gathered, and replayed at the end.
 type ltraceReader struct {
 	*recording
-	steps    []ltraceStep
-	threads  map[string]*thread
-	first    *thread
-	lastExit *thread
-	aborted  bool
+	steps       []ltraceStep
+	threads     map[string]*thread
+	first       *thread
+	lastExit    *thread
+	aborted     bool
+	mislabelled tally
 }
 
 type thread struct {
 	open      []string // the unfinished allocator calls, outermost first
 	call      logged   // the outermost one
+	begun     logged   // the latest to be replayed
+	inner     []int    // the lines of the calls within it
 	old       workloads.Ref
 	isProcess bool
 }
@@ -35,10 +40,13 @@ type ltraceStep struct {
 	line   int32
 	start  bool
 	end    bool
+	byLibc bool
 }
 
 func newLtrace(b *builder) reader {
-	return &ltraceReader{recording: newRecording(b), threads: map[string]*thread{}}
+	r := &ltraceReader{recording: newRecording(b, "the program's malloc"), threads: map[string]*thread{}}
+	r.mayAbort = true
+	return r
 }
 
 // cutLtracePrefix removes the pid, the time and the instruction pointer.
@@ -119,6 +127,7 @@ func functionName(name string) string {
 
 func (r *ltraceReader) readCall(t *thread, line string) {
 	name, args, _ := strings.Cut(line, "(")
+	byLibc := strings.HasPrefix(name, "libc.so")
 	if name = functionName(name); strings.HasPrefix(name, "operator ") {
 		_, args, _ = strings.Cut(args, "(")
 	}
@@ -132,12 +141,17 @@ func (r *ltraceReader) readCall(t *thread, line string) {
 	}
 	c, ok := a.parse(argumentsOf(args))
 	result, returned := resultOf(args)
-	switch {
+	// A call with its closing bracket is over, though whoever printed it gave no result.
+	closed := strings.HasPrefix(args[len(argumentsOf(args)):], ")") && !strings.Contains(args, "...>")
+	returned = returned || closed && c.frees()
+	switch ok = ok && (returned || !closed); {
 	case !ok:
 		r.unreadable.note(r.line)
 	case len(t.open) == 0:
-		t.call = c
-		r.steps = append(r.steps, ltraceStep{t, c, result, int32(r.line), true, returned})
+		t.call, t.inner = c, t.inner[:0]
+		r.steps = append(r.steps, ltraceStep{t, c, result, int32(r.line), true, returned, byLibc})
+	default:
+		t.inner = append(t.inner, r.line)
 	}
 	if ok && !returned {
 		t.open = append(t.open, name)
@@ -190,11 +204,20 @@ func (r *ltraceReader) resume(t *thread, name, rest string) {
 			continue
 		}
 		if t.open = t.open[:i]; i == 0 {
-			r.steps = append(r.steps, ltraceStep{t, t.call, result, int32(r.line), false, true})
+			r.steps = append(r.steps, ltraceStep{t, t.call, result, int32(r.line), false, true, false})
+			r.dropInner(t, 2)
 		}
 		return
 	}
 	r.unreadable.note(r.line)
+}
+
+// dropInner counts the calls within another, beyond those that it may have made itself.
+func (r *ltraceReader) dropInner(t *thread, own int) {
+	for _, line := range t.inner[min(own, len(t.inner)):] {
+		r.unreadable.note(line)
+	}
+	t.inner = t.inner[:0]
 }
 
 // argumentsOf cuts the arguments off at their end, or where a crash message
@@ -211,6 +234,7 @@ func argumentsOf(args string) string {
 
 // resultOf reads what follows ") = ".
 func resultOf(line string) (result uint64, ok bool) {
+	line = strings.ReplaceAll(line, ") ->", ") =")
 	i := strings.LastIndexByte(line, '=')
 	if i < 0 || !strings.HasSuffix(strings.TrimSpace(line[:i]), ")") {
 		return 0, false
@@ -239,23 +263,49 @@ func (r *ltraceReader) finish() error {
 			}
 		}
 	}
-	return r.close("ltrace -f -e 'malloc+calloc+realloc+free' -o log ./a.out")
+	for _, t := range r.threads {
+		r.dropInner(t, 0)
+	}
+	r.mislabelled.report(r.builder, "ltrace mixed up calloc and realloc in %s by libc, now put right; "+recordWithLtrace+
+		" avoids that", "call")
+	return r.close(recordWithLtrace)
 }
 
 func (r *ltraceReader) replay(step ltraceStep) {
 	defer func(line int) { r.line = line }(r.line)
 	r.line = int(step.line)
-	t, c := step.thread, step.call
+	t, c := step.thread, r.relabel(step)
 	if step.start {
 		if t.old = r.take(c.ptr); c.frees() {
-			r.free(t.old)
+			r.free(t.old, "")
 		}
 	}
 	switch {
 	case !step.end || c.frees():
 	case step.result != 0:
 		r.allocated(c, t.old, step.result, "")
-	case t.old.Origin == workloads.Result: // a failed realloc keeps its block
-		r.live[c.ptr] = recordedBlock{t.old.Call, r.trace.Call(t.old.Call).Bytes()}
+	default:
+		if r.refused(c, ""); t.old.Origin == workloads.Result { // a failed realloc keeps its block
+			r.live[c.ptr] = recordedBlock{t.old.Call, r.trace.Call(t.old.Call).Bytes()}
+		}
 	}
+}
+
+// relabel undoes a fault of ltrace 0.7.3, which swaps the names of libc's own calls of calloc and
+// realloc. No count is as large as an address, and no address as small as a count.
+func (r *ltraceReader) relabel(step ltraceStep) logged {
+	const lowestAddress = 1 << 16
+	c, t := step.call, step.thread
+	switch {
+	case !step.start:
+		return t.begun
+	case c.fn == workloads.Calloc && (c.count >= lowestAddress && r.live[c.count].call > 0 || step.byLibc && c.count == 0):
+		c = logged{fn: workloads.Realloc, ptr: c.count, size: c.size}
+	case c.fn == workloads.Realloc && step.byLibc && 0 < c.ptr && c.ptr < lowestAddress:
+		c = logged{fn: workloads.Calloc, count: c.ptr, size: c.size}
+	}
+	if t.begun = c; c != step.call {
+		r.mislabelled.note(r.line)
+	}
+	return c
 }

@@ -18,11 +18,11 @@ type mtraceReader struct {
 }
 
 func newMtrace(b *builder) reader {
-	return &mtraceReader{recording: newRecording(b), labels: map[string]string{}}
+	return &mtraceReader{recording: newRecording(b, "glibc"), labels: map[string]string{}}
 }
 
 func (r *mtraceReader) read(line string) error {
-	if line[0] == '=' || isComment(line) {
+	if isComment(line) || line[0] == '=' && !strings.Contains(line, "0x") {
 		return nil
 	}
 	caller, op, args := cutCaller(line)
@@ -44,7 +44,9 @@ func (r *mtraceReader) read(line string) error {
 	case op == ">" && sizeOK && r.oldLine > 0:
 		r.returned(logged{fn: workloads.Realloc, ptr: r.old, size: size}, addr, r.label(caller))
 		r.oldLine = 0
-	case op != "!":
+	case op == "!" && sizeOK:
+		r.refused(logged{fn: workloads.Realloc, size: size}, r.label(caller))
+	default:
 		r.unreadable.note(r.line)
 	}
 	return nil

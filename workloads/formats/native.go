@@ -40,6 +40,10 @@ func newNativeReader(b *builder) *nativeReader {
 // Next, Directive and Warn make the reader a [subset.Host].
 func (r *nativeReader) Next() (string, int, bool) {
 	line, ok := r.lines.next()
+	if ok && line.long != nil {
+		r.lines.err, r.lines.number, r.lines.ahead = line.long.error, line.number, nil
+		return "", 0, false
+	}
 	return line.text, line.number, ok
 }
 
@@ -212,7 +216,10 @@ func (r *nativeReader) setHoles(line string) error {
 
 func (r *nativeReader) useHeap(settings workloads.Settings) error {
 	r.trace.Heap = settings
-	_, err := workloads.Lineup([]workloads.Settings{settings}, r.trace.Versus)
+	heaps, err := workloads.Lineup([]workloads.Settings{settings}, r.trace.Versus)
+	if err == nil {
+		_, err = r.trace.Bind(heaps)
+	}
 	return err
 }
 
@@ -226,8 +233,7 @@ func (r *nativeReader) addRival(line string) error {
 		return err
 	}
 	r.trace.Versus = append(r.trace.Versus, settings)
-	_, err = workloads.Resolve(r.trace.Heap, settings)
-	return err
+	return r.useHeap(r.trace.Heap)
 }
 
 // finish: a heap's size in M reads back in M, if the calls are in such units at all.

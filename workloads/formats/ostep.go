@@ -56,7 +56,7 @@ func (r *ostepReader) read(line string) error {
 	case ostepKeys[word] != "":
 		return r.set(word, value)
 	case word == "alloclist":
-		r.list = numberedLine{r.line, value}
+		r.list = numberedLine{r.line, value, nil}
 	case strings.HasPrefix(line, "+") || ostepList.MatchString(line):
 		return r.readList(strings.TrimPrefix(line, "-a"))
 	case strings.Contains(line, "alloc(") || strings.Contains(line, "free(") || strings.HasPrefix(line, "ptr["):

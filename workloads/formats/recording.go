@@ -1,30 +1,30 @@
 package formats
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
-	"math"
+	"slices"
 
+	"heapscope/internal/text"
 	"heapscope/workloads"
 )
 
 const recordWithValgrind = "valgrind --trace-malloc=yes ./a.out 2>&1 | heapscope -"
 
-// A recording turns a real program's calls into a trace. The recorded addresses
-// only tell which block is which.
+// A recording turns a real program's calls into a trace. The addresses tell which block is
+// which, and are kept for the recorded design.
 type recording struct {
 	*builder
-	complete   bool // the tool sees every allocation, so a strange pointer is a bug
-	live       map[uint64]recordedBlock
-	freed      map[uint64]int32 // the last block at each address
-	newlyFreed []freedBlock     // not yet in freed, which only a bad pointer needs
-	low, high  uint64           // the addresses that blocks have covered
-	unplaced   []int            // blocks whose address the log left out
-	blocks     int
-	unknown    tally
-	unseenFree tally
-	unreadable tally
-	strangers  tally
+	complete bool // the tool sees every allocation, so a strange pointer is a bug
+	mayAbort bool // it doesn't, but may show that the last pointer was bad
+	live     map[uint64]recordedBlock
+	atlas    atlas    // of every block, which only a bad pointer needs
+	unfiled  []extent // the blocks that are not in it yet
+	unplaced []int    // blocks whose address the log left out
+	blocks   int
+
+	unknown, unseenFree, unreadable, strangers tally
 }
 
 type recordedBlock struct {
@@ -32,13 +32,12 @@ type recordedBlock struct {
 	size uint64
 }
 
-func newRecording(b *builder) *recording {
-	return &recording{builder: b, live: map[uint64]recordedBlock{}, freed: map[uint64]int32{}, low: math.MaxUint64}
-}
-
-type freedBlock struct {
-	addr uint64
-	call int32
+// newRecording is for a log of some allocator's addresses.
+func newRecording(b *builder, allocator string) *recording {
+	b.trace.Allocator = allocator
+	r := &recording{builder: b, live: map[uint64]recordedBlock{}, atlas: atlas{buckets: map[bucket][]extent{}}}
+	b.overlong = &r.unreadable
+	return r
 }
 
 // A logged is an allocator call as a log has it.
@@ -52,11 +51,14 @@ type logged struct {
 func (r *recording) allocated(c logged, old workloads.Ref, addr uint64, label string) {
 	if stale, ok := r.live[addr]; ok {
 		r.unseenFree.note(r.line)
-		r.free(workloads.ResultOf(stale.call))
+		r.free(workloads.ResultOf(stale.call), r.labelOfFree(label))
 	}
 	block := r.newBlock(c, old, label)
 	r.live[addr] = block
-	r.low, r.high = min(r.low, addr), max(r.high, addr+block.size)
+	r.trace.SetAddress(block.call, addr)
+	if r.complete || r.mayAbort {
+		r.unfiled = append(r.unfiled, extent{addr, block})
+	}
 }
 
 func (r *recording) newBlock(c logged, old workloads.Ref, label string) recordedBlock {
@@ -69,7 +71,9 @@ func (r *recording) newBlock(c logged, old workloads.Ref, label string) recorded
 		}
 	}
 	r.blocks++
-	return recordedBlock{r.add(call.Numbered(r.blocks)).Call, call.Bytes()}
+	n := r.add(call.Numbered(r.blocks)).Call
+	r.trace.SetAddress(n, 0)
+	return recordedBlock{n, call.Bytes()}
 }
 
 // take resolves a pointer that is given back. It is NULL if there is nothing to
@@ -77,7 +81,6 @@ func (r *recording) newBlock(c logged, old workloads.Ref, label string) recorded
 func (r *recording) take(addr uint64) workloads.Ref {
 	if block, ok := r.live[addr]; ok {
 		delete(r.live, addr)
-		r.newlyFreed = append(r.newlyFreed, freedBlock{addr, int32(block.call)})
 		return workloads.ResultOf(block.call)
 	}
 	switch {
@@ -90,45 +93,110 @@ func (r *recording) take(addr uint64) workloads.Ref {
 	return workloads.Ref{}
 }
 
-// explain works out what a pointer is, when no live block starts at it.
-func (r *recording) explain(addr uint64) workloads.Ref {
-	for _, block := range r.newlyFreed {
-		r.freed[block.addr] = block.call
+// nearby yields the blocks around an address, and whether each is live.
+func (r *recording) nearby(addr uint64) func(yield func(extent, bool) bool) {
+	for _, e := range r.unfiled {
+		r.atlas.add(e)
 	}
-	r.newlyFreed = r.newlyFreed[:0]
-	if call, ok := r.freed[addr]; ok {
-		return workloads.ResultOf(int(call))
-	}
-	if r.low <= addr && addr < r.high {
-		for start, block := range r.live {
-			if start < addr && addr-start < block.size {
-				return workloads.Ref{Origin: workloads.Result, Call: block.call, Offset: int(addr - start)}
+	r.unfiled = r.unfiled[:0]
+	return func(yield func(extent, bool) bool) {
+		for e := range r.atlas.around(addr) {
+			if !yield(e, r.live[e.addr].call == e.call) {
+				return
 			}
 		}
 	}
-	if len(r.unplaced) > 0 {
-		call := r.unplaced[0]
-		r.unplaced, r.freed[addr] = r.unplaced[1:], int32(call)
-		return workloads.ResultOf(call)
-	}
-	return workloads.Ref{Origin: workloads.Foreign}
 }
 
-func (r *recording) free(ptr workloads.Ref) {
+func (e extent) ref(addr uint64) workloads.Ref {
+	return workloads.Ref{Origin: workloads.Result, Call: e.call, Offset: int(addr - e.addr)}
+}
+
+// explain works out what a pointer is, when no live block starts at it: the latest block
+// that did, or else part of one.
+func (r *recording) explain(addr uint64) workloads.Ref {
+	var freed, inside extent
+	for e, isLive := range r.nearby(addr) {
+		if e.addr == addr && e.call > freed.call {
+			freed = e
+		} else if isLive && e.contains(addr) {
+			inside = e
+		}
+	}
+	switch {
+	case freed.call > 0:
+		return freed.ref(addr)
+	case inside.call > 0:
+		return inside.ref(addr)
+	case len(r.unplaced) == 0:
+		return workloads.Ref{Origin: workloads.Foreign}
+	}
+	call := r.unplaced[0]
+	r.unplaced, r.unfiled = r.unplaced[1:], append(r.unfiled, extent{addr, recordedBlock{call, 1}})
+	r.trace.SetAddress(call, addr)
+	return workloads.ResultOf(call)
+}
+
+// blame finds the block that a stray read or write was meant for. That is a live one that it
+// starts in or just after, or else the latest that was there, or else the nearest.
+func (r *recording) blame(addr uint64) workloads.Ref {
+	const nullPage = 4096
+	if addr < nullPage {
+		return workloads.Ref{Origin: workloads.Cleared, Offset: int(addr)}
+	}
+	var best extent
+	var bestRank []uint64
+	for e, isLive := range r.nearby(addr) {
+		rank := []uint64{2, e.distance(addr), ^uint64(e.call)}
+		if isLive && addr-e.addr <= e.size {
+			rank[0] = 0
+		} else if e.contains(addr) {
+			rank[0] = 1
+		}
+		if bestRank == nil || slices.Compare(rank, bestRank) < 0 {
+			best, bestRank = e, rank
+		}
+	}
+	if best.call == 0 {
+		return workloads.Ref{Origin: workloads.Foreign}
+	}
+	return best.ref(addr)
+}
+
+func (r *recording) free(ptr workloads.Ref, label string) {
 	if ptr.Origin != workloads.Null {
-		r.add(workloads.Call{Func: workloads.Free, Ptr: ptr})
+		r.add(workloads.Call{Func: workloads.Free, Ptr: ptr, Label: label})
 	}
 }
 
-// returned records a whole call with its result. One that failed is skipped.
+// returned records a whole call with its result.
 func (r *recording) returned(c logged, addr uint64, label string) {
 	switch {
 	case c.frees():
-		r.free(r.take(c.ptr))
+		r.free(r.take(c.ptr), r.labelOfFree(label))
 	case addr != 0:
 		r.allocated(c, r.take(c.ptr), addr, label)
 	case c.ptr != 0 && r.live[c.ptr].call == 0 && r.complete: // it failed because its pointer was bad
-		r.add(workloads.Call{Func: workloads.Realloc, Ptr: r.explain(c.ptr), Size: c.size})
+		n := r.add(workloads.Call{Func: workloads.Realloc, Ptr: r.explain(c.ptr), Size: c.size, Label: label}).Call
+		r.trace.SetAddress(n, 0)
+	default:
+		r.refused(c, label)
+	}
+}
+
+// labelOfFree: only a line of source is worth keeping for a free.
+func (r *recording) labelOfFree(label string) string {
+	if r.trace.Sources == nil {
+		return ""
+	}
+	return label
+}
+
+// refused notes a request that got NULL. For one of no bytes that is no failure.
+func (r *recording) refused(c logged, label string) {
+	call := workloads.Call{Func: c.fn, Line: r.line, Count: c.count, Size: c.size, Label: label}
+	if call.Bytes() > 0 {
+		r.trace.Refusals = append(r.trace.Refusals, workloads.Refusal{After: r.trace.Len(), Call: call})
 	}
 }
 
@@ -136,14 +204,57 @@ func (c logged) frees() bool {
 	return c.fn == workloads.Free || c.fn == workloads.Realloc && c.size == 0 && c.ptr != 0
 }
 
-// close gives the warnings, or the advice if the log had nothing to replay.
-func (r *recording) close(advice string) error {
+// report gives the warnings.
+func (r *recording) report() {
+	r.reportRefusals()
+	r.findBuffer()
 	r.unknown.report(r.builder, "skipped %s of an address that the log never allocated; this tool misses some calls",
 		"free")
 	r.unseenFree.report(r.builder, "added %s that the log missed, since the address was handed out again", "free")
 	r.unreadable.report(r.builder, "skipped %s that looked like a call but was incomplete or garbled", "line")
 	r.strangers.report(r.builder, "the log has several processes; took the first and skipped %s of the others", "call")
-	if r.trace.Len() > 0 {
+}
+
+func (r *recording) reportRefusals() {
+	t := r.trace
+	if len(t.Refusals) == 0 {
+		return
+	}
+	first := t.Refusals[0]
+	cause := fmt.Sprintf("a request for %s failed in the real program, after call %d", text.Bytes(first.Bytes()), first.After)
+	if len(t.Refusals) > 1 {
+		cause += ", and so did " + text.Int(len(t.Refusals)-1) + " more"
+	}
+	cause = "warning: " + cause + "; the player marks it on the timeline"
+	t.Warnings = append(t.Warnings, (&Error{cmp.Or(t.FileOf(first.Call), t.Name), first.Line, cause}).Error())
+}
+
+// findBuffer looks for an early block of the size that stdio takes, which lasts to the very end.
+func (r *recording) findBuffer() {
+	const early, last = 1000, 4
+	t := r.trace
+	suspects := map[int]bool{}
+	for n := 1; n <= t.Len()-last && (n <= early || len(suspects) > 0); n++ {
+		delete(suspects, t.Source(n))
+		if n <= early && isBuffer(t.Call(n)) {
+			suspects[n] = true
+		}
+	}
+	for n := 1; n <= min(t.Len(), early) && t.Buffer == 0; n++ {
+		if suspects[n] || n > t.Len()-last && isBuffer(t.Call(n)) {
+			t.Buffer = n
+		}
+	}
+}
+
+// isBuffer: stdio takes 1,024 B for a terminal, and 4,096 B for a file or a pipe.
+func isBuffer(c workloads.Call) bool {
+	return c.Func == workloads.Malloc && (c.Size == 1024 || c.Size == 4096)
+}
+
+// close gives the warnings, or the advice if the log had nothing to replay.
+func (r *recording) close(advice string) error {
+	if r.report(); r.trace.Len()+len(r.trace.Refusals) > 0 {
 		return nil
 	}
 	r.line = 1

@@ -16,10 +16,12 @@ import (
 // "a ID SIZE", "r ID SIZE" and "f ID".
 type repReader struct {
 	*builder
-	header     []uint64
-	headerLine int
-	blocks     idtable.Table // the call that allocated each id; negated once it is freed
-	highestID  int
+	header           []uint64
+	headerLine       int
+	blocks           idtable.Table // the call that allocated each id; negated once it is freed
+	highestID        int
+	lastSize         string
+	sizeless, unused tally
 }
 
 func newRep(b *builder) reader { return &repReader{builder: b} }
@@ -41,7 +43,11 @@ func (r *repReader) read(line string) error {
 			return r.free(id)
 		}
 	case "a", "A", "r", "R":
-		if size != "" && rest == "" {
+		if size == "" && id != "" && r.lastSize != "" { // the lab's driver keeps the size that it last read
+			size = r.lastSize
+			r.sizeless.note(r.line)
+		}
+		if r.lastSize = size; size != "" && rest == "" {
 			return r.allocate(op == "r" || op == "R", id, size)
 		}
 	}
@@ -87,7 +93,8 @@ func (r *repReader) allocate(resize bool, idWord, sizeWord string) error {
 }
 
 func (r *repReader) free(idWord string) error {
-	call := workloads.Call{Func: workloads.Free}
+	// The lab frees NULL on purpose, so that is no mistake.
+	call := workloads.Call{Func: workloads.Free, Ptr: workloads.Ref{Origin: workloads.Cleared}}
 	if idWord != "-1" {
 		id, err := parseID(idWord)
 		if err != nil {
@@ -95,10 +102,11 @@ func (r *repReader) free(idWord string) error {
 		}
 		block := max(r.blocks.Get(id), -r.blocks.Get(id))
 		if block == 0 {
-			return fmt.Errorf("id %d is freed, but was never allocated", id)
+			r.unused.note(r.line)
+		} else {
+			r.blocks.Set(id, -block)
+			call.Ptr = workloads.ResultOf(int(block))
 		}
-		r.blocks.Set(id, -block)
-		call.Ptr = workloads.ResultOf(int(block))
 	}
 	r.add(call)
 	return nil
@@ -107,6 +115,8 @@ func (r *repReader) free(idWord string) error {
 // finish holds the header to the body. Courses differ on the first and last of
 // four numbers, but the middle two are always the ids and the calls.
 func (r *repReader) finish() error {
+	r.sizeless.report(r.builder, "took the size of the request before for %s with none, as the lab's driver does", "line")
+	r.unused.report(r.builder, "took %s of an id that was never allocated for free(NULL)", "free")
 	counts := r.header
 	if len(counts) == 4 {
 		counts = counts[1:3]

@@ -1,24 +1,35 @@
 package formats
 
 import (
+	"slices"
 	"strings"
 
 	"heapscope/workloads"
 )
 
-// A valgrindReader reads the output of valgrind --trace-malloc=yes. Valgrind
-// prints a call and its result separately, so an inner call, a warning or a whole
-// error report can come between them.
+// A valgrindReader reads the output of valgrind --trace-malloc=yes. Valgrind prints a call
+// and its result separately, so an inner call, a whole error report or another thread's
+// calls can come between them.
 type valgrindReader struct {
 	*recording
-	pid         string
-	pending     logged // the call that waits for its result
-	pendingLine int    // 0 if there is none
+	pid     string
+	pending []pendingCall // those that wait for a result, latest last
+	guessed tally
+}
+
+type pendingCall struct {
+	logged
+	line     int
+	ignored  bool // its result says nothing of the heap
+	optional bool // some versions print none
+	passed   bool // another thread's call came before its result
 }
 
 func newValgrind(b *builder) reader {
-	r := &valgrindReader{recording: newRecording(b)}
+	r := &valgrindReader{recording: newRecording(b, "valgrind's malloc")}
 	r.complete = true
+	b.trace.Caveat = "valgrind replaces malloc, so these addresses are its own and not glibc's; " +
+		"heapscope record gives the real ones"
 	return r
 }
 
@@ -66,9 +77,9 @@ func (r *valgrindReader) readOther(line string) error {
 	case isReport && r.pid == "":
 		r.pid = pid
 	case isReport:
-	case r.pendingLine > 0 && strings.HasPrefix(line, "= 0x"):
+	case len(r.pending) > 0 && strings.HasPrefix(line, "= 0x"):
 		r.readCalls(line)
-	case mentionsCall(line) && (strings.Contains(line, "0x") || strings.Contains(line, "--")):
+	case mentionsCall(line) && (strings.Contains(line, "0x") || strings.Contains(line, "-")):
 		r.unreadable.note(r.line)
 	}
 	return nil
@@ -87,12 +98,17 @@ func (r *valgrindReader) readCalls(rest string) {
 		name = strings.TrimSpace(name)
 		a, known := findAllocator(name)
 		if !known {
-			if opened && closed && strings.HasPrefix(name, "mall") { // malloc_usable_size and mallinfo
-				r.pendingLine, rest = 0, after
+			if opened && closed && isQuery(name) {
+				if rest = after; strings.HasSuffix(name, "size") {
+					r.wait(pendingCall{ignored: true})
+				}
 				continue
 			}
 			r.skipText(rest)
 			return
+		}
+		if name == "posix_memalign" && strings.Count(args, ",") == 2 { // newer versions print its first argument
+			a.size++
 		}
 		c, ok := a.parse(args)
 		if !ok || !closed {
@@ -106,55 +122,95 @@ func (r *valgrindReader) readCalls(rest string) {
 
 // skipText passes over output that is no call, but may end in a call's result.
 func (r *valgrindReader) skipText(rest string) {
-	if i := strings.LastIndex(rest, " = 0x"); i >= 0 && r.pendingLine > 0 {
+	if i := strings.LastIndex(rest, " = 0x"); i >= 0 && len(r.pending) > 0 && !resemblesCall.MatchString(rest) {
 		r.readResult(rest[i+3:])
-	} else if i >= 0 || mentionsCall(rest) {
+	} else if i >= 0 || resemblesCall.MatchString(rest) {
 		r.unreadable.note(r.line)
 	}
 }
 
+// isQuery reports whether a function only asks about the heap, or tunes it.
+func isQuery(name string) bool {
+	return slices.Contains([]string{
+		"malloc_usable_size", "malloc_size", "mallinfo", "mallinfo2", "mallopt", "malloc_trim", "malloc_stats",
+	}, name)
+}
+
 func (r *valgrindReader) begin(name string, c logged) {
-	switch outer := r.pending; {
-	case r.pendingLine > 0 && outer.fn == workloads.Realloc && outer.ptr == 0 && c.fn == workloads.Malloc:
-		// realloc(0x0,n)malloc(n): one call, with one result.
+	r.settleOptional()
+	// realloc prints its inner call: realloc(0x0,n)malloc(n), or realloc(p,0)free(p).
+	outer := slices.IndexFunc(r.pending, func(p pendingCall) bool {
+		return p.fn == workloads.Realloc && !p.ignored && p.ptr == c.ptr && p.size == c.size && c.fn != p.fn &&
+			c.fn != workloads.Calloc
+	})
+	switch {
 	case c.fn == workloads.Free:
-		// This is also the inner free of realloc(p,0), whose result says nothing.
-		if outer.frees() {
-			r.pendingLine = 0
+		if r.returned(c, 0, ""); outer >= 0 && c.ptr != 0 {
+			r.pending[outer].ignored = true
 		}
-		r.returned(c, 0, "")
-	case name == "posix_memalign":
-		// Newer versions print no result for it. Its block is known by its free.
-		r.unplaced = append(r.unplaced, r.newBlock(c, workloads.Ref{}, "").call)
+	case outer >= 0:
+		call := r.pending[outer]
+		r.pending = append(slices.Delete(r.pending, outer, outer+1), call)
+	case c.fn == workloads.Calloc && (workloads.Call{Func: c.fn, Count: c.count, Size: c.size}).Bytes() == 1<<64-1:
+		r.refused(c, "") // the product overflows, and no result is printed
 	default:
-		r.abandon()
-		r.pending, r.pendingLine = c, r.line
+		r.wait(pendingCall{logged: c, optional: name == "posix_memalign"})
 	}
 }
 
-// abandon gives up on the pending call. A calloc whose product overflows is
-// expected to have no result.
-func (r *valgrindReader) abandon() {
-	const impossible = 1 << 62
-	call := workloads.Call{Func: r.pending.fn, Count: r.pending.count, Size: r.pending.size}
-	if r.pendingLine > 0 && call.Bytes() < impossible {
-		r.unreadable.note(r.pendingLine)
+func (r *valgrindReader) wait(call pendingCall) {
+	const mostThreads = 500
+	if len(r.pending) == mostThreads {
+		r.abandon(r.pending[0])
+		r.pending = r.pending[1:]
 	}
-	r.pendingLine = 0
+	for i := range r.pending {
+		r.pending[i].passed = true
+	}
+	call.line = r.line
+	r.pending = append(r.pending, call)
 }
 
+// settleOptional takes a posix_memalign that got no result. Its block is known by its free.
+func (r *valgrindReader) settleOptional() {
+	if last := len(r.pending) - 1; last >= 0 && r.pending[last].optional {
+		call := r.pending[last]
+		r.pending = r.pending[:last]
+		r.onLine(call.line, func() { r.unplaced = append(r.unplaced, r.newBlock(call.logged, workloads.Ref{}, "").call) })
+	}
+}
+
+func (r *valgrindReader) abandon(call pendingCall) {
+	if !call.ignored {
+		r.unreadable.note(call.line)
+	}
+}
+
+// readResult gives a result to the latest call that waits. If several threads were stopped in
+// the middle of one, nothing says whose it is.
 func (r *valgrindReader) readResult(word string) {
 	addr, ok := parseAddress(word)
-	if r.pendingLine == 0 || !ok {
+	last := len(r.pending) - 1
+	if last < 0 || !ok {
+		if strings.HasPrefix(word, "0x") && word != "0x0" {
+			r.unreadable.note(r.line)
+		}
 		return
 	}
-	line := r.line
-	r.line = r.pendingLine
-	r.returned(r.pending, addr, "")
-	r.line, r.pendingLine = line, 0
+	call := r.pending[last]
+	if r.pending = r.pending[:last]; call.passed && last > 0 {
+		r.guessed.note(r.line)
+	}
+	if !call.ignored {
+		r.onLine(call.line, func() { r.returned(call.logged, addr, "") })
+	}
 }
 
 func (r *valgrindReader) finish() error {
-	r.abandon()
+	r.settleOptional()
+	for _, call := range r.pending {
+		r.abandon(call)
+	}
+	r.guessed.report(r.builder, "several threads were inside a call at once, so %s may be another's", "result")
 	return r.close(recordWithValgrind)
 }

@@ -22,7 +22,7 @@ import (
 // where failed reports that this matters, Write keeps the old pointer with GNU
 // C's "?:", so that the file replays to the same heap.
 func Write(w io.Writer, t *workloads.Trace, heaps []alloc.Config, failed func(call int) bool) error {
-	heaps = slices.DeleteFunc(slices.Clone(heaps), func(c alloc.Config) bool { return c.Record != nil })
+	heaps = slices.DeleteFunc(slices.Clone(heaps), func(c alloc.Config) bool { return c.Design == alloc.Recorded })
 	if len(heaps) == 0 {
 		own, _ := workloads.Resolve(t.Heap)
 		heaps = append(heaps, own)
@@ -39,6 +39,8 @@ func Write(w io.Writer, t *workloads.Trace, heaps []alloc.Config, failed func(ca
 			statement = t.Statement(n)
 			if c := t.Call(n); c.Keep && failed(n) {
 				statement += " ?: " + t.Spell(c.Ptr)
+			} else if c.Func == workloads.Free && c.Ptr.Origin == workloads.Cleared {
+				statement = "free(none = NULL)" // as free(NULL) it would be a fault
 			}
 		}
 		out.WriteString(statement)

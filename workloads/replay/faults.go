@@ -72,3 +72,18 @@ func (p *Player) Bug() (first *alloc.Bug) {
 	}
 	return first
 }
+
+// RefusalAt is the position of one of the trace's refusals, counted from 1.
+func (p *Player) RefusalAt(refusal int) Position {
+	after := p.Trace.Refusals[refusal-1].After
+	return Position{Call: after + 1, Index: refusal - 1 - p.Trace.RefusalsBefore(after)}
+}
+
+// RefusalsSeen counts the refusals up to and including the current frame.
+func (p *Player) RefusalsSeen() int {
+	f := p.Lead().frame
+	if f.Refusal > 0 {
+		return f.Refusal
+	}
+	return p.Trace.RefusalsBefore(f.Call)
+}

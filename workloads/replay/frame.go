@@ -43,8 +43,9 @@ type Frame struct {
 	Shift      int         // +1 if the table's rows after Focus have moved down, -1 if up
 	Prev, Next alloc.Block // the neighbours in the list of a hole that has just joined or left it
 
-	Move int // of the trace, counted from 1, if the frame shows one; it comes before its call, if any
-	Lost int // how many blocks the program has just lost its last pointer to
+	Move    int // of the trace, counted from 1, if the frame shows one; it comes before its call, if any
+	Refusal int // the same, for a request that failed in the real program
+	Lost    int // how many blocks the program has just lost its last pointer to
 
 	Act alloc.Act // of a recorded allocator, if the frame shows one
 	Old uint64    // what its store has overwritten
@@ -52,6 +53,9 @@ type Frame struct {
 
 // Last reports whether the frame ends its call.
 func (f Frame) Last() bool { return f.Step == Opening || f.Step >= Done }
+
+// Between reports whether the frame shows something that comes before its call.
+func (f Frame) Between() bool { return f.Move > 0 || f.Refusal > 0 }
 
 // A Position is a frame of a call. Call 0 is the opening, and the call after the
 // trace's last is the closing.

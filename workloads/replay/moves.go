@@ -70,6 +70,9 @@ func (r *Runner) lookAfresh() {
 // that leads to it now, so that no two blocks share one.
 func (r *Runner) nameOf(call int) string {
 	s, given := r.sight, r.Trace.NameOf(call)
+	if c := r.Trace.Call(call); r.Trace.FileOf(c) != "" {
+		return c.Label
+	}
 	if s == nil || s.calling && call == r.done {
 		return given
 	}

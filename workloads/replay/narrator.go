@@ -33,6 +33,7 @@ type narrator struct {
 func (l *Lane) narrate(yield func(Frame) bool) {
 	r := l.Runner
 	n := &narrator{Teller: r.teller(), at: Position{Call: r.done + 1}, yield: yield}
+	n.showRefusals()
 	if n.showMoves(r); n.stopped {
 		return
 	}
@@ -55,6 +56,13 @@ func (l *Lane) narrate(yield func(Frame) bool) {
 		n.showFault(o)
 	} else {
 		n.showResult(o)
+	}
+}
+
+// showRefusals gives a frame to each request that the real program made in vain before this call.
+func (n *narrator) showRefusals() {
+	for i := n.Trace.RefusalsBefore(n.at.Call - 1); i < n.Trace.RefusalsBefore(n.at.Call) && !n.stopped; i++ {
+		n.show(Frame{Step: Check, Refusal: i + 1}, n.Refused(n.Trace.Refusals[i].Call))
 	}
 }
 
@@ -90,9 +98,13 @@ func (n *narrator) hear(e alloc.Event) {
 		n.show(f, n.Swept())
 	case alloc.Grew:
 		n.place = -1
-		n.show(f, n.Grew(e.Block))
+		if !n.Heap.Config().Record.Inferred() { // for which nobody saw any memory taken
+			n.show(f, n.Grew(e.Block))
+		}
 	case alloc.Shrank:
-		n.show(f, n.Shrank(e.Block))
+		if !n.Heap.Config().Record.Inferred() {
+			n.show(f, n.Shrank(e.Block))
+		}
 	case alloc.Stored:
 		n.show(f, n.Stored(e.Act, e.Old))
 	case alloc.Loaded:

@@ -37,6 +37,9 @@ func NewRunner(trace *workloads.Trace, config alloc.Config) (*Runner, error) {
 		return nil, err
 	}
 	r := &Runner{Heap: heap, results: results{wide: config.Record != nil, refused: map[int]int{}}}
+	if config.Record.Inferred() { // real addresses are known by their hexadecimal
+		r.radix = text.Hex
+	}
 	r.Continue(trace)
 	return r, nil
 }
@@ -160,7 +163,7 @@ func (r *Runner) call(c *workloads.Call, p alloc.Pointer) (alloc.Pointer, error)
 	switch {
 	case c.Value != workloads.Ref{}:
 		return alloc.Pointer{}, r.Heap.Write(p, r.bytesOf(c.Value))
-	case c.Data == "": // a read, or a store whose place in its block is unknown
+	case c.Data == "": // a read, or a store whose bytes or whose place is unknown
 		return alloc.Pointer{}, r.Heap.Load(p, c.Size)
 	}
 	return alloc.Pointer{}, r.Heap.Write(p, []byte(c.Data))

@@ -31,10 +31,10 @@ func (p *Player) Hex() bool { return p.Lanes[0].radix == text.Hex }
 
 // SetHex changes that, and tells the current frame again.
 func (p *Player) SetHex(hex bool) {
-	if hex == p.Hex() {
-		return
-	}
 	p.each(func(l *Lane) {
+		if hex == (l.radix == text.Hex) {
+			return
+		}
 		l.radix = text.Decimal
 		if hex {
 			l.radix = text.Hex

@@ -1,30 +1,28 @@
-/* Under -fsanitize=thread atomic operations are calls too. The driver has one
- * thread, so plain ones will do. This file is linked only where it is needed. */
+/* Under -fsanitize=thread atomic operations are calls too. This file is linked only where
+ * it is needed. */
 #include <stdint.h>
 
-#define UPDATE(bits, name, value)                                                        \
-  uint##bits##_t __tsan_atomic##bits##_##name(uint##bits##_t *p, uint##bits##_t v) {     \
-    uint##bits##_t old = *p;                                                             \
-    *p = value;                                                                          \
-    return old;                                                                          \
+#define ORDER __ATOMIC_SEQ_CST
+
+#define UPDATE(T, bits, name, builtin) \
+  T __tsan_atomic##bits##_##name(T *p, T v) { return __atomic_##builtin(p, v, ORDER); }
+
+#define SWAP(T, bits, name)                                                 \
+  int __tsan_atomic##bits##_##name(T *p, T *expected, T v) {                \
+    return __atomic_compare_exchange_n(p, expected, v, 0, ORDER, ORDER);    \
   }
 
-#define SWAP(bits, name)                                                                                 \
-  int __tsan_atomic##bits##_##name(uint##bits##_t *p, uint##bits##_t *expected, uint##bits##_t v) {      \
-    if (*p != *expected) return *expected = *p, 0;                                                       \
-    return *p = v, 1;                                                                                    \
-  }
+#define ATOMICS(T, bits)                                                                                      \
+  T __tsan_atomic##bits##_load(T *p) { return __atomic_load_n(p, ORDER); }                                    \
+  void __tsan_atomic##bits##_store(T *p, T v) { __atomic_store_n(p, v, ORDER); }                              \
+  T __tsan_atomic##bits##_compare_exchange_val(T *p, T expected, T v) {                                       \
+    return __atomic_compare_exchange_n(p, &expected, v, 0, ORDER, ORDER), expected;                           \
+  }                                                                                                           \
+  UPDATE(T, bits, exchange, exchange_n) UPDATE(T, bits, fetch_add, fetch_add)                                 \
+  UPDATE(T, bits, fetch_sub, fetch_sub) UPDATE(T, bits, fetch_and, fetch_and)                                 \
+  UPDATE(T, bits, fetch_or, fetch_or) UPDATE(T, bits, fetch_xor, fetch_xor)                                   \
+  SWAP(T, bits, compare_exchange_strong) SWAP(T, bits, compare_exchange_weak)
 
-#define ATOMICS(bits)                                                                                    \
-  uint##bits##_t __tsan_atomic##bits##_load(uint##bits##_t *p) { return *p; }                            \
-  uint##bits##_t __tsan_atomic##bits##_compare_exchange_val(uint##bits##_t *p, uint##bits##_t expected,  \
-                                                            uint##bits##_t v) {                          \
-    return *p == expected ? (*p = v, expected) : *p;                                                     \
-  }                                                                                                      \
-  UPDATE(bits, store, v) UPDATE(bits, exchange, v) UPDATE(bits, fetch_add, old + v)                      \
-  UPDATE(bits, fetch_sub, old - v) UPDATE(bits, fetch_and, old & v) UPDATE(bits, fetch_or, old | v)      \
-  UPDATE(bits, fetch_xor, old ^ v) SWAP(bits, compare_exchange_strong) SWAP(bits, compare_exchange_weak)
-
-ATOMICS(8) ATOMICS(16) ATOMICS(32) ATOMICS(64)
-void __tsan_atomic_thread_fence(void) {}
+ATOMICS(uint8_t, 8) ATOMICS(uint16_t, 16) ATOMICS(uint32_t, 32) ATOMICS(uint64_t, 64)
+void __tsan_atomic_thread_fence(void) { __atomic_thread_fence(ORDER); }
 void __tsan_atomic_signal_fence(void) {}

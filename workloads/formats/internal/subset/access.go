@@ -37,7 +37,7 @@ func (m *machine) read(p place) (value, bool) {
 	}
 	strays := m.strays(p, p.width())
 	if strays {
-		m.emit(workloads.Call{Func: workloads.Load, Ptr: p.ref, Size: uint64(p.width())})
+		m.emit(workloads.Call{Func: workloads.Load, Ptr: p.ref, Size: uint64(p.width()), Unsized: p.path != ""})
 	}
 	if named, wasNamed := m.loose.get(p.name); !ok && wasNamed && !p.star {
 		m.doubt("%s has no value here in C: it is taken for what that name was last given", text.Quote(p.name))
@@ -200,7 +200,7 @@ func (m *machine) pointerAt(o *object, at spot) (held heldPointer, ok bool) {
 func (m *machine) storePointer(p place, o *object, v value) {
 	at := p.pointerSpot()
 	if m.strays(p, p.width()) || o != nil && p.object != nil && o.name == "" {
-		c := workloads.Call{Func: workloads.Store, Ptr: p.ref, Size: uint64(p.width())}
+		c := workloads.Call{Func: workloads.Store, Ptr: p.ref, Size: uint64(p.width()), Unsized: at.path != ""}
 		if at.path == "" {
 			c.Value = v.ref
 		}

@@ -2,6 +2,7 @@ package prose
 
 import (
 	"fmt"
+	"strings"
 
 	"heapscope/alloc"
 	"heapscope/internal/text"
@@ -13,6 +14,9 @@ func (t Teller) Opening() string {
 	switch hole := t.Heap.Hole(0); {
 	case t.recorded() && t.Heap.Knows(alloc.Stores):
 		return fmt.Sprintf("This is the heap of %s. Each of its stores is a step, and so is each run of reads.",
+			t.allocator())
+	case t.Heap.Config().Record.Inferred():
+		return fmt.Sprintf("Each block is drawn where %s put it. Its metadata and its free blocks are somewhere in the gaps.",
 			t.allocator())
 	case t.recorded():
 		return fmt.Sprintf("This is the heap of %s. Its own metadata is somewhere in the gaps.", t.allocator())
@@ -41,12 +45,13 @@ func (t Teller) Closing(faults int) string {
 	if s.Live > 0 {
 		leaks = fmt.Sprintf("Leaked: %s, %s.", text.Count(s.Live, "block"), t.bytes(s.Requested))
 	}
-	return fmt.Sprintf("The end: %s, %s. %s", text.Count(s.Calls, "call"), text.Count(faults, "fault"), leaks)
+	return strings.TrimSpace(fmt.Sprintf("The end: %s, %s. %s %s",
+		text.Count(s.Calls, "call"), text.Count(faults, "fault"), leaks, t.Trace.Ending))
 }
 
 // Allocated ends a call that returned a block.
 func (t Teller) Allocated(o Outcome, b alloc.Block) string {
-	name, size, addr := t.name(b.Call), t.bytes(b.Requested()), t.addr(o.Result.Addr())
+	name, size, addr := t.opener(b.Call), t.bytes(b.Requested()), t.addr(o.Result.Addr())
 	switch {
 	case o.Freed > 0 && o.Result.Addr() == o.Argument.Addr():
 		return fmt.Sprintf("%s now has %s, still at address %s.", name, size, addr)
@@ -70,7 +75,7 @@ func (t Teller) Allocated(o Outcome, b alloc.Block) string {
 
 // Freed ends a free, with what has become of the block, and why no more.
 func (t Teller) Freed(old, hole alloc.Block) string {
-	return t.name(old.Call) + " is free. " + t.aftermath(old, hole)
+	return t.opener(old.Call) + " is free. " + t.aftermath(old, hole)
 }
 
 func (t Teller) aftermath(old, hole alloc.Block) string {
@@ -80,6 +85,8 @@ func (t Teller) aftermath(old, hole alloc.Block) string {
 	walled := partition.Size > 0 && (!before || hole.Addr == partition.Addr) &&
 		(!after || hole.End() == partition.End())
 	switch touches := before || after; {
+	case !hole.Exists() && config.Record.Inferred():
+		return "It lay far from any other, so its memory is no longer drawn."
 	case !hole.Exists():
 		return "Its memory has gone back to the system."
 	case t.recorded():

@@ -87,11 +87,11 @@ func (Teller) realloced(o Outcome) string {
 func (t Teller) misplaced(o Outcome) string {
 	switch f := o.Fault; {
 	case f.Kind == alloc.Overlap:
-		return fmt.Sprintf("%s returned %s for %s, which overlaps %s (line %d).",
-			t.allocator(), t.addr(f.Addr), t.request(o.Bytes()), t.name(f.Block.Call), t.line(f.Block))
+		return fmt.Sprintf("%s returned %s for %s, which overlaps %s.",
+			t.allocator(), t.addr(f.Addr), t.request(o.Bytes()), t.placed(f.Block))
 	case f.Block.Used():
-		return fmt.Sprintf("%s gave memory back to the system while %s (line %d) was still in it.",
-			t.allocator(), t.name(f.Block.Call), t.line(f.Block))
+		return fmt.Sprintf("%s gave memory back to the system while %s was still in it.",
+			t.allocator(), t.placed(f.Block))
 	}
 	return fmt.Sprintf("%s returned %s for %s, but doesn't hold all of those bytes.",
 		t.allocator(), t.addr(o.Fault.Addr), t.request(o.Bytes()))
@@ -105,8 +105,8 @@ func (t Teller) outside(o Outcome) string {
 	}
 	switch addr := o.Argument.Addr(); {
 	case o.Argument.IsNull() && o.Ptr.Origin == workloads.Result:
-		return fmt.Sprintf("%s is NULL, because line %d returned no block, so this pointer is not into the heap.",
-			t.name(o.Ptr.Call), t.Trace.Call(o.Ptr.Call).Line)
+		return fmt.Sprintf("%s is NULL, because %s returned no block, so this pointer is not into the heap.",
+			t.opener(o.Ptr.Call), t.where(o.Ptr.Call))
 	case o.Argument.IsNull():
 		return "The pointer is NULL, which is not in the heap."
 	case o.Ptr.Origin == workloads.Foreign:
@@ -127,13 +127,13 @@ func (t Teller) doubleFree(o Outcome) string {
 		return subject + " is already free."
 	}
 	if o.Argument.Call > 0 && o.Argument.Offset == 0 {
-		subject = t.name(o.Argument.Call)
+		subject = t.opener(o.Argument.Call)
 	}
 	sentence := subject + " was already " + t.freedOn(earlier)
 	switch {
 	case f.Block.Used():
-		return fmt.Sprintf("%s. Address %s now belongs to %s (line %d), which a real free would corrupt.",
-			sentence, t.addr(f.Addr), t.name(f.Block.Call), t.line(f.Block))
+		return fmt.Sprintf("%s. Address %s now belongs to %s, which a real free would corrupt.",
+			sentence, t.addr(f.Addr), t.placed(f.Block))
 	case t.Heap.Payload(f.Block) != f.Addr && !t.recorded():
 		return fmt.Sprintf("%s, and has since merged into the hole at %s.", sentence, t.addr(f.Block.Addr))
 	}
@@ -162,15 +162,15 @@ func (t Teller) freedOn(call int) string {
 	}
 	c := t.Trace.Call(call)
 	if c.Func == workloads.Realloc {
-		return fmt.Sprintf("given to realloc on line %d", c.Line)
+		return "given to realloc on " + t.where(call)
 	}
-	return fmt.Sprintf("freed on line %d", c.Line)
+	return "freed on " + t.where(call)
 }
 
 // touches begins a sentence about a read or a write.
 func (t Teller) touches(o Outcome) string {
 	size := t.request(o.Size)
-	if o.Func >= workloads.Store && o.Data == "" && o.Size == 1 { // or more, if its type is unknown
+	if o.Unsized {
 		size = "memory"
 	}
 	switch o.Func {
@@ -187,7 +187,7 @@ func (t Teller) overflow(o Outcome) string {
 	if !b.Used() {
 		return fmt.Sprintf("%s at address %s, which is in no block.", writes, t.addr(o.Fault.Addr))
 	}
-	name, offset := t.name(b.Call), o.Fault.Addr-t.Heap.Payload(b)
+	name, offset := t.subject(b.Call), o.Fault.Addr-t.Heap.Payload(b)
 	if offset < 0 {
 		return fmt.Sprintf("%s, starting %s before %s.", writes, t.bytes(-offset), name)
 	}
@@ -195,7 +195,7 @@ func (t Teller) overflow(o Outcome) string {
 	if offset > 0 {
 		where = fmt.Sprintf("at offset %s of", t.size(offset))
 	}
-	if o.Func >= workloads.Store && o.Data == "" && o.Size == 1 {
+	if o.Unsized {
 		return fmt.Sprintf("%s %s %s, which asked for only %s.", writes, where, name, t.bytes(b.Requested()))
 	}
 	beyond := o.Size - uint64(max(0, b.Requested()-offset))
@@ -210,19 +210,20 @@ func (t Teller) useAfterFree(o Outcome) string {
 	}
 	if refused := t.Past.RefusedFree(o.Argument.Call); refused > 0 && !o.Fault.Block.Exists() {
 		return fmt.Sprintf("%s through %s, which was given to free on line %d.",
-			writes, t.name(o.Argument.Call), t.Trace.Call(refused).Line)
+			writes, t.subject(o.Argument.Call), t.Trace.Call(refused).Line)
 	}
-	sentence := fmt.Sprintf("%s through %s, which was %s.",
-		writes, t.name(o.Argument.Call), t.freedOn(t.Past.FreedBy(o.Argument.Call)))
+	way := map[bool]string{false: "through", true: "in"}[t.Trace.FileOf(o.Call) != ""]
+	sentence := fmt.Sprintf("%s %s %s, which was %s.",
+		writes, way, t.subject(o.Argument.Call), t.freedOn(t.Past.FreedBy(o.Argument.Call)))
 	if now := t.Heap.BlockAt(o.Fault.Addr); now.Used() {
-		sentence += fmt.Sprintf(" Those bytes now belong to %s.", t.name(now.Call))
+		sentence += fmt.Sprintf(" Those bytes now belong to %s.", t.subject(now.Call))
 	}
 	return sentence
 }
 
 // trampled says what metadata a write has damaged.
 func (t Teller) trampled(o Outcome) string {
-	if t.recorded() && o.Func != workloads.Load {
+	if t.recorded() && o.Func != workloads.Load && !t.Heap.Config().Record.Inferred() {
 		return " The write is left out, so as not to harm " + t.allocator() + "."
 	}
 	var first alloc.Damage
@@ -272,7 +273,7 @@ func (t Teller) locate(addr int) string {
 	case offset < 0:
 		return "inside the header of " + t.name(b.Call)
 	default:
-		return fmt.Sprintf("%s into %s (line %d)", t.bytes(offset), t.name(b.Call), t.line(b))
+		return fmt.Sprintf("%s into %s", t.bytes(offset), t.placed(b))
 	}
 }
 
@@ -290,7 +291,7 @@ func (t Teller) Remedy(remedy alloc.Remedy) string {
 	for i, b := range remedy.Blocks {
 		bytes += b.Requested()
 		if i < listed {
-			names = append(names, fmt.Sprintf("%s (line %d)", t.name(b.Call), t.line(b)))
+			names = append(names, t.placed(b))
 		}
 	}
 	if more := len(remedy.Blocks) - listed; more > 0 {
@@ -298,4 +299,22 @@ func (t Teller) Remedy(remedy alloc.Remedy) string {
 	}
 	return fmt.Sprintf("Cheapest fix: free %s, %s, for a hole that holds %s.",
 		text.List(names, "and"), t.bytes(bytes), t.holds(alloc.Block{Size: remedy.Size}))
+}
+
+// Refused tells of a request that got NULL in the real program.
+func (t Teller) Refused(c workloads.Call) string {
+	request, s := t.request(c.Bytes()), t.Heap.Stats()
+	if c.Func == workloads.Calloc && c.Bytes() == math.MaxUint64 {
+		request = text.Int(c.Count) + " × " + t.request(c.Size)
+	}
+	sentence := fmt.Sprintf("In the real program this request for %s got NULL.", request)
+	switch {
+	case !t.Heap.Config().Record.Inferred():
+		return fmt.Sprintf("%s It is not replayed. On this heap %s are free, and the largest hole holds %s.",
+			sentence, t.bytes(s.FreeBytes), t.bytes(s.LargestFree))
+	case s.Holes == 0:
+		return sentence + " There is no gap between its blocks."
+	}
+	return fmt.Sprintf("%s The gaps between its blocks come to %s, and the largest is %s.",
+		sentence, t.bytes(s.FreeBytes), t.bytes(s.LargestHole))
 }

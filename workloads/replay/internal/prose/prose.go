@@ -53,6 +53,33 @@ func (t Teller) recorded() bool             { return !t.Heap.Knows(alloc.FreeLis
 // name keeps a long variable from crowding a sentence out.
 func (t Teller) name(call int) string { return text.Clip(t.Name(call), 32) }
 
+// where is a call's line, with its file if the trace is a recording.
+func (t Teller) where(call int) string { return text.Clip(t.Trace.Where(t.Trace.Call(call)), 40) }
+
+// placed is a block's name with its line, unless it is named by that.
+func (t Teller) placed(b alloc.Block) string {
+	if t.Trace.FileOf(t.Trace.Call(b.Call)) != "" {
+		return t.subject(b.Call)
+	}
+	return fmt.Sprintf("%s (line %d)", t.name(b.Call), t.line(b))
+}
+
+// subject is a block's name where a line of source would not do for one.
+func (t Teller) subject(call int) string {
+	if t.Trace.FileOf(t.Trace.Call(call)) != "" {
+		return "the block from " + t.name(call)
+	}
+	return t.name(call)
+}
+
+// opener is the same, to begin a sentence.
+func (t Teller) opener(call int) string {
+	if t.Trace.FileOf(t.Trace.Call(call)) != "" {
+		return "The block from " + t.name(call)
+	}
+	return t.name(call)
+}
+
 // allocator is whose record the heap follows.
 func (t Teller) allocator() string { return text.Safe(text.Clip(t.Heap.Config().Record.Name(), 32)) }
 

@@ -1,0 +1,77 @@
+package cc
+
+import (
+	"context"
+	"debug/elf"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+)
+
+// Command makes an unmodified program ready to record, by building a library to preload.
+func Command(ctx context.Context, argv []string) (*Subject, error) {
+	if runtime.GOOS != "linux" {
+		return nil, errors.New("recording a command needs Linux; elsewhere, use: heapscope record FILE.c")
+	}
+	path, err := exec.LookPath(argv[0])
+	if _, statErr := os.Stat(argv[0]); err != nil && statErr == nil && !strings.Contains(argv[0], "/") {
+		return nil, fmt.Errorf("%s: no such command; for the file in this folder, write ./%[1]s", argv[0])
+	} else if err != nil {
+		return nil, fmt.Errorf("%s: no such command, or it can't be run", argv[0])
+	}
+	if err := checkPreloadable(path); err != nil {
+		return nil, fmt.Errorf("%s %w. If you have its source, use: heapscope record FILE.c", argv[0], err)
+	}
+	s, err := newSubject(filepath.Base(path))
+	if err != nil {
+		return nil, err
+	}
+	library, err := buildPreload(ctx, s.work)
+	if err != nil {
+		s.Close()
+		return nil, err
+	}
+	s.cmd = exec.Command(path, argv[1:]...)
+	s.cmd.Args[0] = argv[0]
+	s.cmd.Env = append(os.Environ(), strings.TrimSpace("LD_PRELOAD="+library+" "+os.Getenv("LD_PRELOAD")))
+	return s, nil
+}
+
+// checkPreloadable says why the system would ignore a preloaded library.
+func checkPreloadable(path string) error {
+	if info, err := os.Stat(path); err == nil && info.Mode()&(fs.ModeSetuid|fs.ModeSetgid) != 0 {
+		return errors.New("is setuid or setgid, so the system would not load a recorder into it")
+	}
+	f, err := elf.Open(path)
+	if err != nil {
+		return nil // it may be a script
+	}
+	defer f.Close()
+	if !slices.ContainsFunc(f.Progs, func(p *elf.Prog) bool { return p.Type == elf.PT_INTERP }) {
+		return errors.New("is statically linked, so nothing can come between it and its malloc")
+	}
+	if f.Class != elf.ELFCLASS64 {
+		return errors.New("is a 32-bit program, and the recorder is 64-bit")
+	}
+	return nil
+}
+
+func buildPreload(ctx context.Context, work *workspace) (string, error) {
+	library := filepath.Join(work.dir, "preload.so")
+	if strings.ContainsAny(library, " :") {
+		return "", fmt.Errorf("a library can't be preloaded from %s: set TMPDIR to a folder with no space or colon", work.dir)
+	}
+	c, err := findCompiler(ctx, work)
+	if err != nil {
+		return "", err
+	}
+	_, err = c.run(ctx, "-O1", "-w", "-fno-builtin", "-std=gnu11", "-shared", "-fPIC", "-o", library,
+		filepath.Join(work.dir, "driver", "preload.c"), "-ldl", "-lpthread")
+	return library, named(err, "the recorder")
+}

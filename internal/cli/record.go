@@ -1,0 +1,167 @@
+package cli
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"path/filepath"
+	"slices"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"heapscope/internal/atomicfile"
+	"heapscope/internal/cc"
+	"heapscope/internal/text"
+	"heapscope/workloads"
+	"heapscope/workloads/formats"
+)
+
+func recordCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "record FILE.c... [-- ARGUMENTS] | -- COMMAND [ARGUMENTS]",
+		Short: "Run your own program, and play or save its calls",
+		Long: `Compile and run a C program, and record its calls to malloc and free with their
+lines of source, its bad frees, and its reads and writes outside any block.
+
+With no C file, record any dynamically linked command on Linux, with its real
+addresses: --design recorded draws those.
+
+The recording opens in the player. With -o it is saved instead, as a file that
+every command opens without a compiler or the source.`,
+		Example: `  heapscope record list.c
+  heapscope record main.c tree.c -o tree.rec -- input.txt
+  heapscope record memgrind.c mymalloc.c --design magic
+  heapscope record --vs recorded -- sort words.txt`,
+	}
+	p := addPlayerFlags(cmd)
+	cmd.ValidArgsFunction = func(cmd *cobra.Command, _ []string, _ string) ([]string, cobra.ShellCompDirective) {
+		if slices.Contains(os.Args, "--") {
+			return nil, cobra.ShellCompDirectiveDefault
+		}
+		return []string{"c"}, cobra.ShellCompDirectiveFilterFileExt
+	}
+	output := cmd.Flags().StringP("output", "o", "", "save the recording as `FILE`, and don't play it")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		defer p.source.close()
+		files, rest := args, []string(nil)
+		if dash := cmd.ArgsLenAtDash(); dash >= 0 {
+			files, rest = args[:dash], args[dash:]
+		}
+		if err := checkRecording(cmd, p.source, files, rest, *output); err != nil {
+			return err
+		}
+		subject, err := prepareSubject(cmd, p.source, files, rest)
+		if err != nil {
+			return err
+		}
+		trace, err := recordSubject(cmd, subject, *output)
+		if subject.Close(); trace == nil {
+			return err
+		}
+		j, err := p.source.prepare(cmd, trace, cc.Full)
+		if err != nil {
+			return err
+		}
+		return p.play(cmd, j)
+	}
+	return cmd
+}
+
+// checkRecording refuses what it can before the program has been run.
+func checkRecording(cmd *cobra.Command, f *sourceFlags, files, rest []string, output string) error {
+	notC := slices.IndexFunc(files, func(file string) bool { return !strings.EqualFold(filepath.Ext(file), ".c") })
+	switch {
+	case len(files)+len(rest) == 0:
+		return errors.New("record takes C files, as in: heapscope record list.c; or a command, as in: heapscope record -- ls -l")
+	case notC >= 0:
+		return fmt.Errorf("%s is no C file. A command, or a program's arguments, come after --", text.Quote(files[notC]))
+	case len(files) == 0 && !f.hasOwn() && len(f.others) == 0 && len(f.own.Flags)+len(f.own.Entries) > 0:
+		return errors.New("--cflags and --entry are for C files, and a command is run as it is")
+	case output != "":
+		return checkSaving(cmd, slices.Concat(files, rest), output)
+	}
+	if err := f.check(); err != nil {
+		return err
+	}
+	_, err := f.builtInHeaps(&workloads.Trace{Heap: workloads.Settings{workloads.KeyDesign: "csapp"}})
+	return err
+}
+
+func checkSaving(cmd *cobra.Command, inputs []string, output string) (err error) {
+	cmd.Flags().Visit(func(f *pflag.Flag) {
+		if !slices.Contains([]string{"output", "cflags", "entry"}, f.Name) {
+			err = fmt.Errorf("--%s is for playing, and -o only saves: give it when you open the file", f.Name)
+		}
+	})
+	if slices.ContainsFunc(inputs, func(input string) bool { return atomicfile.Same(output, input) }) ||
+		strings.EqualFold(filepath.Ext(output), ".c") {
+		return errors.New("the output would replace a source, or a file that the program is given: choose another name")
+	}
+	if err != nil {
+		return err
+	}
+	// A long run must not end in finding that there is nowhere to write.
+	trial := errors.New("only a trial")
+	var reached bool
+	err = atomicfile.Write(output, func(io.Writer) error {
+		reached = true
+		return trial
+	})
+	if reached {
+		return nil
+	}
+	return err
+}
+
+// prepareSubject builds the program, or the recorder for a command.
+func prepareSubject(cmd *cobra.Command, f *sourceFlags, files, rest []string) (*cc.Subject, error) {
+	defer cleanUpOnSignal(brokenPipe)()
+	defer showProgress("")
+	if len(files) == 0 {
+		return cc.Command(cmd.Context(), rest)
+	}
+	showProgress("building " + files[0])
+	o := cc.Options{Paths: files, Flags: f.own.Flags, Entries: f.own.Entries}
+	if !f.hasOwn() && len(f.others) == 0 { // otherwise they are the allocator's too
+		f.own.Flags, f.own.Entries = nil, nil
+	}
+	return cc.Program(cmd.Context(), o, rest)
+}
+
+// recordSubject runs the program, and then saves its recording or returns it to be played.
+func recordSubject(cmd *cobra.Command, s *cc.Subject, output string) (*workloads.Trace, error) {
+	for _, note := range s.Notes {
+		cmd.PrintErrln(text.Safe(note))
+	}
+	// They stay caught until the recording is safe.
+	signals, stopping := make(chan os.Signal, 4), make(chan os.Signal, 1)
+	signal.Notify(signals, syscall.SIGINT, syscall.SIGQUIT, syscall.SIGTERM, syscall.SIGHUP, brokenPipe)
+	signal.Notify(stopping, syscall.SIGTERM, syscall.SIGHUP)
+	defer signal.Stop(signals)
+	defer signal.Stop(stopping)
+	if err := s.Run(cmd.InOrStdin(), cmd.OutOrStdout(), cmd.ErrOrStderr(), signals); err != nil {
+		return nil, err
+	}
+	if output != "" {
+		if err := atomicfile.Write(output, s.Write); err != nil {
+			return nil, err
+		}
+		for _, warning := range s.Warnings() {
+			cmd.PrintErrln("warning:", warning)
+		}
+		cmd.PrintErrf("Recorded %s in %s. %s\n", text.Count(s.Calls(), "call"), text.Safe(output), s.Ending())
+		return nil, nil
+	}
+	if len(stopping) > 0 { // so nobody is there to watch
+		return nil, nil
+	}
+	reader, writer := io.Pipe()
+	defer reader.Close()
+	go func() { writer.CloseWithError(s.Write(writer)) }()
+	return formats.Read(s.Name(), reader)
+}

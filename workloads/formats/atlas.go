@@ -1,0 +1,62 @@
+package formats
+
+import (
+	"math/bits"
+	"slices"
+)
+
+// An atlas finds the block at or near any address in a few steps. Blocks are filed by size
+// class, and within a class in buckets as wide as its largest. So a block that covers an
+// address begins in that address's bucket, or in the one before.
+type atlas struct {
+	buckets map[bucket][]extent
+	classes uint64 // a bit for each that has a block
+}
+
+type bucket struct {
+	class int
+	index uint64
+}
+
+// An extent is the latest block that began at an address, live or not.
+type extent struct {
+	addr uint64
+	recordedBlock
+}
+
+func (e extent) contains(addr uint64) bool { return addr-e.addr < e.size }
+
+// distance is how far an address is outside the block.
+func (e extent) distance(addr uint64) uint64 {
+	if addr < e.addr {
+		return e.addr - addr
+	}
+	return addr - min(addr, e.addr+e.size-1)
+}
+
+func (a *atlas) add(e extent) {
+	const smallestClass, most = 8, 256
+	class := min(max(bits.Len64(e.size), smallestClass), 63)
+	key := bucket{class, e.addr >> class}
+	kept := slices.DeleteFunc(a.buckets[key], func(old extent) bool { return old.addr == e.addr })
+	if len(kept) == most { // they can't all be live
+		kept = slices.Delete(kept, 0, 1)
+	}
+	a.buckets[key], a.classes = append(kept, e), a.classes|1<<class
+}
+
+// around yields the blocks that cover an address, and those within 256 B of it or more.
+func (a *atlas) around(addr uint64) func(yield func(extent) bool) {
+	return func(yield func(extent) bool) {
+		for left := a.classes; left != 0; left &= left - 1 {
+			class := bits.TrailingZeros64(left)
+			for offset := range uint64(4) {
+				for _, e := range a.buckets[bucket{class, addr>>class + offset - 2}] {
+					if !yield(e) {
+						return
+					}
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,145 @@
+package formats
+
+import (
+	"regexp"
+	"strconv"
+	"strings"
+
+	"heapscope/workloads"
+)
+
+// A printedReader reads the logs that people print themselves, among whatever else their
+// program prints:
+//
+//	malloc(12) = 0x4b1000        [heap] my_malloc(12)->4b1000        free(4b1000)
+type printedReader struct {
+	*recording
+	plainOnly bool // the log has plain mallocs, so an xmalloc is only a wrapper round one
+	wrappers  tally
+	isHex     bool // an address has shown that they all are
+}
+
+const (
+	printedAddress = `(?:0x)?[0-9a-f]{1,16}|\(nil\)|nil|nullptr|null`
+	printedArrow   = `=|->|=>|→|:|returned|returns|at|@`
+)
+
+var (
+	printedCall = regexp.MustCompile(`(\w*?)(malloc|calloc|reallocarray|realloc|free|aligned_alloc|memalign) *` +
+		`\(((?:[^()]|\(nil\))*)\)(?: *(?:` + printedArrow + `) *(` + printedAddress + `)(\w?))?`)
+	printedArgument = regexp.MustCompile(`^ *(?:[a-z_]+ *[=:] *)?(` + printedAddress + `|\d+)(?: *(?:bytes?|b))? *$`)
+	// resemblesCall is looser, and leaves out messages like "free(): invalid pointer".
+	resemblesCall = regexp.MustCompile(`(alloc|free|memalign)\w* *\( *([^) ]|$)`)
+)
+
+// printedSignature reports whether a line has an allocation with its result, and if it is a plain one.
+func printedSignature(line string) (found, plain bool) {
+	if !strings.Contains(line, "alloc") || strings.Contains(line, `"`) {
+		return false, false
+	}
+	for _, m := range printedCall.FindAllStringSubmatch(line, -1) {
+		if m[2] != "free" && m[4] != "" && m[5] == "" {
+			found, plain = true, plain || m[1] == ""
+		}
+	}
+	return found, plain
+}
+
+func newPrinted(b *builder) reader {
+	r := &printedReader{recording: newRecording(b, "the logged malloc")}
+	for _, line := range b.lines.ahead {
+		_, plain := printedSignature(fold(line.text))
+		r.plainOnly = r.plainOnly || plain
+	}
+	return r
+}
+
+func (r *printedReader) read(line string) error {
+	if !strings.Contains(line, "(") {
+		return nil
+	}
+	line, garbled := fold(line), false
+	for {
+		m := printedCall.FindStringSubmatchIndex(line)
+		if m == nil {
+			break
+		}
+		part := func(i int) string { return line[max(m[2*i], 0):max(m[2*i+1], 0)] }
+		switch {
+		case strings.TrimSpace(part(3)) == "":
+		case part(1) != "" && r.plainOnly && isLetter(part(1)[len(part(1))-1]):
+			r.wrappers.note(r.line)
+		case !r.readCall(part(2), part(3), part(4)+part(5)):
+			garbled = true
+		}
+		garbled = garbled || resemblesCall.MatchString(line[:m[0]])
+		line = line[m[1]:]
+	}
+	if garbled || resemblesCall.MatchString(line) {
+		r.unreadable.note(r.line)
+	}
+	return nil
+}
+
+func (r *printedReader) readCall(name, args, result string) bool {
+	a, _ := findAllocator(name)
+	values := strings.Split(args, ",")
+	if len(values) <= max(a.ptr, a.count, a.size) {
+		return false
+	}
+	for i, arg := range values[:max(a.ptr, a.count, a.size)+1] {
+		m := printedArgument.FindStringSubmatch(arg)
+		if m == nil {
+			return false
+		}
+		if values[i] = m[1]; i == a.ptr {
+			values[i] = r.withRadix(m[1])
+		}
+	}
+	// After the arguments may come a file and a line, but digits alone are the rest of 1,024.
+	if extra := values[max(a.ptr, a.count, a.size)+1:]; len(extra) > 0 && extra[0] != "" && isDigit(extra[0][0]) {
+		return false
+	}
+	c, ok := a.parse(strings.Join(values, ","))
+	addr, returned := parseAddress(r.withRadix(result))
+	if ok = ok && (returned || c.fn == workloads.Free); ok {
+		r.returned(c, addr, "")
+	}
+	return ok
+}
+
+// withRadix reads every address as hexadecimal for now. That tells blocks apart just as well.
+func (r *printedReader) withRadix(addr string) string {
+	if addr == "" || addr[0] == 'n' || addr[0] == '(' {
+		return strings.TrimSuffix(addr, "ptr")
+	}
+	r.isHex = r.isHex || strings.ContainsAny(addr, "xabcdef")
+	return "0x" + strings.TrimPrefix(addr, "0x")
+}
+
+func (r *printedReader) finish() error {
+	if !r.isHex {
+		r.settleRadix()
+	}
+	r.wrappers.report(r.builder, "skipped %s of a function like xmalloc, since the log has plain malloc too", "call")
+	return r.close(`a line for each, such as "malloc(16) = 0x1000" or "free(0x1000)"`)
+}
+
+// settleRadix: addresses of digits alone are decimal, unless only in hexadecimal are they aligned.
+func (r *printedReader) settleRadix() {
+	decimal := func(n int) uint64 {
+		addr, _ := strconv.ParseUint(strconv.FormatUint(r.trace.Address(n), 16), 10, 64)
+		return addr
+	}
+	var asHex, asDecimal uint64
+	for n := 1; n <= r.trace.Len(); n++ {
+		asHex, asDecimal = asHex|r.trace.Address(n), asDecimal|decimal(n)
+	}
+	if r.trace.Caveat = "its addresses have only digits, and are taken as hexadecimal"; asHex%8 == 0 && asDecimal%8 != 0 {
+		return
+	}
+	r.trace.Caveat = "its addresses have only digits, and are taken as decimal"
+	for n := 1; n <= r.trace.Len(); n++ {
+		r.trace.SetAddress(n, decimal(n))
+	}
+}
