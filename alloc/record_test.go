@@ -251,3 +251,24 @@ func TestOwnWordsAndTheirWriters(t *testing.T) {
 		t.Error("stores are known after some were left out")
 	}
 }
+
+func TestObservedBlocksShareASpanOnlyWithThoseNearThem(t *testing.T) {
+	const far = 0x7f00_0000_0000
+	r := NewRecord("glibc")
+	r.Infer()
+	for i, c := range [][2]Region{
+		{{Addr: 5000, Size: 100}}, {{Addr: 9000, Size: 50}}, {{Addr: 4000, Size: 10}}, {{Addr: far, Size: 1 << 20}},
+		{1: {Addr: far, Size: 1 << 20}},
+	} {
+		must(t, r.Observe(i+1, c[0], c[1]))
+	}
+	h := mustNew(t, r.Config())
+	var last Pointer
+	for _, size := range []uint64{100, 50, 10, 1 << 20} {
+		last, _ = h.Malloc(size)
+	}
+	must(t, h.Free(last))
+	if s := h.Stats(); last.Addr() != far || s.Held != 9050-4000 || s.Footprint != 5050+1<<20 || s.Holes != 2 {
+		t.Errorf("%+v", s)
+	}
+}

@@ -111,8 +111,7 @@ func (m *model) load(d document, at replay.Position) error {
 	if m.player != nil {
 		m.player.Close()
 	}
-	isReal := func(c alloc.Config) bool { return c.Record.Inferred() }
-	if slices.ContainsFunc(heaps, isReal) && (m.player == nil || !slices.ContainsFunc(m.player.Heaps(), isReal)) {
+	if player.HasRealAddresses() && (m.player == nil || !m.player.HasRealAddresses()) {
 		m.hex = true // as real addresses are known
 	}
 	player.SetHex(m.hex)

@@ -20,7 +20,7 @@ func (in *inspector) keys() keymap {
 	return keymap{"In the inspector", []action{
 		on("← →", "block before, after", func(m *model) { in.neighbour(m, -1) }, "left", "h"),
 		also(func(m *model) { in.neighbour(m, +1) }, "right", "l"),
-		on("↑ ↓", "along the free list, or by word", func(m *model) { in.alongList(m, -1) }, "up", "k"),
+		on("↑ ↓", "along the list, or a word", func(m *model) { in.alongList(m, -1) }, "up", "k"),
 		also(func(m *model) { in.alongList(m, +1) }, "down", "j"),
 		on("K J", "scroll the bytes", func(m *model) { in.scrollBy(m, -1) }, "K"),
 		also(func(m *model) { in.scrollBy(m, +1) }, "J"),

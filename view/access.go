@@ -2,6 +2,7 @@ package view
 
 import (
 	"heapscope/alloc"
+	"heapscope/workloads"
 	"heapscope/workloads/replay"
 )
 
@@ -37,6 +38,8 @@ func (p *painter) access(b alloc.Block, f alloc.Field) access {
 	isFocus, isPartner := b == frame.Focus, b == frame.Other
 	looked := f.Part != alloc.Footer && (holdsSize(f) || holdsFlag(f))
 	switch {
+	case stage == alloc.StageWrite && !p.lands():
+		return idle
 	case stage == alloc.StageWrite:
 		return when(f.Size > 0 && f.Addr < frame.Focus.End() && frame.Focus.Addr < f.Addr+f.Size, written)
 	case frame.Step == replay.Faulted:
@@ -70,6 +73,13 @@ func (p *painter) access(b alloc.Block, f alloc.Field) access {
 	return when(stage == alloc.StageLink && isFocus && isLink(f), written)
 }
 
+// lands reports whether a frame's focus is bytes that were written. A read leaves the heap as it
+// was, and so does a stray write that was recorded.
+func (p *painter) lands() bool {
+	o := p.frame.Outcome
+	return o.Func < workloads.Store || o.Data != "" || o.Value != workloads.Ref{}
+}
+
 // tellsNext reports whether the frame changes bit 1 of the header after its block.
 func (p *painter) tellsNext() bool {
 	return p.stage() == alloc.StageMark || p.stage() == alloc.StageRelease
@@ -81,7 +91,7 @@ func (p *painter) bodyAccess(b alloc.Block) access {
 	switch p.stage() {
 	case alloc.StageWrite:
 		payload := p.heap.Payload(b)
-		return when(payload < frame.Focus.End() && frame.Focus.Addr < payload+p.heap.Capacity(b), written)
+		return when(p.lands() && payload < frame.Focus.End() && frame.Focus.Addr < payload+p.heap.Capacity(b), written)
 	case alloc.StageZero:
 		return when(b == frame.Focus, written)
 	case alloc.StageCopy:

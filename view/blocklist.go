@@ -44,14 +44,11 @@ func (p *painter) owner(b alloc.Block, look style, width int) []span {
 	if b.Free() {
 		return []span{{fmt.Sprintf("%-*s", width+2, "free"), look}}
 	}
-	name, swatch := p.lane.Name(b), "■ "
+	name, swatch := p.shortName(b, width), "■ "
 	if p.lane.Leaked(b) {
 		name, swatch, look.fg = map[bool]string{
 			true: "leaked", false: "leak",
 		}[width >= len("leaked")], string(leakedGlyph)+" ", bad
-	}
-	if widthOf(span{text: name}) > width {
-		name = text.Clip(name, width-1)
 	}
 	padding := fmt.Sprintf("%*s", max(0, width-widthOf(span{text: name})), "")
 	return []span{in(p.hueOf(b), swatch), {name + padding, look}}

@@ -128,7 +128,7 @@ func (p *painter) classEntry(hole alloc.Block) []span {
 	case buddy.Size < hole.Size:
 		return append(entry, in(dim, "↔split"))
 	case buddy.Used():
-		return append(entry, in(dim, "↔"), boldIn(p.textHue(buddy), text.Clip(p.lane.Name(buddy), 8)))
+		return append(entry, in(dim, "↔"), boldIn(p.textHue(buddy), p.shortName(buddy, 9)))
 	default:
 		return append(entry, in(dim, "↔"+p.addr(buddy.Addr)))
 	}

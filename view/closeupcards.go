@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"heapscope/alloc"
-	"heapscope/internal/text"
 	"heapscope/workloads/replay"
 )
 
@@ -134,7 +133,7 @@ func (p *painter) cardHeading(b alloc.Block, main bool) []span {
 	}
 	switch {
 	case b.Used():
-		return []span{addr, boldIn(p.textHue(b), " "+text.Clip(p.lane.Name(b), 18))}
+		return []span{addr, boldIn(p.textHue(b), " "+p.shortName(b, 18))}
 	case p.unlisted(b):
 		return []span{addr, in(plain, " free"), in(accent, ", off the list")}
 	case p.family() == alloc.OSTEPFamily:

@@ -130,6 +130,8 @@ func (p *painter) comparison() []span {
 		return slices.Concat(spans, []span{in(dim, titles[about]+":")}, p.of(p.Player.Lanes[about]).frameSentence())
 	case p.Player.Differs(call):
 		return append(spans, boldIn(good, "≠ The heaps place this block differently."))
+	case placed && p.Player.HasRealAddresses():
+		return append(spans, in(dim, "Every heap puts it just as far from its first block."))
 	case placed:
 		return append(spans, in(dim, "Every heap puts it at the same address."))
 	}

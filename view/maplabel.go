@@ -2,6 +2,7 @@ package view
 
 import (
 	"fmt"
+	"strings"
 
 	"heapscope/alloc"
 )
@@ -28,6 +29,8 @@ func (m *heapMap) label(b alloc.Block, line box, start, end int, row mapRow) {
 	}
 	if m.lane.Leaked(b) {
 		options = append(options, "leaked")
+	} else if line := strings.LastIndexByte(name, ':'); line > 0 && b.Used() { // as in list.c:12
+		options = append(options, name[line:]+" "+size, name[line:])
 	}
 	nextRow := (m.pos(b.End()-1) - row.end) * m.columns / m.rowBytes
 	if nextRow > room.w+2 && room.w < m.columns/2 {

@@ -2,6 +2,7 @@ package view
 
 import (
 	"slices"
+	"strings"
 
 	"heapscope/alloc"
 	"heapscope/internal/text"
@@ -200,4 +201,19 @@ func (p *painter) callsMade() int {
 		return p.frame.Call - 1
 	}
 	return p.frame.Call
+}
+
+// shortName is a used block's name in some columns. One like list.c:12 keeps its line.
+func (p *painter) shortName(b alloc.Block, width int) string {
+	name := p.lane.Name(b)
+	switch {
+	case widthOf(span{text: name}) <= width:
+		return name
+	case p.Player.Trace.FileOf(p.Player.Trace.Call(b.Call)) != "":
+		name = name[strings.LastIndexByte(name, ':'):]
+	}
+	if widthOf(span{text: name}) > width {
+		return text.Clip(name, width-1)
+	}
+	return name
 }

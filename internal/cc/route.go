@@ -98,7 +98,7 @@ func missingRoute(g guesser, complaint, code string) route {
 func (r route) note() string {
 	names := text.List(r.entries.names(), "and")
 	if r.missing {
-		return "No file defines " + names + ", so the recorder stands in."
+		return "No file defines " + names + ", so the recorder stands in, with a large heap. For your own heap, add its file."
 	}
 	return "Recording the calls of " + names + "."
 }

@@ -1,6 +1,8 @@
 package replay
 
 import (
+	"cmp"
+
 	"heapscope/alloc"
 	"heapscope/workloads"
 	"heapscope/workloads/replay/internal/prose"
@@ -236,7 +238,7 @@ func (n *narrator) showFault(o Outcome) {
 			f.Other = n.Heap.BlockAt(n.Past.Pointer(victim).Base)
 		}
 	case o.Func > workloads.Free:
-		f.Stage, f.Focus = alloc.StageWrite, n.wrote
+		f.Stage, f.Focus = alloc.StageWrite, cmp.Or(n.wrote, f.Focus)
 	case kind == alloc.FreeNull || kind == alloc.OutsideHeap:
 		f.Stage = alloc.StageBounds
 	case kind == alloc.NotABlock || kind == alloc.DoubleFree || kind == alloc.ForgedHeader:

@@ -116,13 +116,27 @@ func (p *Player) Back() {
 	}
 }
 
-// Differs reports whether the lanes place a prepared call's block differently.
+// Differs reports whether the lanes place a prepared call's block differently. Beside real
+// addresses, each is counted from the block of the first call.
 func (p *Player) Differs(call int) bool {
-	first, _, firstOK := p.Lanes[0].Placement(call)
-	return slices.ContainsFunc(p.Lanes[1:], func(l *Lane) bool {
+	relative := p.HasRealAddresses()
+	place := func(l *Lane) (int, bool) {
 		addr, _, ok := l.Placement(call)
+		if origin, _, _ := l.Placement(1); ok && relative {
+			addr -= origin
+		}
+		return addr, ok
+	}
+	first, firstOK := place(p.Lanes[0])
+	return slices.ContainsFunc(p.Lanes[1:], func(l *Lane) bool {
+		addr, ok := place(l)
 		return addr != first || ok != firstOK
 	})
+}
+
+// HasRealAddresses reports whether a lane has the trace's own.
+func (p *Player) HasRealAddresses() bool {
+	return slices.ContainsFunc(p.Lanes, func(l *Lane) bool { return l.Heap.Config().Record.Inferred() })
 }
 
 // FirstDifference returns the first prepared call that the lanes place
