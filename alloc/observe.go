@@ -38,16 +38,23 @@ func (r *Record) Observe(call int, got, gone Region) error {
 	return r.Place(call, got.Addr)
 }
 
+// looksMapped: glibc maps pages for a large block alone, and puts a header of 16 B before it.
+func looksMapped(b Region) bool { return b.Size >= lone && b.Addr%4096 == 16 }
+
 // reach grows the spans to cover a block.
 func (r *Record) reach(call int, b Region) error {
 	if err := r.check(call, b.Addr, b.Size); err != nil || r.spans.cover(b.Addr, b.Size) {
 		return err
 	}
 	from, to := b.Addr, b.End()
-	if i := r.spans.from(from); i > 0 && from-r.spans[i-1].End() <= near && !r.spans.contain(from) {
+	reach := near
+	if looksMapped(b) {
+		reach = 0
+	}
+	if i := r.spans.from(from); i > 0 && from-r.spans[i-1].End() <= reach && !r.spans.contain(from) {
 		from = r.spans[i-1].End()
 	}
-	if i := r.spans.from(to - 1); i < len(r.spans) && r.spans[i].Addr-to <= near {
+	if i := r.spans.from(to - 1); i < len(r.spans) && r.spans[i].Addr-to <= reach {
 		to = max(to, r.spans[i].Addr)
 	}
 	for from < to {

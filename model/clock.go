@@ -136,7 +136,8 @@ func (m *model) atEnd() bool { return m.call() == m.player.End() && m.player.Set
 // skip goes on by whole calls, but stops at the first few requests that really failed.
 func (m *model) skip() {
 	stop := m.nextStop(m.call() + int(m.speed*m.skipHold().Seconds()+0.5))
-	if next := m.player.RefusalsSeen() + 1; next <= min(notableRefusals, len(m.trace.Refusals)) && m.player.RefusalAt(next).Call <= stop {
+	if next := m.player.RefusalsSeen() + 1; next <= min(notableRefusals, len(m.trace.Refusals)) &&
+		m.player.RefusalAt(next).Call <= stop {
 		m.player.Seek(m.player.RefusalAt(next))
 	} else {
 		m.player.Seek(replay.After(stop))

@@ -32,7 +32,8 @@ func TestARequestThatReallyFailedIsShownAgainstTheHoles(t *testing.T) {
 }
 
 func TestTheRecordedHeapTakesNoCallThatWasNotMade(t *testing.T) {
-	u := startOn(t, failedRequest, Options{Paused: true, At: 2, Flags: workloads.Settings{workloads.KeyDesign: "recorded"}})
+	u := startOn(t, failedRequest,
+		Options{Paused: true, At: 2, Flags: workloads.Settings{workloads.KeyDesign: "recorded"}})
 	u.hit(":")
 	u.say("q = malloc(1)")
 	u.sees("call 3 was not made by the real program")
@@ -44,8 +45,12 @@ func TestTheRecordedHeapTakesNoCallThatWasNotMade(t *testing.T) {
 }
 
 func TestARecordingPlaysOnItsSource(t *testing.T) {
-	u := startOn(t, "heapscope recording 1\nfile \"a.c\"\n| \"for (;;)\"\n| \"  p = malloc(n); \\x1b[2J\"\n| \"p[n] = 0;\"\n"+
-		"site 1 2\nsite 2 3\nmalloc 1 8 0x2000\nmalloc 1 9 0x3000\nstore 2 0x3009 1\nend \"The program crashed.\"", pausedAt(2))
+	u := startOn(t,
+		"heapscope recording 1\nfile \"a.c\"\n| \"for (;;)\"\n| \"  p = malloc(n); \\x1b[2J\"\n| \"p[n] = 0;\"\n"+
+			"site 1 2\nsite 2 3\nmalloc 1 8 0x2000\nmalloc 1 9 0x3000\nstore 2 0x3009 1\nend \"The program crashed.\"",
+		pausedAt(2))
+	u.sees("The program crashed.")
+	u.hit("up", "down")
 	u.sees("Trace · a.c", "▶ 2 p = malloc(n); \ufffd[2J", "The block from a.c:2 gets address 32")
 	u.hit("down")
 	u.sees("▶ 3 p[n] = 0;", "✗ overflow, a.c:3:", "of the block from a.c:2")

@@ -114,6 +114,9 @@ func (m *model) warnings() []string {
 			records = append(records, heap.Record)
 		}
 	}
+	if ending := m.trace.Ending; ending != "" && ending != workloads.NormalEnding {
+		all = append(all, ending)
+	}
 	for _, record := range records {
 		for _, warning := range record.Warnings {
 			all = append(all, warning+".")

@@ -194,7 +194,8 @@ func (m *model) nextFault() {
 	}
 	m.whenReady(func() {
 		fault, ok := m.player.NextFault(after)
-		if next := m.player.RefusalsSeen() + 1; next <= len(m.trace.Refusals) && (!ok || m.player.RefusalAt(next).Call <= fault.Call) {
+		if next := m.player.RefusalsSeen() + 1; next <= len(m.trace.Refusals) &&
+			(!ok || m.player.RefusalAt(next).Call <= fault.Call) {
 			m.goTo(m.player.RefusalAt(next))
 		} else if ok {
 			m.jump(fault.Call)

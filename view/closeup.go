@@ -164,6 +164,9 @@ func sized(wanted []card, d detail) (cards []card) {
 			if !f.body || d == roomy {
 				f.w = max(f.w, len(f.name))
 			}
+			if len(c.fields) == 1 && f.body { // a real address is longer than most boxes
+				f.w = max(f.w, widthOf(c.heading[0])-1)
+			}
 		}
 		cards = append(cards, c)
 	}

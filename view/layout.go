@@ -169,8 +169,13 @@ func (p *painter) layOutRight(l *layout, right box) {
 		rows := room / 3
 		stack, room = append(stack, slot{box{h: rows}, outputPane}), room-rows
 	}
-	if room-min(wanted, ampleList) >= traceRows && !p.showsProgram() {
-		stack, room = append(stack, slot{pane: workloads.TracePane}), min(wanted, room-traceRows)
+	last, rows := workloads.TracePane, traceRows
+	if p.showsProgram() { // whose source has the main slot
+		last, rows = workloads.FiguresPane, figuresRows+3
+	}
+	placed := slices.ContainsFunc(l.slots, func(s slot) bool { return s.pane == last })
+	if room-min(wanted, ampleList) >= rows && !placed {
+		stack, room = append(stack, slot{pane: last}), min(wanted, room-rows)
 	} else {
 		room -= l.usualRows - right.h // the list is the one that can spare rows
 	}

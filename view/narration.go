@@ -97,7 +97,8 @@ func (p *painter) frameSentence() []span {
 		}
 		return []span{boldIn(bad, heading+":"), in(strong, p.frame.Sentence)}
 	}
-	return append([]span{boldIn(bad, fmt.Sprintf("✗ %s, %s:", o.Fault.Kind, p.Player.Trace.Where(o.Call)))}, p.withLeak()...)
+	return append([]span{boldIn(bad, fmt.Sprintf("✗ %s, %s:", o.Fault.Kind, p.Player.Trace.Where(o.Call)))},
+		p.withLeak()...)
 }
 
 // withLeak is the frame's sentence, with the moment of a leak picked out.

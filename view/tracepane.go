@@ -106,7 +106,8 @@ func (p *painter) callRow(call int) traceRow {
 func (p *painter) rowsBefore(call int) (rows []traceRow) {
 	trace := p.Player.Trace
 	const most = 100
-	for i := max(trace.RefusalsBefore(call-1), p.frame.Refusal-most); i < trace.RefusalsBefore(call) && len(rows) < 2*most; i++ {
+	for i := max(trace.RefusalsBefore(call-1), p.frame.Refusal-most); i < trace.RefusalsBefore(call) &&
+		len(rows) < 2*most; i++ {
 		c := trace.Refusals[i].Call
 		rows = append(rows, traceRow{line: c.Line, text: refusedText(c), call: call - 1, now: p.frame.Refusal == i+1})
 	}

@@ -50,7 +50,9 @@ func (p *painter) failure() (fault alloc.Fault, holes []alloc.Block, advice stri
 		return *p.frame.Outcome.Fault, p.Cache.largest, advice
 	}
 	s, request := p.heap.Stats(), p.Player.Trace.Refusals[p.frame.Refusal-1].Bytes()
-	fault = alloc.Fault{Request: request, Need: int(min(request, 1<<48)), FreeBytes: s.FreeBytes, LargestHole: s.LargestHole}
+	fault = alloc.Fault{
+		Request: request, Need: int(min(request, 1<<48)), FreeBytes: s.FreeBytes, LargestHole: s.LargestHole,
+	}
 	if !p.heap.Config().Record.Inferred() && p.Player.Trace.Allocator != "" {
 		advice = "These are not the real heap's holes. For those, choose the design recorded."
 	}

@@ -115,7 +115,9 @@ func Rivals(base []Settings, rivals []Settings) (heaps []alloc.Config, err error
 
 // withoutRecorded: a recorded heap can't be changed, so its rivals change the design that it replaced.
 func withoutRecorded(base []Settings) []Settings {
-	return slices.DeleteFunc(slices.Clone(base), func(s Settings) bool { return s[KeyDesign] == string(alloc.Recorded) })
+	return slices.DeleteFunc(slices.Clone(base), func(s Settings) bool {
+		return s[KeyDesign] == string(alloc.Recorded)
+	})
 }
 
 // EveryPolicy returns one rival for each placement policy.

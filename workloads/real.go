@@ -21,6 +21,9 @@ type Run struct {
 	Buffer    int                 // the call whose block looks like stdio's buffer, or 0
 }
 
+// NormalEnding is the Ending of a program that exits with status 0.
+const NormalEnding = "The program ended normally."
+
 // A Refusal is a request that failed in the real program. It is no call, since it did nothing.
 type Refusal struct {
 	After int // the number of calls before it
@@ -82,8 +85,9 @@ func (t *Trace) WarningsOn(heaps ...alloc.Config) []string {
 		return t.Warnings
 	}
 	c := t.Call(t.Buffer)
-	return append(slices.Clip(t.Warnings), fmt.Sprintf("%s:%d: warning: this %s block may be stdio's buffer, and not the "+
-		"program's own; heapscope record FILE.c leaves that out", t.Name, c.Line, text.Bytes(c.Size)))
+	return append(slices.Clip(t.Warnings),
+		fmt.Sprintf("%s:%d: warning: this %s block may be stdio's buffer, and not the "+
+			"program's own; heapscope record FILE.c leaves that out", t.Name, c.Line, text.Bytes(c.Size)))
 }
 
 // Bind finishes any of some heaps that has the design [alloc.Recorded], by giving it the
@@ -135,8 +139,9 @@ func (t *Trace) newRecord() (*alloc.Record, error) {
 		r.Warnings = append(r.Warnings, t.Name+": note: "+t.Caveat)
 	}
 	if unplaced > 0 {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("%s: warning: the log has no address for %s, which will show as failed",
-			t.Name, text.Count(unplaced, "block")))
+		r.Warnings = append(r.Warnings,
+			fmt.Sprintf("%s: warning: the log has no address for %s, which will show as failed",
+				t.Name, text.Count(unplaced, "block")))
 	}
 	return r, nil
 }

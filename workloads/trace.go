@@ -84,7 +84,9 @@ func (t *Trace) Append(c Call) int {
 	if c.Label != "" {
 		p.label = int32(t.strings.push(c.Label))
 	}
-	if d := (detail{c.Count, c.Ptr.Offset, c.Fill, c.Unsized, c.Joined, c.Value, c.Data, c.Text, c.Round}); d != (detail{}) {
+	if d := (detail{
+		c.Count, c.Ptr.Offset, c.Fill, c.Unsized, c.Joined, c.Value, c.Data, c.Text, c.Round,
+	}); d != (detail{}) {
 		p.detail = int32(t.details.push(d))
 	}
 	return t.calls.push(p)

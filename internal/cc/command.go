@@ -65,7 +65,8 @@ func checkPreloadable(path string) error {
 func buildPreload(ctx context.Context, work *workspace) (string, error) {
 	library := filepath.Join(work.dir, "preload.so")
 	if strings.ContainsAny(library, " :") {
-		return "", fmt.Errorf("a library can't be preloaded from %s: set TMPDIR to a folder with no space or colon", work.dir)
+		return "", fmt.Errorf("a library can't be preloaded from %s: set TMPDIR to a folder with no space or colon",
+			work.dir)
 	}
 	c, err := findCompiler(ctx, work)
 	if err != nil {

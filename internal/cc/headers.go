@@ -26,7 +26,8 @@ func (b builder) writeStandIns() error {
 				}
 			}
 		}
-		if prefix == "my" && !strings.Contains(string(text), "mymalloc(") && !strings.Contains(string(text), "mymalloc (") {
+		if prefix == "my" && !strings.Contains(string(text), "mymalloc(") &&
+			!strings.Contains(string(text), "mymalloc (") {
 			text = append(text, "void *mymalloc();\n"...) // for a test program that comes without the allocator
 		}
 		if err := os.WriteFile(filepath.Join(b.dir, header), text, 0o600); err != nil {

@@ -17,6 +17,7 @@ import (
 
 	"heapscope/alloc"
 	"heapscope/internal/text"
+	"heapscope/workloads"
 )
 
 // This file is the other half of driver/journal.h. It turns the journal into a recording, as
@@ -127,7 +128,8 @@ func (s *Subject) Write(w io.Writer) error {
 }
 
 func (e entry) appendTo(line []byte, site int) []byte {
-	line = append(line, [...]string{"", "malloc ", "calloc ", "realloc ", "free ", "store ", "load ", "store "}[e.kind]...)
+	line = append(line,
+		[...]string{"", "malloc ", "calloc ", "realloc ", "free ", "store ", "load ", "store "}[e.kind]...)
 	line = strconv.AppendInt(line, int64(site), 10)
 	if e.kind >= reallocEntry {
 		line = strconv.AppendUint(append(line, " 0x"...), e.pointer, 16)
@@ -225,7 +227,8 @@ func (s *Subject) warnings(lateStores []string) (all []string) {
 	}
 	h := s.head
 	if h.Overflowed > 0 {
-		add(h.Limit, "call", "recording stopped at the limit of %s; the program went on, so its live blocks need not be leaks")
+		add(h.Limit, "call",
+			"recording stopped at the limit of %s; the program went on, so its live blocks need not be leaks")
 	}
 	add(h.Forks, "time", "the program forked %s; only its first process is recorded")
 	add(h.LibraryFrees, "free", "left out %s of memory that a library had allocated")
@@ -238,8 +241,9 @@ func (s *Subject) warnings(lateStores []string) (all []string) {
 		all = append(all, fmt.Sprintf("%s replaced itself with %s, which is not recorded", image, successor))
 	}
 	if len(lateStores) > 0 {
-		all = append(all, "the store at "+lateStores[0]+" was not made there: a library function such as scanf wrote past "+
-			"that line's block, and this was found afterwards")
+		all = append(all,
+			"the store at "+lateStores[0]+" was not made there: a library function such as scanf wrote past "+
+				"that line's block, and this was found afterwards")
 	}
 	return all
 }
@@ -256,5 +260,5 @@ func (s *Subject) Ending() string {
 	case s.ended.ExitCode() != 0:
 		return fmt.Sprintf("The program exited with status %d.", s.ended.ExitCode())
 	}
-	return "The program ended normally."
+	return workloads.NormalEnding
 }

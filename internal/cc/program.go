@@ -62,7 +62,8 @@ func (s *Subject) build(ctx context.Context, o Options) error {
 	if slices.Contains(o.Flags, "-m32") {
 		c = c.for32Bits()
 	}
-	s.built = &program{work: s.work, name: s.name, dir: s.work.dir, command: []string{filepath.Join(s.work.dir, "program")},
+	s.built = &program{work: s.work, name: s.name, dir: s.work.dir,
+		command: []string{filepath.Join(s.work.dir, "program")},
 		sources: map[string][]string{}}
 	b := programBuilder{builder: builder{c, o, o.Paths, s.built}}
 	recorder := make(chan error, 1)
@@ -190,7 +191,8 @@ func (b *programBuilder) link(ctx context.Context) (output string, err error) {
 		if strings.Contains(source, "__tsan_atomic") {
 			parts = append(parts, "atomics")
 		}
-		if strings.Contains(source, "mem_sbrk") || strings.Contains(source, "mm_sbrk") || strings.Contains(source, "mem_init") {
+		if strings.Contains(source, "mem_sbrk") || strings.Contains(source, "mm_sbrk") ||
+			strings.Contains(source, "mem_init") {
 			parts = append(parts, "memlib")
 		}
 	}
@@ -209,7 +211,9 @@ func (b *programBuilder) link(ctx context.Context) (output string, err error) {
 // resets the heap: those in a file without main, and any that sounds like init.
 func (b *programBuilder) isInternal() func(alloc.Site) bool {
 	file := b.route.entries[mallocRole].file
-	apart := !slices.ContainsFunc(b.guesser().functions, func(f function) bool { return f.name == "main" && f.file == file })
+	apart := !slices.ContainsFunc(b.guesser().functions, func(f function) bool {
+		return f.name == "main" && f.file == file
+	})
 	return func(site alloc.Site) bool {
 		return apart && site.File == file || soundsLike[initRole].MatchString(site.Function) && site.File == file
 	}
@@ -217,6 +221,7 @@ func (b *programBuilder) isInternal() func(alloc.Site) bool {
 
 func isUndeclared(name, warnings string) bool {
 	return slices.ContainsFunc(text.Lines(warnings), func(line string) bool {
-		return strings.Contains(line, "implicit-function-declaration") && slices.Contains(symbol.FindAllString(line, -1), name)
+		return strings.Contains(line, "implicit-function-declaration") &&
+			slices.Contains(symbol.FindAllString(line, -1), name)
 	})
 }

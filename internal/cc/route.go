@@ -38,7 +38,8 @@ func definedRoute(g guesser) (route, error) {
 		}
 		g.functions = g.where(func(f function) bool {
 			return !f.fits(mallocRole) || !g.soundsLike(mallocRole, f.name) || g.reaches([]string{"main"}, f.name) &&
-				(!wraps(f) || slices.Contains(usualMallocs[:3], f.name)) && (g.couldBeMalloc(f) || sizeName.MatchString(f.params[0].name))
+				(!wraps(f) || slices.Contains(usualMallocs[:3], f.name)) &&
+				(g.couldBeMalloc(f) || sizeName.MatchString(f.params[0].name))
 		})
 		if len(g.where(func(f function) bool { return f.fits(mallocRole) && g.soundsLike(mallocRole, f.name) })) == 0 {
 			return route{}, nil
@@ -64,7 +65,8 @@ func missingRoute(g guesser, complaint, code string) route {
 	for _, names := range g.uses {
 		for _, name := range names {
 			isDefined := len(g.where(func(f function) bool { return f.name == name })) > 0
-			if !isDefined && regexp.MustCompile("[`'\"‘ ]_?"+regexp.QuoteMeta(name)+"(['\"’\n]|$)").MatchString(complaint) {
+			if !isDefined &&
+				regexp.MustCompile("[`'\"‘ ]_?"+regexp.QuoteMeta(name)+"(['\"’\n]|$)").MatchString(complaint) {
 				missing = append(missing, name)
 			}
 		}
@@ -84,7 +86,8 @@ func missingRoute(g guesser, complaint, code string) route {
 	for _, name := range missing {
 		if name == g.given[initRole] || soundsLike[initRole].MatchString(name) {
 			r.starts[name] = 0
-			if name == "myinit" || regexp.MustCompile(`\b(bool|_Bool)\s+`+regexp.QuoteMeta(name)+`\b`).MatchString(code) {
+			if name == "myinit" ||
+				regexp.MustCompile(`\b(bool|_Bool)\s+`+regexp.QuoteMeta(name)+`\b`).MatchString(code) {
 				r.starts[name] = 1
 			}
 		}
@@ -98,7 +101,8 @@ func missingRoute(g guesser, complaint, code string) route {
 func (r route) note() string {
 	names := text.List(r.entries.names(), "and")
 	if r.missing {
-		return "No file defines " + names + ", so the recorder stands in, with a large heap. For your own heap, add its file."
+		return "No file defines " + names +
+			", so the recorder stands in, with a large heap. For your own heap, add its file."
 	}
 	return "Recording the calls of " + names + "."
 }

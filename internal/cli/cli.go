@@ -50,7 +50,8 @@ func Main() int {
 // Command returns the root command.
 func Command() *cobra.Command {
 	root := playCommand()
-	root.AddCommand(runCommand(), compareCommand(), checkCommand(), recordCommand(), shrinkCommand(), benchCommand(), exportCommand(),
+	root.AddCommand(runCommand(), compareCommand(), checkCommand(), recordCommand(), shrinkCommand(),
+		benchCommand(), exportCommand(),
 		listCommand())
 	root.Version = buildVersion()
 	root.SetVersionTemplate("heapscope {{.Version}}\n")

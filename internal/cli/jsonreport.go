@@ -131,7 +131,9 @@ func newBlockRow(r *tallyingRunner, b alloc.Block) blockRow {
 }
 
 func newCallRow(r *tallyingRunner, o *replay.Outcome) callRow {
-	row := callRow{Op: o.Number, Line: o.Line, Call: o.Func.String(), Fault: newFaultRow(r, o), File: r.Trace.FileOf(o.Call)}
+	row := callRow{
+		Op: o.Number, Line: o.Line, Call: o.Func.String(), Fault: newFaultRow(r, o), File: r.Trace.FileOf(o.Call),
+	}
 	if record := r.Heap.Config().Record; record == nil {
 		row.Searched = &o.Searched
 	} else if row.Output = record.Output(o.Number); o.Number == 1 {

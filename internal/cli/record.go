@@ -79,7 +79,8 @@ func checkRecording(cmd *cobra.Command, f *sourceFlags, files, rest []string, ou
 	case len(files)+len(rest) == 0:
 		return errors.New("record takes C files, as in: heapscope record list.c; or a command, as in: heapscope record -- ls -l")
 	case notC >= 0:
-		return fmt.Errorf("%s is no C file. A command, or a program's arguments, come after --", text.Quote(files[notC]))
+		return fmt.Errorf("%s is no C file. A command, or a program's arguments, come after --",
+			text.Quote(files[notC]))
 	case len(files) == 0 && !f.hasOwn() && len(f.others) == 0 && len(f.own.Flags)+len(f.own.Entries) > 0:
 		return errors.New("--cflags and --entry are for C files, and a command is run as it is")
 	case output != "":

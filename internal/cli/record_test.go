@@ -54,7 +54,8 @@ func (d desk) mistakes() (planted []string) {
 	d.write("input", "1\n2\n3\n5\n7\n")
 	for i, line := range strings.Split(string(code), "\n") {
 		if _, mistake, ok := strings.Cut(line, "// "); ok {
-			planted = append(planted, fmt.Sprint(i+1, " ", regexp.MustCompile(` blocks?,| B`).ReplaceAllString(mistake, "")))
+			planted = append(planted,
+				fmt.Sprint(i+1, " ", regexp.MustCompile(` blocks?,| B`).ReplaceAllString(mistake, "")))
 		}
 	}
 	slices.Sort(planted)
@@ -67,21 +68,25 @@ func TestARecordingHasThePlantedMistakesOnEveryHeap(t *testing.T) {
 	d := newDesk(t)
 	planted := d.mistakes()
 	for _, compiler := range []string{"gcc", "clang"} {
-		d.sh("CC="+compiler+" heapscope record mistakes.c -o "+compiler+".rec -- Ada < input", 0, "second 1", "exited with status 3")
+		d.sh("CC="+compiler+" heapscope record mistakes.c -o "+compiler+".rec -- Ada < input", 0, "second 1",
+			"exited with status 3")
 	}
 	d.plant("mm.c")
 	d.sh("rm mistakes.c", 0)
 	for _, run := range [][2]string{
-		{"clang.rec", ""}, {"gcc.rec", ""}, {"gcc.rec", "--design magic"}, {"gcc.rec", "--design recorded"}, {"gcc.rec", "--allocator mm.c 2>log"},
+		{"clang.rec", ""}, {"gcc.rec", ""}, {"gcc.rec", "--design magic"}, {"gcc.rec", "--design recorded"},
+		{"gcc.rec", "--allocator mm.c 2>log"},
 	} {
 		if got := d.findings(run[0], run[1]); !slices.Equal(got, planted) {
 			t.Errorf("%s: found %q, want %q", run, got, planted)
 		}
 	}
-	d.sh("PATH=${PATH%%:*} heapscope run gcc.rec --strict", 1, "mistakes.c:38: double-free: The block from mistakes.c:27 was already freed",
+	d.sh("PATH=${PATH%%:*} heapscope run gcc.rec --strict", 1,
+		"mistakes.c:38: double-free: The block from mistakes.c:27 was already freed",
 		"mistakes.c:12: 3 blocks, 48 B")
 	d.sh("heapscope export gcc.rec --at 8 -o a.svg && grep -c 'strcpy(copy' a.svg", 0)
-	d.sh("heapscope export gcc.rec -o a.trace && heapscope run a.trace --design list", 0, "Faults: 8", "Leaks: 5 blocks, 172 B")
+	d.sh("heapscope export gcc.rec -o a.trace && heapscope run a.trace --design list", 0, "Faults: 8",
+		"Leaks: 5 blocks, 172 B")
 	d.sh("heapscope compare gcc.rec --vs recorded", 0, "csapp, first fit", "glibc")
 }
 
@@ -132,11 +137,19 @@ func TestHoweverAProgramEndsItsCallsAreKept(t *testing.T) {
 		FILE *f = open_memstream(&p, &(size_t){0}); fputs("x", f); fclose(f); free(p);
 	}`)
 	for how, wants := range map[string][]string{
-		"null":      {"a.c:3: outside-heap", "a.c:2: 1 block, 10 B", `crashed \(segmentation fault\)`, "It was last seen at a.c:3."},
+		"null": {
+			"a.c:3: outside-heap", "a.c:2: 1 block, 10 B", `crashed \(segmentation fault\)`,
+			"It was last seen at a.c:3.",
+		},
 		"assert":    {"a.c:2: 1 block", "aborted. It was last seen at a.c:4."},
 		"interrupt": {"a.c:2: 1 block", "was interrupted"},
-		"scanf":     {"a.c:6: overflow", "a library function such as scanf", "a.c:6: warning: a request for 18,446,744,073,709,551,607 B failed"},
-		"fork":      {"Faults: none", "forked 1 time", "left out 1 free of memory that a library had allocated", "ended normally"},
+		"scanf": {
+			"a.c:6: overflow", "a library function such as scanf",
+			"a.c:6: warning: a request for 18,446,744,073,709,551,607 B failed",
+		},
+		"fork": {
+			"Faults: none", "forked 1 time", "left out 1 free of memory that a library had allocated", "ended normally",
+		},
 	} {
 		d.sh("heapscope record a.c"+usual+"-- "+how, 0, wants...)
 	}
@@ -150,35 +163,44 @@ func TestHoweverAProgramEndsItsCallsAreKept(t *testing.T) {
 func TestAProgramForTheStudentsOwnAllocatorRecords(t *testing.T) {
 	t.Parallel()
 	d := newDesk(t)
-	d.write("mymalloc.h", "#define malloc(n) mymalloc(n, __FILE__, __LINE__)\n#define free(p) myfree(p, __FILE__, __LINE__)\n"+
-		"void *mymalloc(size_t n, char *file, int line);\nvoid myfree(void *p, char *file, int line);\n")
+	d.write("mymalloc.h",
+		"#define malloc(n) mymalloc(n, __FILE__, __LINE__)\n#define free(p) myfree(p, __FILE__, __LINE__)\n"+
+			"void *mymalloc(size_t n, char *file, int line);\nvoid myfree(void *p, char *file, int line);\n")
 	const allocator = "static char heap[4096];\nstatic size_t used;\nvoid *mymalloc(size_t n, char *file, int line) {\n" +
 		"if (used + n + 8 > sizeof heap) return NULL;\n*(size_t *)(heap + used) = n; used += n + 8; return heap + used - n; }\n" +
 		"void myfree(void *p, char *file, int line) { ((char *)p)[-1] = 1; }\n"
 	const body = "char *p = %[1]s(100), *q = %[1]s(50);\n%[2]s(p);\np[1] = 0;\nq[50] = 0;\n%[2]s(p);\n%[1]s(5000); }"
 	d.write("mymalloc.c", allocator)
 	d.write("macros.c", "#include \"mymalloc.h\"\nint main(void) {\n"+fmt.Sprintf(body, "malloc", "free"))
-	d.write("named.c", "void *MyMalloc(int); void MyFree(void *);\nint main(void) {\n"+fmt.Sprintf(body, "MyMalloc", "MyFree"))
-	d.write("odd.c", "void *grab(size_t n) { return sbrk(n + 8); } void drop(void *p) {}\nint main(void) {\n"+fmt.Sprintf(body, "grab", "drop"))
-	d.write("dropin.c", "void *malloc(size_t n) { return sbrk(n + 8); } void free(void *p) {}\nint main(void) { puts(\"hi\");\n"+
-		fmt.Sprintf(body, "malloc", "free"))
+	d.write("named.c",
+		"void *MyMalloc(int); void MyFree(void *);\nint main(void) {\n"+fmt.Sprintf(body, "MyMalloc", "MyFree"))
+	d.write("odd.c",
+		"void *grab(size_t n) { return sbrk(n + 8); } void drop(void *p) {}\nint main(void) {\n"+fmt.Sprintf(body,
+			"grab", "drop"))
+	d.write("dropin.c",
+		"void *malloc(size_t n) { return sbrk(n + 8); } void free(void *p) {}\nint main(void) { puts(\"hi\");\n"+
+			fmt.Sprintf(body, "malloc", "free"))
 	faults := []string{"3 leaks 1 50", "5 use-after-free", "6 overflow", "7 double-free"}
 	for files, says := range map[string]string{
-		"macros.c mymalloc.c": "Recording the calls of mymalloc and myfree.", "macros.c": "No file defines mymalloc and myfree",
-		"named.c": "No file defines MyMalloc and MyFree", "odd.c --entry malloc=grab,free=drop": "grab and drop", "dropin.c": "hi",
+		"macros.c mymalloc.c":                 "Recording the calls of mymalloc and myfree.",
+		"macros.c":                            "No file defines mymalloc and myfree",
+		"named.c":                             "No file defines MyMalloc and MyFree",
+		"odd.c --entry malloc=grab,free=drop": "grab and drop", "dropin.c": "hi",
 	} {
 		d.sh("heapscope record -o a.rec "+files+usual, 0, says)
 		want := append(slices.Clone(faults), "8 leaks 1 5000")
 		if strings.Contains(files, "mymalloc.c") { // whose heap is too small for that
 			want = faults
-			d.sh("heapscope run a.rec --design recorded", 0, "recorded heap of mymalloc.c", "5,000 B failed in the real program")
+			d.sh("heapscope run a.rec --design recorded", 0, "recorded heap of mymalloc.c",
+				"5,000 B failed in the real program")
 		}
 		if got := d.findings("a.rec", "2>log"); !slices.Equal(got, want) {
 			t.Errorf("%s: found %q, want %q", files, got, want)
 		}
 	}
-	d.write("wrapper.c", "void *xmalloc(size_t n) {\nreturn malloc(n); }\nchar *alloc_name(int key) { static char s[9]; return s; }\n"+
-		"void free_name(char *p) {}\nint main(void) { xmalloc(7); free_name(alloc_name(3)); }")
+	d.write("wrapper.c",
+		"void *xmalloc(size_t n) {\nreturn malloc(n); }\nchar *alloc_name(int key) { static char s[9]; return s; }\n"+
+			"void free_name(char *p) {}\nint main(void) { xmalloc(7); free_name(alloc_name(3)); }")
 	d.sh("heapscope record wrapper.c"+usual, 0, "1 allocation, 0 frees", "wrapper.c:2: 1 block, 7 B")
 }
 
@@ -207,14 +229,18 @@ func TestACommandIsRecordedWithItsRealAddresses(t *testing.T) {
 	d.sh("cc -w -include usual.h -o t t.c -lpthread", 0)
 	said := d.sh("heapscope record -o t.rec -- ./t", 0, "forked 1 time", "t replaced itself with ls")
 	addr, _ := strconv.ParseUint(regexp.MustCompile(`at 0x(\w+)`).FindStringSubmatch(said)[1], 16, 64)
-	report := d.sh("heapscope run t.rec --design recorded --blocks", 0, "Faults: none", "recorded heap of glibc", fmt.Sprintf("%#x", addr))
-	if regexp.MustCompile(`\b777\b B|missed`).MatchString(report) || !regexp.MustCompile(`106,6\d\d allocations`).MatchString(report) {
+	report := d.sh("heapscope run t.rec --design recorded --blocks", 0, "Faults: none", "recorded heap of glibc",
+		fmt.Sprintf("%#x", addr))
+	if regexp.MustCompile(`\b777\b B|missed`).MatchString(report) ||
+		!regexp.MustCompile(`106,6\d\d allocations`).MatchString(report) {
 		t.Error(report)
 	}
 	d.sh("heapscope record t.c"+usual+"| grep -A2 Faults", 0, "Faults: none", "Leaks: 1 block, 12,345 B")
-	d.sh("heapscope record -o t.rec -- sh -c 'exec env A=1 ./t' > log", 0, "sh handed over to t,", "t replaced itself with ls")
+	d.sh("heapscope record -o t.rec -- sh -c 'exec env A=1 ./t' > log", 0, "sh handed over to t,",
+		"t replaced itself with ls")
 	d.sh("cp t s; chmod u+s s; heapscope record -- ./s", 2, "is setuid")
-	d.sh("cc -w -static -include usual.h -o s t.c -lpthread; heapscope record -o s.rec -- ./s; test ! -e s.rec", 0, "is statically linked")
+	d.sh("cc -w -static -include usual.h -o s t.c -lpthread; heapscope record -o s.rec -- ./s; test ! -e s.rec", 0,
+		"is statically linked")
 	d.sh("heapscope run checkerboard --design recorded", 2, "it has no addresses")
 }
 
@@ -222,7 +248,8 @@ func TestACommandIsRecordedWithItsRealAddresses(t *testing.T) {
 func BenchmarkRecord(b *testing.B) {
 	sample.Need(b, "valgrind")
 	d := newDesk(b)
-	d.write("m.c", "int main(void) { static void *p[1000]; for (int i = 0; i < 500500; i++) { int k = rand() % 1000; free(p[k]); p[k] = malloc(1 + k); } }")
+	d.write("m.c",
+		"int main(void) { static void *p[1000]; for (int i = 0; i < 500500; i++) { int k = rand() % 1000; free(p[k]); p[k] = malloc(1 + k); } }")
 	d.sh("cc -include usual.h -o m m.c", 0)
 	timed := func(command string, wants ...string) float64 {
 		start := time.Now()

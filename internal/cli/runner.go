@@ -65,7 +65,8 @@ func (r *tallyingRunner) tally(o replay.Outcome) {
 	if r.faults++; len(r.told) == listed {
 		return
 	}
-	line := fmt.Sprintf("%s:%d: %s: %s", cmp.Or(r.Trace.FileOf(o.Call), r.Trace.Name), o.Line, o.Fault.Kind, r.Explain(o))
+	line := fmt.Sprintf("%s:%d: %s: %s", cmp.Or(r.Trace.FileOf(o.Call), r.Trace.Name), o.Line,
+		o.Fault.Kind, r.Explain(o))
 	if o.Fault.Kind == alloc.Fragmented {
 		_, advice := r.Remedy(o)
 		line += "\n    " + advice

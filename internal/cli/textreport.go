@@ -141,8 +141,10 @@ func printBlocks(w io.Writer, r *tallyingRunner) {
 	plain := text.Unit(r.Trace.Unit).Plain
 	for b := range r.Heap.Blocks(0) {
 		if row := newBlockRow(r, b); b.Used() {
-			fmt.Fprintf(table, "%s\t%s\tused\t%s\t%s\t%d\t  %s\n", r.addr(row.Addr), plain(row.Size), r.addr(row.Payload),
-				plain(row.Requested), row.Line, strings.Join(slices.Compact(strings.Fields(row.Name+" "+row.Label)), " "))
+			fmt.Fprintf(table, "%s\t%s\tused\t%s\t%s\t%d\t  %s\n", r.addr(row.Addr), plain(row.Size),
+				r.addr(row.Payload),
+				plain(row.Requested), row.Line,
+				strings.Join(slices.Compact(strings.Fields(row.Name+" "+row.Label)), " "))
 		} else {
 			fmt.Fprintf(table, "%s\t%s\tfree\t\t\t\t\n", r.addr(row.Addr), plain(row.Size))
 		}

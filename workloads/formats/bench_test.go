@@ -17,9 +17,10 @@ func BenchmarkRead(b *testing.B) {
 		"rep":      {"a %d %[3]d\n", "f %[1]d\n"},
 		"valgrind": {"--77-- malloc(%[3]d) = 0x%[2]X\n", "--77-- free(0x%[2]X)\n"},
 		"mtrace":   {"@ ./a.out:[0x11ae] + 0x%[2]x %#[3]x\n", "@ ./a.out:[0x11fc] - 0x%[2]x\n"},
+		"printed":  {"malloc(%[3]d) -> %[2]x\n", "free(%[2]x)\n"},
 		"ltrace":   {"a.out->malloc(%[3]d)       = 0x%[2]x\n", "a.out->free(0x%[2]x)     = <void>\n"},
 	}
-	for _, name := range []string{"native", "rep", "valgrind", "mtrace", "ltrace"} {
+	for _, name := range []string{"native", "rep", "valgrind", "mtrace", "ltrace", "printed"} {
 		var file bytes.Buffer
 		if name == "native" {
 			Write(&file, trace, []alloc.Config{alloc.CSAPP.Config()}, nil)

@@ -102,8 +102,9 @@ func byClues(lines []string) format {
 		}
 		// A caption or a string may quote anything.
 		quotes := strings.Contains(line, "strcpy") || strings.Contains(line, "strdup") || strings.Contains(line, `("`)
-		if !strings.HasPrefix(line, "say ") && (!quotes || strings.Contains(line, `") `) && strings.Contains(line, " = ") &&
-			matchesCall(libraryLine, line)) {
+		if !strings.HasPrefix(line, "say ") &&
+			(!quotes || strings.Contains(line, `") `) && strings.Contains(line, " = ") &&
+				matchesCall(libraryLine, line)) {
 			bare = append(bare, line)
 		}
 	}

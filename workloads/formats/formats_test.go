@@ -86,9 +86,13 @@ var readings = map[string][]reading{
 		{"+ 0x10 0\n+ 0x10 0x2", "malloc(1) free(@1) malloc(2)", "added 1 free"},
 		{"+ 0x10 0x1\n< 0x10", "malloc(1)", "skipped 1 line"},
 	},
-	"printed": {{"go\nmalloc(size=8) -> 4b1000; calloc(2, 0x10 bytes)=4b1010\nrealloc((nil), 3) = 0x50\nfree(4B1000)", "malloc(8) calloc(2*16) realloc(NULL,3) free(@1)", ""}},
+	"printed": {{
+		"go\nmalloc(size=8) -> 4b1000; calloc(2, 0x10 bytes)=4b1010\nrealloc((nil), 3) = 0x50\nfree(4B1000)",
+		"malloc(8) calloc(2*16) realloc(NULL,3) free(@1)", "",
+	}},
 	"recorded": {{"heapscope recording 1\nallocator \"glibc\"\nfile \"a.c\"\n| \"p[8] = 0;\"\nsite 1 1\nmalloc 1 8 0x2000 0x5000\nstore 1 0x2008 1\n" +
-		"load 0 0x1ffc 4\nfree 1 0x2000\nload 1 0x2002 2\nstore 1 8 4\nend \"It ended.\"", "malloc(8) store(@1+8,1,) load(@1-4,4) free(@1) load(@1+2,2) store(cleared+8,4,)", ""}},
+		"load 0 0x1ffc 4\nfree 1 0x2000\nload 1 0x2002 2\nstore 1 8 4\nend \"It ended.\"",
+		"malloc(8) store(@1+8,1,) load(@1-4,4) free(@1) load(@1+2,2) store(cleared+8,4,)", ""}},
 	"ltrace": {
 		{"puts(\"malloc(3) = 0x9\") = 4\nxmalloc(5) = 0x70\nbusy...malloc(4) = 0x10\nrealloc(0x10, 99) = 0\nfree(0x10) = <void>", "malloc(4) free(@1)", "99 B failed"},
 		{"1 malloc(4) = 0x10\n1 free(0x10 <unfinished ...>\n2 malloc(5) = 0x10\n1 <... free resumed> ) = <void>\n2 free(0x10) = <void>", "malloc(4) free(@1) malloc(5) free(@3)", ""},
@@ -110,7 +114,8 @@ func checkReads(t *testing.T, c reading) {
 	t.Helper()
 	trace := mustRead(t, c.file)
 	warnings := strings.Join(trace.Warnings, "\n")
-	if got := meaning(trace); got != c.calls || !strings.Contains(warnings, c.warning) || c.warning == "" && warnings != "" {
+	if got := meaning(trace); got != c.calls || !strings.Contains(warnings, c.warning) ||
+		c.warning == "" && warnings != "" {
 		t.Errorf("%.200q\n got %s %q\nwant %s %q", c.file, got, warnings, c.calls, c.warning)
 	}
 }

@@ -120,7 +120,8 @@ func (l *lines) scan() (numberedLine, bool) {
 // scanLong reads on to the end of a line, given its start.
 func (l *lines) scanLong(raw []byte) (numberedLine, bool) {
 	const kept, longest = 400, 64 << 20
-	long := &longLine{error: fmt.Errorf("the line is longer than 64 KiB, which is the limit: %s", text.Quote(string(raw[:200])))}
+	long := &longLine{error: fmt.Errorf("the line is longer than 64 KiB, which is the limit: %s",
+		text.Quote(string(raw[:200])))}
 	end := ""
 	for length := 0; ; raw = l.scanner.Bytes() {
 		end, length = end+string(raw), length+len(raw)

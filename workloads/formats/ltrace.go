@@ -266,8 +266,9 @@ func (r *ltraceReader) finish() error {
 	for _, t := range r.threads {
 		r.dropInner(t, 0)
 	}
-	r.mislabelled.report(r.builder, "ltrace mixed up calloc and realloc in %s by libc, now put right; "+recordWithLtrace+
-		" avoids that", "call")
+	r.mislabelled.report(r.builder,
+		"ltrace mixed up calloc and realloc in %s by libc, now put right; "+recordWithLtrace+
+			" avoids that", "call")
 	return r.close(recordWithLtrace)
 }
 
@@ -299,7 +300,8 @@ func (r *ltraceReader) relabel(step ltraceStep) logged {
 	switch {
 	case !step.start:
 		return t.begun
-	case c.fn == workloads.Calloc && (c.count >= lowestAddress && r.live[c.count].call > 0 || step.byLibc && c.count == 0):
+	case c.fn == workloads.Calloc &&
+		(c.count >= lowestAddress && r.live[c.count].call > 0 || step.byLibc && c.count == 0):
 		c = logged{fn: workloads.Realloc, ptr: c.count, size: c.size}
 	case c.fn == workloads.Realloc && step.byLibc && 0 < c.ptr && c.ptr < lowestAddress:
 		c = logged{fn: workloads.Calloc, count: c.ptr, size: c.size}

@@ -135,7 +135,8 @@ func (r *printedReader) settleRadix() {
 	for n := 1; n <= r.trace.Len(); n++ {
 		asHex, asDecimal = asHex|r.trace.Address(n), asDecimal|decimal(n)
 	}
-	if r.trace.Caveat = "its addresses have only digits, and are taken as hexadecimal"; asHex%8 == 0 && asDecimal%8 != 0 {
+	if r.trace.Caveat = "its addresses have only digits, and are taken as hexadecimal"; asHex%8 == 0 &&
+		asDecimal%8 != 0 {
 		return
 	}
 	r.trace.Caveat = "its addresses have only digits, and are taken as decimal"

@@ -221,7 +221,8 @@ func (r *recording) reportRefusals() {
 		return
 	}
 	first := t.Refusals[0]
-	cause := fmt.Sprintf("a request for %s failed in the real program, after call %d", text.Bytes(first.Bytes()), first.After)
+	cause := fmt.Sprintf("a request for %s failed in the real program, after call %d",
+		text.Bytes(first.Bytes()), first.After)
 	if len(t.Refusals) > 1 {
 		cause += ", and so did " + text.Int(len(t.Refusals)-1) + " more"
 	}

@@ -115,7 +115,8 @@ func (r *repReader) free(idWord string) error {
 // finish holds the header to the body. Courses differ on the first and last of
 // four numbers, but the middle two are always the ids and the calls.
 func (r *repReader) finish() error {
-	r.sizeless.report(r.builder, "took the size of the request before for %s with none, as the lab's driver does", "line")
+	r.sizeless.report(r.builder, "took the size of the request before for %s with none, as the lab's driver does",
+		"line")
 	r.unused.report(r.builder, "took %s of an id that was never allocated for free(NULL)", "free")
 	counts := r.header
 	if len(counts) == 4 {

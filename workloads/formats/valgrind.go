@@ -176,7 +176,9 @@ func (r *valgrindReader) settleOptional() {
 	if last := len(r.pending) - 1; last >= 0 && r.pending[last].optional {
 		call := r.pending[last]
 		r.pending = r.pending[:last]
-		r.onLine(call.line, func() { r.unplaced = append(r.unplaced, r.newBlock(call.logged, workloads.Ref{}, "").call) })
+		r.onLine(call.line, func() {
+			r.unplaced = append(r.unplaced, r.newBlock(call.logged, workloads.Ref{}, "").call)
+		})
 	}
 }
 
