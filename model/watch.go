@@ -37,7 +37,7 @@ func watchKeys() []keymap {
 			on("p", "next policy", (*model).nextPolicy, "p"),
 			on("c", "compare heaps side by side", (*model).toggleCompare, "c"),
 			on("D", "first call where they differ", (*model).goToDifference, "D"),
-			on("tab", "next pane: code, figures, …", (*model).turnPane, "tab"),
+			on("tab", "next pane: code, pointers, …", (*model).turnPane, "tab"),
 			on("H", "hexadecimal addresses", (*model).toggleHex, "H"),
 			on("t", "history of the whole run", (*model).toggleHistory, "t"),
 			on("i", "inspect a block", (*model).inspectFocus, "i"),

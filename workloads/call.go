@@ -147,10 +147,10 @@ func (t *Trace) Statement(n int) string {
 // taken for zeros.
 func (t *Trace) spellStore(c Call) string {
 	switch {
+	case c.Ptr.Origin == Foreign || c.Value == Ref{} && typeOfSize(c.Size) == "":
+		return fmt.Sprintf("memset(%s, 0, %d)", t.Spell(c.Ptr), c.Size)
 	case c.Value != Ref{}:
 		return fmt.Sprintf("*(void **)(%s) = %s", t.spellBytes(c.Ptr), t.spellBytes(c.Value))
-	case typeOfSize(c.Size) == "":
-		return fmt.Sprintf("memset(%s, 0, %d)", t.Spell(c.Ptr), c.Size)
 	}
 	var word [8]byte
 	copy(word[:], c.Data)
@@ -160,6 +160,9 @@ func (t *Trace) spellStore(c Call) string {
 
 // spellLoad reads the last byte alone, where no C type has the size.
 func (t *Trace) spellLoad(c Call) string {
+	if c.Ptr.Origin == Foreign { // which is a fault only as a write
+		return t.spellStore(c)
+	}
 	if typeOfSize(c.Size) == "" {
 		c.Ptr.Offset, c.Size = c.Ptr.Offset+int(min(c.Size, 1<<40))-1, 1
 	}

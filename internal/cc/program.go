@@ -79,6 +79,8 @@ func (s *Subject) build(ctx context.Context, o Options) error {
 	}
 	if b.route.entries != nil {
 		s.Notes = append(s.Notes, b.route.note())
+	} else if name := o.Entries[mallocRole]; name != "" && name != noEntry {
+		s.Notes = append(s.Notes, fmt.Sprintf("%s never calls %s, so its calls of malloc are recorded.", s.name, name))
 	}
 	if file := b.route.entries[mallocRole].file; file != "" {
 		s.allocator, s.isInternal = filepath.Base(file), b.isInternal()
@@ -123,7 +125,7 @@ func (b *programBuilder) guesser() guesser {
 // of an allocator, the recorder stands in for one.
 func (b *programBuilder) linkAll(ctx context.Context) (err error) {
 	g := b.guesser()
-	if !slices.ContainsFunc(g.functions, func(f function) bool { return f.name == "main" }) {
+	if !g.defines("main") {
 		return fmt.Errorf("%s has no main, so it is no program to record. To test an allocator, use: heapscope check %s",
 			b.name, b.files[0])
 	}
@@ -131,9 +133,6 @@ func (b *programBuilder) linkAll(ctx context.Context) (err error) {
 		return fmt.Errorf("%s: %w", b.name, err)
 	}
 	output, err := b.link(ctx)
-	if err == nil && len(b.Entries) > 0 && b.route.entries == nil {
-		return fmt.Errorf("--entry %s: %s neither defines nor calls that", b.Entries, b.name)
-	}
 	if err == nil || b.route.entries != nil {
 		return err
 	}
@@ -172,7 +171,7 @@ func (b *programBuilder) wrapped(unit int) map[string]string {
 	g := b.guesser()
 	for _, name := range all {
 		if !strings.Contains(b.written[unit], "\n"+symbolPrefix()+name+":") &&
-			!slices.ContainsFunc(g.functions, func(f function) bool { return f.name == name }) {
+			!g.defines(name) {
 			names[name] = "hs_" + name
 		}
 	}

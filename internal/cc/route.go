@@ -22,26 +22,32 @@ type route struct {
 
 var sizeName = regexp.MustCompile(`(?i)size|bytes|len|^n?sz$|^n$|req`)
 
-// definedRoute finds an allocator among a program's functions. Most programs have none, and an
-// xmalloc or a new_node must not be taken for one. So unless it is named, it has to sound like
-// malloc, take a size, and not get its blocks from the C library.
+func (g guesser) defines(name string) bool {
+	return slices.ContainsFunc(g.functions, func(f function) bool { return f.name == name })
+}
+
+func (g guesser) resemblesMalloc(f function) bool {
+	return f.fits(mallocRole) && g.soundsLike(mallocRole, f.name)
+}
+
+// isOwnMalloc: an xmalloc or an alloc_node must not be taken for an allocator. So it has to be
+// called, take a size, and not get its blocks from the C library.
+func (g guesser) isOwnMalloc(f function) bool {
+	wraps := slices.ContainsFunc([]string{"malloc", "calloc", "realloc"}, func(name string) bool {
+		return !g.defines(name) && g.reaches([]string{f.name}, name)
+	})
+	takesSize := g.couldBeMalloc(f) || sizeName.MatchString(f.params[0].name)
+	return g.reaches([]string{"main"}, f.name) && takesSize && (!wraps || slices.Contains(usualMallocs, f.name))
+}
+
+// definedRoute finds an allocator among a program's functions. Most programs have none.
 func definedRoute(g guesser) (route, error) {
-	defines := func(name string) bool { return len(g.where(func(f function) bool { return f.name == name })) > 0 }
-	if len(g.given) > 0 && !slices.ContainsFunc(slices.Collect(maps.Values(g.given)), defines) {
+	if len(g.given) > 0 && !slices.ContainsFunc(slices.Collect(maps.Values(g.given)), g.defines) {
 		return route{}, nil
 	}
 	if len(g.given) == 0 {
-		wraps := func(f function) bool {
-			return slices.ContainsFunc([]string{"malloc", "calloc", "realloc"}, func(name string) bool {
-				return !defines(name) && g.reaches([]string{f.name}, name)
-			})
-		}
-		g.functions = g.where(func(f function) bool {
-			return !f.fits(mallocRole) || !g.soundsLike(mallocRole, f.name) || g.reaches([]string{"main"}, f.name) &&
-				(!wraps(f) || slices.Contains(usualMallocs[:3], f.name)) &&
-				(g.couldBeMalloc(f) || sizeName.MatchString(f.params[0].name))
-		})
-		if len(g.where(func(f function) bool { return f.fits(mallocRole) && g.soundsLike(mallocRole, f.name) })) == 0 {
+		g.functions = g.where(func(f function) bool { return !g.resemblesMalloc(f) || g.isOwnMalloc(f) })
+		if len(g.where(g.resemblesMalloc)) == 0 {
 			return route{}, nil
 		}
 	}
@@ -64,8 +70,7 @@ func missingRoute(g guesser, complaint, code string) route {
 	var missing []string
 	for _, names := range g.uses {
 		for _, name := range names {
-			isDefined := len(g.where(func(f function) bool { return f.name == name })) > 0
-			if !isDefined &&
+			if !g.defines(name) &&
 				regexp.MustCompile("[`'\"‘ ]_?"+regexp.QuoteMeta(name)+"(['\"’\n]|$)").MatchString(complaint) {
 				missing = append(missing, name)
 			}

@@ -60,3 +60,14 @@ func BenchmarkSeek(b *testing.B) {
 		})
 	}
 }
+
+// BenchmarkPointers steps through a linked list that is as long as pointers are followed in.
+func BenchmarkPointers(b *testing.B) {
+	trace, heaps := open(b, "heap explicit\nstruct n { struct n *next; } *head = NULL;\n"+
+		"for (int i = 0; i < 4900; i++) { struct n *n = malloc(8); n->next = head; head = n; }")
+	p, _ := NewPlayer(trace, heaps...)
+	defer p.Close()
+	for p.Seek(After(4000)); b.Loop(); p.Forward() {
+		p.Lanes[0].Pointers()
+	}
+}

@@ -204,6 +204,10 @@ func (m *machine) typeOfExpression(e expression) *ctype {
 }
 
 func (c *cast) evaluate(m *machine) value {
+	if l, isPlace := c.operand.(lvalue); isPlace && c.typ.is(voidKind) { // so its value needn't be known
+		m.read(l.locate(m))
+		return value{unknown: "(void)"}
+	}
 	v := c.operand.evaluate(m)
 	switch {
 	case c.typ.is(voidKind):
