@@ -2,6 +2,7 @@ package alloc
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"slices"
 	"strings"
@@ -270,5 +271,18 @@ func TestObservedBlocksShareASpanOnlyWithThoseNearThem(t *testing.T) {
 	must(t, h.Free(last))
 	if s := h.Stats(); last.Addr() != far || s.Held != 9050-4000 || s.Footprint != 5050+1<<20 || s.Holes != 2 {
 		t.Errorf("%+v", s)
+	}
+}
+
+func TestBlocksThatWereMappedAloneLeaveNoGap(t *testing.T) {
+	r := NewRecord("glibc")
+	r.Infer()
+	first, second := Region{Addr: 1<<40 + 16, Size: 200_000}, Region{Addr: 1<<40 + 49*4096 + 16, Size: 300_000}
+	must(t, cmp.Or(r.Observe(1, first, Region{}), r.Observe(2, second, Region{}), r.Observe(3, Region{}, first)))
+	h := mustNew(t, r.Config())
+	p, _ := h.Malloc(200_000)
+	h.Malloc(300_000)
+	if must(t, h.Free(p)); h.Stats().Held != 300_000 {
+		t.Errorf("%+v", h.Stats())
 	}
 }

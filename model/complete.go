@@ -6,6 +6,8 @@ import (
 	"unicode"
 
 	tea "github.com/charmbracelet/bubbletea"
+
+	"heapscope/alloc"
 )
 
 // word is the name that ends at the cursor.
@@ -47,11 +49,23 @@ func (p *prompt) matches(m *model) (found []string) {
 		if len(found) == most {
 			break
 		}
-		if b.Used() && !m.lane().Leaked(b) && !strings.HasPrefix(m.lane().Name(b), "#") {
-			add(m.lane().Name(b))
+		if name := m.variableFor(b); name != "" {
+			add(name)
 		}
 	}
 	return found
+}
+
+// variableFor is what can be typed for a block, if anything. On the screen it may go by a line of
+// source instead.
+func (m *model) variableFor(b alloc.Block) string {
+	switch {
+	case b.Free() || m.lane().Leaked(b):
+		return ""
+	case m.trace.Pointers && !strings.HasPrefix(m.lane().Name(b), "#"):
+		return m.lane().Name(b)
+	}
+	return m.trace.Call(b.Call).Name()
 }
 
 // complete types as much as the matches share, or failing that the first one.

@@ -127,7 +127,7 @@ func (in *inspector) free(m *model) {
 		m.tell("That is a hole: it is free already.")
 		return
 	}
-	line := fmt.Sprintf("free(%s)", m.lane().Name(b))
+	line := fmt.Sprintf("free(%s)", m.variableFor(b))
 	if branch, err := m.extend(line); err != nil || branch.Call(branch.Len()).Ptr != workloads.ResultOf(b.Call) {
 		line = fmt.Sprintf("free(%d)", m.lane().Heap.Payload(b))
 	}

@@ -56,4 +56,6 @@ func TestARecordingPlaysOnItsSource(t *testing.T) {
 	u.sees("▶ 3 p[n] = 0;", "✗ overflow, a.c:3:", "of the block from a.c:2")
 	u.hit("G")
 	u.sees("a.c:2 17 B in 2", "The program crashed.")
+	u.hit(":", "free(", "tab")
+	u.sees("free(p")
 }

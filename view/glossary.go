@@ -44,7 +44,7 @@ func (p *painter) terms() []term {
 	}
 	if p.Player.Trace.Pointers {
 		terms = append(terms,
-			term{"leaked", "A block in use that no variable leads to, even by way of other blocks. It can never be freed.", ""},
+			term{"leaked", "A block in use that no variable leads to, even by way of others. It can't be freed.", ""},
 			term{"dangling", "A pointer to a block that has been freed.", ""},
 			term{"interior", "A pointer into a block, and not to its start. free would not take it.", ""})
 	}

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"heapscope/alloc"
-	"heapscope/internal/text"
 	"heapscope/workloads/replay"
 )
 
@@ -184,7 +183,7 @@ func (h *historyPicture) streaks() []streak {
 func (p *painter) nameStreaks(b box, h *historyPicture) {
 	for _, s := range h.nameable {
 		block := alloc.Block{Call: s.call}
-		if name := (span{text.Clip(p.lane.Name(block), 12), p.Theme.on(p.hueOf(block))}); widthOf(name)+2 <= s.length {
+		if name := (span{p.shortName(block, 13), p.Theme.on(p.hueOf(block))}); widthOf(name)+2 <= s.length {
 			b.print(s.x+1, s.y, name)
 		}
 	}

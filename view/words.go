@@ -186,6 +186,6 @@ func (p *painter) payloadCard(b alloc.Block) card {
 	f := plainField("payload", text.Size(b.Size), idle)
 	f.look = p.Theme.on(p.hueOf(b))
 	c := p.stretchCard(b, f)
-	c.heading = append(c.heading, boldIn(p.textHue(b), " "+text.Clip(p.lane.Name(b), 12)))
+	c.heading = append(c.heading, boldIn(p.textHue(b), " "+p.shortName(b, 13)))
 	return c
 }

@@ -50,7 +50,7 @@ func (p *painter) wordTable(b box) {
 			look, mark = bold(accent), "▶"
 		}
 		if block := p.heap.BlockAt(w.Addr); block.Used() {
-			owner = boldIn(p.textHue(block), text.Clip(p.lane.Name(block), 8))
+			owner = boldIn(p.textHue(block), p.shortName(block, 9))
 		}
 		writer := span{p.lane.Writer(found.acts[i], found.known), look}
 		if found.acts[i].Site.Line == 0 && w != selected {

@@ -77,7 +77,8 @@ func checkRecording(cmd *cobra.Command, f *sourceFlags, files, rest []string, ou
 	notC := slices.IndexFunc(files, func(file string) bool { return !strings.EqualFold(filepath.Ext(file), ".c") })
 	switch {
 	case len(files)+len(rest) == 0:
-		return errors.New("record takes C files, as in: heapscope record list.c; or a command, as in: heapscope record -- ls -l")
+		return errors.New("record takes C files, as in: heapscope record list.c; " +
+			"or a command, as in: heapscope record -- ls -l")
 	case notC >= 0:
 		return fmt.Errorf("%s is no C file. A command, or a program's arguments, come after --",
 			text.Quote(files[notC]))

@@ -49,7 +49,8 @@ bug, or else with its first fault. It stops with the best so far after 10 second
 			return err
 		}
 		if j.heaps[0].Record.Inferred() {
-			return errors.New("shrink tries other calls, and the recorded heap knows only those that were made: choose a design")
+			return errors.New("shrink tries other calls, and the recorded heap knows only those that were made: " +
+				"choose a design")
 		}
 		if err := j.checkOutput(path); err != nil {
 			return err

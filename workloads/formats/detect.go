@@ -17,7 +17,8 @@ const sniffLines = 1000
 
 var (
 	ltraceLine = regexp.MustCompile(`^(\+\+\+ (exited|killed)|.*<(unfinished|no return) \.\.\.>$|` +
-		`[^\s=;(]+\(.*\) += <void>$|[^\s=;(]+(->[a-z_]\w*|@[\w.+-]+)( new| delete)?(\[\])?\([^#/;]*\) += (0x|-?\d|nil|"))`)
+		`[^\s=;(]+\(.*\) += <void>$|` +
+		`[^\s=;(]+(->[a-z_]\w*|@[\w.+-]+)( new| delete)?(\[\])?\([^#/;]*\) += (0x|-?\d|nil|"))`)
 	libraryLine = regexp.MustCompile(`^[^\s=;(]+( new| delete)?(\[\])?\([^#/;]*\) += (0x|-?\d|nil|")`)
 	mtraceLine  = regexp.MustCompile(`^(= +(start|end)$|(@ .* )?[-+<>!] +(0x[0-9a-f]+|\(nil\))( |$))`)
 	ostepLine   = regexp.MustCompile(`^(ptr\[\d+\] *= *alloc\(|baseaddr +\d|listorder +\w)`)

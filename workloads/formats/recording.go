@@ -1,12 +1,9 @@
 package formats
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
-	"slices"
 
-	"heapscope/internal/text"
 	"heapscope/workloads"
 )
 
@@ -93,76 +90,6 @@ func (r *recording) take(addr uint64) workloads.Ref {
 	return workloads.Ref{}
 }
 
-// nearby yields the blocks around an address, and whether each is live.
-func (r *recording) nearby(addr uint64) func(yield func(extent, bool) bool) {
-	for _, e := range r.unfiled {
-		r.atlas.add(e)
-	}
-	r.unfiled = r.unfiled[:0]
-	return func(yield func(extent, bool) bool) {
-		for e := range r.atlas.around(addr) {
-			if !yield(e, r.live[e.addr].call == e.call) {
-				return
-			}
-		}
-	}
-}
-
-func (e extent) ref(addr uint64) workloads.Ref {
-	return workloads.Ref{Origin: workloads.Result, Call: e.call, Offset: int(addr - e.addr)}
-}
-
-// explain works out what a pointer is, when no live block starts at it: the latest block
-// that did, or else part of one.
-func (r *recording) explain(addr uint64) workloads.Ref {
-	var freed, inside extent
-	for e, isLive := range r.nearby(addr) {
-		if e.addr == addr && e.call > freed.call {
-			freed = e
-		} else if isLive && e.contains(addr) {
-			inside = e
-		}
-	}
-	switch {
-	case freed.call > 0:
-		return freed.ref(addr)
-	case inside.call > 0:
-		return inside.ref(addr)
-	case len(r.unplaced) == 0:
-		return workloads.Ref{Origin: workloads.Foreign}
-	}
-	call := r.unplaced[0]
-	r.unplaced, r.unfiled = r.unplaced[1:], append(r.unfiled, extent{addr, recordedBlock{call, 1}})
-	r.trace.SetAddress(call, addr)
-	return workloads.ResultOf(call)
-}
-
-// blame finds the block that a stray read or write was meant for. That is a live one that it
-// starts in or just after, or else the latest that was there, or else the nearest.
-func (r *recording) blame(addr uint64) workloads.Ref {
-	const nullPage = 4096
-	if addr < nullPage {
-		return workloads.Ref{Origin: workloads.Cleared, Offset: int(addr)}
-	}
-	var best extent
-	var bestRank []uint64
-	for e, isLive := range r.nearby(addr) {
-		rank := []uint64{2, e.distance(addr), ^uint64(e.call)}
-		if isLive && addr-e.addr <= e.size {
-			rank[0] = 0
-		} else if e.contains(addr) {
-			rank[0] = 1
-		}
-		if bestRank == nil || slices.Compare(rank, bestRank) < 0 {
-			best, bestRank = e, rank
-		}
-	}
-	if best.call == 0 {
-		return workloads.Ref{Origin: workloads.Foreign}
-	}
-	return best.ref(addr)
-}
-
 func (r *recording) free(ptr workloads.Ref, label string) {
 	if ptr.Origin != workloads.Null {
 		r.add(workloads.Call{Func: workloads.Free, Ptr: ptr, Label: label})
@@ -202,55 +129,6 @@ func (r *recording) refused(c logged, label string) {
 
 func (c logged) frees() bool {
 	return c.fn == workloads.Free || c.fn == workloads.Realloc && c.size == 0 && c.ptr != 0
-}
-
-// report gives the warnings.
-func (r *recording) report() {
-	r.reportRefusals()
-	r.findBuffer()
-	r.unknown.report(r.builder, "skipped %s of an address that the log never allocated; this tool misses some calls",
-		"free")
-	r.unseenFree.report(r.builder, "added %s that the log missed, since the address was handed out again", "free")
-	r.unreadable.report(r.builder, "skipped %s that looked like a call but was incomplete or garbled", "line")
-	r.strangers.report(r.builder, "the log has several processes; took the first and skipped %s of the others", "call")
-}
-
-func (r *recording) reportRefusals() {
-	t := r.trace
-	if len(t.Refusals) == 0 {
-		return
-	}
-	first := t.Refusals[0]
-	cause := fmt.Sprintf("a request for %s failed in the real program, after call %d",
-		text.Bytes(first.Bytes()), first.After)
-	if len(t.Refusals) > 1 {
-		cause += ", and so did " + text.Int(len(t.Refusals)-1) + " more"
-	}
-	cause = "warning: " + cause + "; the player marks it on the timeline"
-	t.Warnings = append(t.Warnings, (&Error{cmp.Or(t.FileOf(first.Call), t.Name), first.Line, cause}).Error())
-}
-
-// findBuffer looks for an early block of the size that stdio takes, which lasts to the very end.
-func (r *recording) findBuffer() {
-	const early, last = 1000, 4
-	t := r.trace
-	suspects := map[int]bool{}
-	for n := 1; n <= t.Len()-last && (n <= early || len(suspects) > 0); n++ {
-		delete(suspects, t.Source(n))
-		if n <= early && isBuffer(t.Call(n)) {
-			suspects[n] = true
-		}
-	}
-	for n := 1; n <= min(t.Len(), early) && t.Buffer == 0; n++ {
-		if suspects[n] || n > t.Len()-last && isBuffer(t.Call(n)) {
-			t.Buffer = n
-		}
-	}
-}
-
-// isBuffer: stdio takes 1,024 B for a terminal, and 4,096 B for a file or a pipe.
-func isBuffer(c workloads.Call) bool {
-	return c.Func == workloads.Malloc && (c.Size == 1024 || c.Size == 4096)
 }
 
 // close gives the warnings, or the advice if the log had nothing to replay.

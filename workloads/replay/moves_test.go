@@ -48,6 +48,8 @@ func TestPointersAreFollowed(t *testing.T) {
 			"a:null (4)->next:block (24)->next:block [leaked a] [leaked a->next]", "3:2", "nothing leads to 2 blocks"},
 		"char **v = malloc(8);\nv[0] = malloc(1);\nw = v;\nv = realloc(v, 99);": {
 			"v:block w:dangling v[0]:block [v[0]] [v]", "", "w now dangles"},
+		"char **v = malloc(8);\nv[0] = malloc(1);\nv = realloc(v, 16);\nv[0] = NULL;": {
+			"v:block v[0]:null [leaked v[0]] [v]", "4:1", "v[0] is now NULL"},
 		"char **v = malloc(16);\nv[1] = malloc(1);\nv = realloc(v, 8);": {"v:block [leaked v[1]] [v]", "3:1", "Leaked"},
 		"char **v = malloc(16);\nv[1] = malloc(1);\nmemset(v, 0, 16);":  {"v:block [v] [leaked v[1]]", "3:1", "Leaked"},
 	} {

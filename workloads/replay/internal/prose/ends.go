@@ -16,7 +16,7 @@ func (t Teller) Opening() string {
 		return fmt.Sprintf("This is the heap of %s. Each of its stores is a step, and so is each run of reads.",
 			t.allocator())
 	case t.Heap.Config().Record.Inferred():
-		return fmt.Sprintf("Each block is drawn where %s put it. Its metadata and its free blocks are somewhere in the gaps.",
+		return fmt.Sprintf("Each block is drawn where %s put it. Its metadata and its free blocks are in the gaps.",
 			t.allocator())
 	case t.recorded():
 		return fmt.Sprintf("This is the heap of %s. Its own metadata is somewhere in the gaps.", t.allocator())

@@ -137,7 +137,8 @@ func (t Teller) peekedAtPrevBit(hole, before alloc.Block) string {
 	if !before.Free() {
 		return "Bit 1 of its own header is 1: the block before it is in use, and has no footer to read."
 	}
-	return fmt.Sprintf("Bit 1 of its own header is 0, so the block before is free. Its footer, at %s, leads %s back, to %s.",
+	return fmt.Sprintf("Bit 1 of its own header is 0, so the block before is free. "+
+		"Its footer, at %s, leads %s back, to %s.",
 		t.addr(hole.Addr-t.Heap.Config().HeaderSize()), t.bytes(before.Size), t.addr(before.Addr))
 }
 

@@ -1,0 +1,77 @@
+package model
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"heapscope/internal/text"
+)
+
+// This file has what the prompt does with a whole line.
+
+var assignment = regexp.MustCompile(`^ *[-+*/]?=`)
+
+// command returns the one that a line gives, if it is no statement.
+func command(line string) string {
+	line = strings.TrimSpace(line)
+	word, rest, _ := strings.Cut(line, " ")
+	switch word = strings.ToLower(word); {
+	case assignment.MatchString(rest), strings.Contains(line, "\n"):
+		return "" // a variable may have a command's name
+	case line != "" && strings.Trim(line, "0123456789,") == "":
+		return "goto"
+	}
+	return map[string]string{
+		"save": "save", "w": "save", "undo": "undo", "u": "undo", "quit": "quit", "q": "quit", "exit": "quit",
+		"help": "help", "peak": "peak", "goto": "goto",
+	}[word]
+}
+
+func (p *prompt) obey(m *model, line string) error {
+	_, rest, hasRest := strings.Cut(line, " ")
+	name := command(line)
+	if len(p.begun) > 0 {
+		name = ""
+	}
+	switch name {
+	case "save":
+		return m.save(typedPath(rest))
+	case "undo":
+		m.undo()
+	case "quit":
+		m.quit()
+	case "help":
+		m.push(&help{})
+	case "peak":
+		m.pop()
+		m.goToPeak()
+	case "goto":
+		if !hasRest {
+			rest = line
+		}
+		return m.goToTyped(strings.TrimSpace(rest))
+	default:
+		if err := m.run(strings.Join(append(slices.Clip(p.begun), line), "\n")); err != nil {
+			return err
+		}
+		p.begun = nil
+	}
+	return nil
+}
+
+func (m *model) goToTyped(number string) error {
+	call, err := strconv.Atoi(strings.ReplaceAll(number, ",", ""))
+	switch {
+	case m.trace.Len() == 0:
+		return errors.New("there are no calls to go to yet")
+	case err != nil || call < 0 || call > m.trace.Len():
+		return fmt.Errorf("goto takes a call from 0 to %s", text.Int(m.trace.Len()))
+	}
+	m.pop()
+	m.jump(call)
+	return nil
+}

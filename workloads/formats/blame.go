@@ -1,0 +1,79 @@
+package formats
+
+import (
+	"slices"
+
+	"heapscope/workloads"
+)
+
+// This file works out which block a bad pointer was meant for.
+
+// nearby yields the blocks around an address, and whether each is live.
+func (r *recording) nearby(addr uint64) func(yield func(extent, bool) bool) {
+	for _, e := range r.unfiled {
+		r.atlas.add(e)
+	}
+	r.unfiled = r.unfiled[:0]
+	return func(yield func(extent, bool) bool) {
+		for e := range r.atlas.around(addr) {
+			if !yield(e, r.live[e.addr].call == e.call) {
+				return
+			}
+		}
+	}
+}
+
+func (e extent) ref(addr uint64) workloads.Ref {
+	return workloads.Ref{Origin: workloads.Result, Call: e.call, Offset: int(addr - e.addr)}
+}
+
+// explain works out what a pointer is, when no live block starts at it: the latest block
+// that did, or else part of one.
+func (r *recording) explain(addr uint64) workloads.Ref {
+	var freed, inside extent
+	for e, isLive := range r.nearby(addr) {
+		if e.addr == addr && e.call > freed.call {
+			freed = e
+		} else if isLive && e.contains(addr) {
+			inside = e
+		}
+	}
+	switch {
+	case freed.call > 0:
+		return freed.ref(addr)
+	case inside.call > 0:
+		return inside.ref(addr)
+	case len(r.unplaced) == 0:
+		return workloads.Ref{Origin: workloads.Foreign}
+	}
+	call := r.unplaced[0]
+	r.unplaced, r.unfiled = r.unplaced[1:], append(r.unfiled, extent{addr, recordedBlock{call, 1}})
+	r.trace.SetAddress(call, addr)
+	return workloads.ResultOf(call)
+}
+
+// blame finds the block that a stray read or write was meant for. That is a live one that it
+// starts in or just after, or else the latest that was there, or else the nearest.
+func (r *recording) blame(addr uint64) workloads.Ref {
+	const nullPage = 4096
+	if addr < nullPage {
+		return workloads.Ref{Origin: workloads.Cleared, Offset: int(addr)}
+	}
+	var best extent
+	var bestRank []uint64
+	for e, isLive := range r.nearby(addr) {
+		rank := []uint64{2, e.distance(addr), ^uint64(e.call)}
+		if isLive && addr-e.addr <= e.size {
+			rank[0] = 0
+		} else if e.contains(addr) {
+			rank[0] = 1
+		}
+		if bestRank == nil || slices.Compare(rank, bestRank) < 0 {
+			best, bestRank = e, rank
+		}
+	}
+	if best.call == 0 {
+		return workloads.Ref{Origin: workloads.Foreign}
+	}
+	return best.ref(addr)
+}
