@@ -23,7 +23,7 @@ import (
 
 func recordCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "record FILE.c... [-- ARGUMENTS] | -- COMMAND [ARGUMENTS]",
+		Use:   "record [flags] {FILE.c... [-- ARGUMENTS] | -- COMMAND [ARGUMENTS]}",
 		Short: "Run your own program, and play or save its calls",
 		Long: `Compile and run a C program, and record its calls to malloc and free with their
 lines of source, its bad frees, and its reads and writes outside any block.
@@ -45,6 +45,8 @@ every command opens without a compiler or the source.`,
 		}
 		return []string{"c"}, cobra.ShellCompDirectiveFilterFileExt
 	}
+	cmd.DisableFlagsInUseLine = true
+	_ = errors.Join(cmd.Flags().MarkHidden("seed"), cmd.Flags().MarkHidden("calls"))
 	output := cmd.Flags().StringP("output", "o", "", "save the recording as `FILE`, and don't play it")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		defer p.source.close()
@@ -79,6 +81,8 @@ func checkRecording(cmd *cobra.Command, f *sourceFlags, files, rest []string, ou
 	case len(files)+len(rest) == 0:
 		return errors.New("record takes C files, as in: heapscope record list.c; " +
 			"or a command, as in: heapscope record -- ls -l")
+	case cmd.Flags().Changed("seed") || cmd.Flags().Changed("calls"):
+		return errors.New("--seed and --calls are for the built-in workloads; a program's own arguments come after --")
 	case notC >= 0:
 		return fmt.Errorf("%s is no C file. A command, or a program's arguments, come after --",
 			text.Quote(files[notC]))
