@@ -31,6 +31,7 @@ nfpms:
     maintainer: The heapscope maintainers
     description: See how malloc and free work, in a terminal.
     section: devel
+    recommends: [gcc] # for check, record and --allocator
     contents:
       - { src: .release/man/*, dst: /usr/share/man/man1/ }
       - { src: .release/completions/heapscope.bash, dst: /usr/share/bash-completion/completions/heapscope }

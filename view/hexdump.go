@@ -12,7 +12,7 @@ type dumpShape struct{ addrWidth, perRow, rows, scroll int }
 
 // dumpShape puts as many bytes in a row as fit.
 func (p *painter) dumpShape(b box) dumpShape {
-	d := dumpShape{addrWidth: len(p.addr(p.Inspector.Block.End())), perRow: 4}
+	d := dumpShape{addrWidth: len(p.addr(p.Inspector.Block.End() | 1)), perRow: 4}
 	for d.perRow < 32 && d.addrWidth+1+3*2*d.perRow <= b.w && (d.perRow < 8 || d.addrWidth+2+4*2*d.perRow <= b.w) {
 		d.perRow *= 2
 	}
