@@ -65,3 +65,8 @@ func TestAPasteReadsAsInAFile(t *testing.T) {
 		t.Errorf("%d calls", u.trace.Len())
 	}
 }
+
+func TestALoopTooLongForPointersSaysSo(t *testing.T) {
+	u := startOn(t, "for (int i = 0; i < 20001; i++) p = malloc(1);", Options{Paused: true})
+	u.sees("followed only up to 20,000")
+}

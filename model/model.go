@@ -11,6 +11,7 @@ import (
 	"github.com/charmbracelet/bubbles/key"
 	tea "github.com/charmbracelet/bubbletea"
 
+	"heapscope/internal/text"
 	"heapscope/view"
 	"heapscope/workloads"
 	"heapscope/workloads/replay"
@@ -113,6 +114,9 @@ func (m *model) warnings() []string {
 		if heap.Record.Inferred() {
 			records = append(records, heap.Record)
 		}
+	}
+	if t := m.trace; !t.Pointers && t.Allocator == "" && len(t.Loops) > 0 { // so it was written in C
+		all = append(all, "Pointers and leaks are followed only up to "+text.Int(workloads.MaxMoves)+" blocks or assignments.")
 	}
 	if ending := m.trace.Ending; ending != "" && ending != workloads.NormalEnding {
 		all = append(all, ending)

@@ -205,6 +205,8 @@ var subsetReadings = []reading{
 	{"a = malloc(1 << 40)", "malloc(1099511627776)", "f:1: warning: C leaves a shift"},
 	{"a = malloc(65536 * 65536)", "malloc(4294967296)", "overflows an int"},
 	{"a = malloc(8)\na->b = malloc(1)\na = malloc(8)\nfree(a->b)", "malloc(8) malloc(1) malloc(8) free(@2)", "f:4: warning: \"a->b\" has no value"},
+	{"char *p = malloc(1)\nmemset(&p, 1, 4)\nfree(p)\nshort n\nmemset(&n, 1, 2)\nmalloc(n)", "malloc(1) free(@1) malloc(257)", "unchanged"},
+	{"int Buf[4]\nint Buf = (char *)buf + 1\nfree(Buf)", "free(foreign+1)", ""},
 	{"char **rows\nrows[0] = malloc(1)\nfree(rows[0])", "malloc(1) free(@1)", "holds no pointer"},
 	{"p = malloc(1)\nint *p = realloc(p, 8)\nchar *p\nfree(p + 1)", "malloc(1) realloc(@1,8) free(@2+1)", ""},
 }

@@ -20,6 +20,8 @@ func (m *machine) define(d declarator) {
 		v.scalar, v.assigned = earlier, hadValue // it is the same variable, with a new type
 	case before.typ.isAggregate():
 		m.expire(before.object)
+		earlier.object = nil
+		v.scalar, v.assigned = earlier, hadValue && !t.isAggregate()
 	case earlier.isPointer:
 		m.record(workloads.Move{Kind: workloads.Expired, Slot: before.slot(), Gone: true})
 	}

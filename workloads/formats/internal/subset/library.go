@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"heapscope/internal/text"
 	"heapscope/workloads"
 )
 
@@ -114,14 +115,16 @@ func (m *machine) covers(p place, size int) bool {
 	return p.object == nil && uint64(max(0, p.ref.Offset+size)) >= m.call(p.ref.Call).Bytes()
 }
 
+// fillScalar is exact where memset fills a whole number, or zeroes a pointer.
 func (m *machine) fillScalar(v *object, c workloads.Call) {
 	p := place{kind: scalarPlace, typ: v.typ, name: v.name, object: v}
-	switch {
-	case !v.typ.sized():
-	case c.Func == workloads.Memset && c.Fill == 0 && c.Size >= uint64(v.typ.size):
+	switch whole := c.Func == workloads.Memset && v.typ.sized() && c.Size >= uint64(v.typ.size); {
+	case whole && c.Fill == 0:
 		m.store(p, value{typ: intType})
-	default:
-		m.store(p, value{unknown: v.name})
+	case whole && v.typ.is(integerKind):
+		m.store(p, integer(v.typ, uint64(c.Fill)*0x0101010101010101))
+	case v.assigned && c.Size > 0:
+		m.doubt("what %s makes of %s depends on its bytes: it is taken to be unchanged", c.Func, text.Quote(v.name))
 	}
 }
 

@@ -50,7 +50,7 @@ type run struct {
 
 // slots lists the variable's parts that hold a pointer.
 func (o *object) slots() (slots []workloads.Slot) {
-	if o.scalar.isPointer {
+	if o.scalar.isPointer && !o.typ.isAggregate() {
 		return []workloads.Slot{{Scope: o.scope, Name: o.name}}
 	}
 	for _, at := range sorted(slices.Collect(maps.Keys(o.pointers))) {
