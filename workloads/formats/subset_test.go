@@ -207,6 +207,7 @@ var subsetReadings = []reading{
 	{"a = malloc(8)\na->b = malloc(1)\na = malloc(8)\nfree(a->b)", "malloc(8) malloc(1) malloc(8) free(@2)", "f:4: warning: \"a->b\" has no value"},
 	{"char *p = malloc(1)\nmemset(&p, 1, 4)\nfree(p)\nshort n\nmemset(&n, 1, 2)\nmalloc(n)", "malloc(1) free(@1) malloc(257)", "unchanged"},
 	{"int Buf[4]\nint Buf = (char *)buf + 1\nfree(Buf)", "free(foreign+1)", ""},
+	{"int *n = 0\nint a[n - 1]\np = malloc(n + 1)\nfree(&p[1].x)", "malloc(4) free(foreign)", "must be a number"},
 	{"char **rows\nrows[0] = malloc(1)\nfree(rows[0])", "malloc(1) free(@1)", "holds no pointer"},
 	{"p = malloc(1)\nint *p = realloc(p, 8)\nchar *p\nfree(p + 1)", "malloc(1) realloc(@1,8) free(@2+1)", ""},
 }

@@ -66,10 +66,7 @@ func pointerTo(t *ctype) *ctype {
 // maxObject is larger than any heap, and safe to add to.
 const maxObject = 1 << 40
 
-func arrayOf(t *ctype, length uint64, line int) *ctype {
-	if length > maxObject/uint64(max(t.size, 1)) {
-		refuse(line, "an array of %d elements is too long", int64(length))
-	}
+func arrayOf(t *ctype, length uint64) *ctype {
 	return &ctype{kind: arrayKind, size: int(length) * t.size, align: t.align, element: t}
 }
 

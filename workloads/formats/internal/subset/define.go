@@ -50,7 +50,11 @@ func (m *machine) typeOf(d declarator) *ctype {
 		if d.lengths[i] != nil {
 			length = m.size(d.lengths[i], "an array's length")
 		}
-		t = arrayOf(t, length, m.line)
+		if longest := maxObject / uint64(max(t.size, 1)); length > longest {
+			m.doubt("C has no array of %d elements: it is taken to be as long as can be", int64(length))
+			length = longest
+		}
+		t = arrayOf(t, length)
 	}
 	return t
 }

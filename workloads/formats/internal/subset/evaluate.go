@@ -2,6 +2,7 @@ package subset
 
 import (
 	"strconv"
+	"strings"
 
 	"heapscope/internal/text"
 	"heapscope/workloads"
@@ -30,21 +31,24 @@ func (m *machine) known(v value) value {
 	return v
 }
 
-// addressAsNumber undoes asPointer.
-func (v value) addressAsNumber() value {
-	if v.ref.Origin == workloads.Address {
-		return integer(sizeType, uint64(v.ref.Offset))
-	}
-	return v
+// isBare reports whether a pointer is only a number that was put in a pointer's variable.
+func (v value) isBare() bool {
+	return v.ref.Origin == workloads.Address || v.ref.Origin == workloads.Cleared
 }
 
-func (m *machine) number(e expression, what string) value {
-	v := m.known(e.evaluate(m)).addressAsNumber()
-	if v.isPointer {
+// asNumber undoes asPointer.
+func (m *machine) asNumber(v value, what string) value {
+	switch {
+	case m.known(v).isBare():
+		m.doubt("in C, %s must be a number, not a pointer: its address is taken for one", what)
+		return integer(sizeType, uint64(v.ref.Offset))
+	case v.isPointer:
 		m.fail("%s must be a number, not a pointer", what)
 	}
 	return v
 }
+
+func (m *machine) number(e expression, what string) value { return m.asNumber(e.evaluate(m), what) }
 
 // size is a number as a size_t, so -1 is the largest.
 func (m *machine) size(e expression, what string) uint64 {
@@ -84,7 +88,7 @@ func strideOf(pointer *ctype) int {
 }
 
 func (m *machine) offset(v value, elements int) value {
-	if t := v.typ.pointee(); t != nil && !t.sized() && elements != 0 && v.ref.Origin != workloads.Address {
+	if t := v.typ.pointee(); t != nil && !t.sized() && elements != 0 && !v.isBare() {
 		m.fail("the size of what this points to is unknown: declare its struct, or cast it to (char *) and count bytes")
 	}
 	clamp := func(n, limit int) int { return max(-limit, min(n, limit)) }
@@ -94,10 +98,7 @@ func (m *machine) offset(v value, elements int) value {
 }
 
 func (m *machine) whole(v value, what string) int {
-	if v.isPointer {
-		m.fail("%s must be a number, not a pointer", what)
-	}
-	if m.known(v).typ.is(floatKind) {
+	if v = m.asNumber(v, what); v.typ.is(floatKind) {
 		m.doubt("in C, %s must be a whole number: %s is cut down to one", what, v)
 		v = m.convert(v, longType)
 	}
@@ -107,7 +108,7 @@ func (m *machine) whole(v value, what string) int {
 func (c *constant) evaluate(*machine) value { return c.value }
 
 func (s *stringLiteral) evaluate(*machine) value {
-	o := &object{typ: arrayOf(charType, uint64(len(s.data)), 0), runs: []run{{to: len(s.data), data: s.data}}}
+	o := &object{typ: arrayOf(charType, uint64(len(s.data))), runs: []run{{to: len(s.data), data: s.data}}}
 	return value{typ: pointerTo(charType), isPointer: true, ref: workloads.Ref{Origin: workloads.Foreign}, object: o}
 }
 
@@ -157,6 +158,8 @@ func (a *addressOf) evaluate(m *machine) value {
 	switch {
 	case p.kind == loosePlace:
 		v.object = &object{name: p.name}
+	case p.kind == bytesPlace && p.path != "" && p.path != "[0]" && !strings.Contains(p.name, "->"):
+		m.doubt("the offset of %s is unknown: it is taken to be off the heap", text.Quote(p.spelled()))
 	case p.kind == bytesPlace && p.path != "" && p.path != "[0]":
 		m.fail("the offset of %s is unknown: declare its struct, or cast the pointer to (char *) and count bytes",
 			text.Quote(p.spelled()))
@@ -260,9 +263,9 @@ func (m *machine) apply(operator string, a, b value) value {
 		a.ref.Origin == b.ref.Origin && (a.typ.pointee() == nil || a.typ.pointee().sized()):
 		return integer(longType, uint64((a.ref.Offset-b.ref.Offset)/strideOf(a.typ)))
 	}
-	if a.ref.Origin == workloads.Address || b.ref.Origin == workloads.Address {
-		m.doubt("C has no %s for a pointer: its address is taken for a number", text.Quote(operator))
-		return m.apply(operator, a.addressAsNumber(), b.addressAsNumber())
+	if (a.isBare() || !a.isPointer) && (b.isBare() || !b.isPointer) {
+		what := "each side of " + operator
+		return m.arithmetic(operator, m.asNumber(a, what), m.asNumber(b, what))
 	}
 	m.fail("a pointer can only have a number added or taken away: anything else depends on the heap")
 	return value{}
