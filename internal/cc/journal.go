@@ -17,7 +17,6 @@ import (
 
 	"heapscope/alloc"
 	"heapscope/internal/text"
-	"heapscope/workloads"
 )
 
 // This file is the other half of driver/journal.h. It turns the journal into a recording, as
@@ -112,15 +111,16 @@ func (s *Subject) Write(w io.Writer) error {
 		return err
 	}
 	var line []byte
-	var late []string
+	s.calls = 0
 	err = s.eachEntry(func(e entry) {
 		line = e.appendTo(line[:0], sites[e.place])
 		out.Write(line)
+		s.calls++
 		if e.kind == lateStoreEntry {
-			late = append(late, s.lineOf(uint64(e.place)))
+			s.lateStore = cmp.Or(s.lateStore, s.lineOf(uint64(e.place)))
 		}
 	})
-	for _, warning := range s.warnings(late) {
+	for _, warning := range s.Warnings() {
 		fmt.Fprintf(out, "warning %+q\n", warning)
 	}
 	fmt.Fprintf(out, "end %+q\n", s.Ending())
@@ -211,54 +211,4 @@ func (s *Subject) allocatorName() string {
 		return library
 	}
 	return "the system's malloc"
-}
-
-// Calls is how many were recorded.
-func (s *Subject) Calls() int { return int(s.head.Entries) }
-
-// Warnings say what the recording leaves out.
-func (s *Subject) Warnings() []string { return s.warnings(nil) }
-
-func (s *Subject) warnings(lateStores []string) (all []string) {
-	add := func(count uint64, noun, format string) {
-		if count > 0 {
-			all = append(all, fmt.Sprintf(format, text.Count(int(min(count, 1<<40)), noun)))
-		}
-	}
-	h := s.head
-	if h.Overflowed > 0 {
-		add(h.Limit, "call",
-			"recording stopped at the limit of %s; the program went on, so its live blocks need not be leaks")
-	}
-	add(h.Forks, "time", "the program forked %s; only its first process is recorded")
-	add(h.LibraryFrees, "free", "left out %s of memory that a library had allocated")
-	add(h.UnlistedStrays, "more stray access", "left out %s, by lines that had made very many")
-	image, successor := cString(h.Image[:]), cString(h.Successor[:])
-	if h.Images > 1 && image != s.name {
-		all = append(all, fmt.Sprintf("%s handed over to %s, whose calls these are", s.name, image))
-	}
-	if successor != "" {
-		all = append(all, fmt.Sprintf("%s replaced itself with %s, which is not recorded", image, successor))
-	}
-	if len(lateStores) > 0 {
-		all = append(all,
-			"the store at "+lateStores[0]+" was not made there: a library function such as scanf wrote past "+
-				"that line's block, and this was found afterwards")
-	}
-	return all
-}
-
-// Ending says how the program ended.
-func (s *Subject) Ending() string {
-	where := ""
-	if line := s.lineOf(s.head.LastPlace); line != "" {
-		where = " It was last seen at " + line + "."
-	}
-	switch how, bySignal := death(s.ended); {
-	case bySignal:
-		return "The program " + how + "." + where
-	case s.ended.ExitCode() != 0:
-		return fmt.Sprintf("The program exited with status %d.", s.ended.ExitCode())
-	}
-	return workloads.NormalEnding
 }

@@ -16,11 +16,12 @@ import (
 	"heapscope/internal/text"
 )
 
-// The C library's functions that driver/wrappers.h has its own of, as hs_NAME. The compiler must
-// not inline those that read and write.
+// The C library's functions that driver/wrappers.h and exec.h have their own of, as hs_NAME. The
+// compiler must not inline those that read and write.
 var (
 	allocating = strings.Fields(`malloc calloc realloc free aligned_alloc memalign valloc posix_memalign reallocarray
-		malloc_usable_size strdup strndup realpath getcwd asprintf vasprintf getline getdelim abort`)
+		malloc_usable_size strdup strndup realpath getcwd asprintf vasprintf getline getdelim`)
+	leaving   = strings.Fields("abort execl execlp execle execv execvp execve")
 	accessing = strings.Fields(`memcpy memmove memset bzero strcpy stpcpy strcat strncat strncpy strlen strcmp puts
 		printf fprintf sprintf snprintf fgets fread read`)
 )
@@ -164,14 +165,13 @@ func (b *programBuilder) code() (all string) {
 // wrapped renames the library's functions, apart from any that the program has its own of.
 func (b *programBuilder) wrapped(unit int) map[string]string {
 	names := map[string]string{}
-	all := slices.Concat(allocating, accessing)
+	all := slices.Concat(allocating, leaving, accessing)
 	if runtime.GOOS == "linux" {
 		all = append(all, "__assert_fail")
 	}
 	g := b.guesser()
 	for _, name := range all {
-		if !strings.Contains(b.written[unit], "\n"+symbolPrefix()+name+":") &&
-			!g.defines(name) {
+		if !strings.Contains(b.written[unit], "\n"+symbolPrefix()+name+":") && !g.defines(name) {
 			names[name] = "hs_" + name
 		}
 	}
@@ -214,7 +214,7 @@ func (b *programBuilder) isInternal() func(alloc.Site) bool {
 		return f.name == "main" && f.file == file
 	})
 	return func(site alloc.Site) bool {
-		return apart && site.File == file || soundsLike[initRole].MatchString(site.Function) && site.File == file
+		return site.File == file && (apart || soundsLike[initRole].MatchString(site.Function))
 	}
 }
 

@@ -30,6 +30,10 @@ type Subject struct {
 
 	head  journalHead
 	ended *os.ProcessState
+
+	// Known once the recording has been written:
+	calls     int
+	lateStore string // the line that the first was found at
 }
 
 func newSubject(name string) (*Subject, error) {

@@ -133,6 +133,9 @@ func TestHoweverAProgramEndsItsCallsAreKept(t *testing.T) {
 		if (argv[1][0] == 'i') kill(getppid(), SIGINT), pause();
 		if (argv[1][0] == 's') sscanf("a-long-word-here", "%s", p), free(p), p = malloc(-9);
 		if (argv[1][0] == 'f' && !fork()) return free(p), free(p), 0;
+		if (argv[1][0] == 'e') execl("/bin/sh", "sh", "-c", "exit $0", "7", NULL);
+		if (argv[1][0] == 'v') execle("/bin/sh", "sh", "-c", "exit $N", NULL, (char *[]){"N=8", NULL});
+		if (argv[1][0] == 'm') return execlp("no-such-program", "x", NULL) + 10;
 		wait(NULL);
 		FILE *f = open_memstream(&p, &(size_t){0}); fputs("x", f); fclose(f); free(p);
 	}`)
@@ -147,6 +150,9 @@ func TestHoweverAProgramEndsItsCallsAreKept(t *testing.T) {
 			"a.c:6: overflow", "a library function such as scanf",
 			"a.c:6: warning: a request for 18,446,744,073,709,551,607 B failed",
 		},
+		"exec":      {"a.c replaced itself with sh", "The program became sh, which exited with status 7."},
+		"variables": {"became sh, which exited with status 8."},
+		"missing":   {"The program exited with status 9."},
 		"fork": {
 			"Faults: none", "forked 1 time", "left out 1 free of memory that a library had allocated", "ended normally",
 		},
@@ -198,6 +204,9 @@ func TestAProgramForTheStudentsOwnAllocatorRecords(t *testing.T) {
 			t.Errorf("%s: found %q, want %q", files, got, want)
 		}
 	}
+	d.write("reset.c", allocator+"void wipe(void) { heap[8] = 0; }\n")
+	d.write("resets.c", "#include \"mymalloc.h\"\nvoid wipe(void);\nint main(void) { free(malloc(9)); wipe(); }")
+	d.sh("heapscope record -o a.rec resets.c reset.c"+usual, 0, "Recorded 2 calls")
 	d.write("wrapper.c",
 		"void *xmalloc(size_t n) {\nreturn malloc(n); }\nchar *alloc_name(int key) { static char s[9]; return s; }\n"+
 			"void free_name(char *p) {}\nint main(void) { xmalloc(7); free_name(alloc_name(3)); }")
@@ -230,8 +239,8 @@ func TestACommandIsRecordedWithItsRealAddresses(t *testing.T) {
 	said := d.sh("heapscope record -o t.rec -- ./t", 0, "forked 1 time", "t replaced itself with ls")
 	addr, _ := strconv.ParseUint(regexp.MustCompile(`at 0x(\w+)`).FindStringSubmatch(said)[1], 16, 64)
 	report := d.sh("heapscope run t.rec --design recorded --blocks", 0, "Faults: none", "recorded heap of glibc",
-		fmt.Sprintf("%#x", addr))
-	if regexp.MustCompile(`\b777\b B|missed`).MatchString(report) ||
+		fmt.Sprintf("%#x", addr), `\d +gap `)
+	if regexp.MustCompile(`p\d+, 777 B|missed`).MatchString(report) ||
 		!regexp.MustCompile(`106,6\d\d allocations`).MatchString(report) {
 		t.Error(report)
 	}
@@ -241,6 +250,7 @@ func TestACommandIsRecordedWithItsRealAddresses(t *testing.T) {
 	d.sh("cp t s; chmod u+s s; heapscope record -- ./s", 2, "is setuid")
 	d.sh("cc -w -static -include usual.h -o s t.c -lpthread; heapscope record -o s.rec -- ./s; test ! -e s.rec", 0,
 		"is statically linked")
+	d.sh("heapscope record -o s.rec -- env ./s > log", 0, "env replaced itself with s, which is not recorded")
 	d.sh("heapscope run checkerboard --design recorded", 2, "it has no addresses")
 }
 

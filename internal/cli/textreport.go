@@ -138,15 +138,14 @@ func printBlocks(w io.Writer, r *tallyingRunner) {
 	fmt.Fprintln(w, "\nBlocks:")
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', tabwriter.AlignRight)
 	fmt.Fprintln(table, "addr\tsize\tstate\tpayload\trequested\tline\t  name")
-	plain := text.Unit(r.Trace.Unit).Plain
+	plain, unused := text.Unit(r.Trace.Unit).Plain, text.Either(r.Heap.Knows(alloc.FreeList), "free", "gap")
 	for b := range r.Heap.Blocks(0) {
 		if row := newBlockRow(r, b); b.Used() {
 			fmt.Fprintf(table, "%s\t%s\tused\t%s\t%s\t%d\t  %s\n", r.addr(row.Addr), plain(row.Size),
-				r.addr(row.Payload),
-				plain(row.Requested), row.Line,
+				r.addr(row.Payload), plain(row.Requested), row.Line,
 				strings.Join(slices.Compact(strings.Fields(row.Name+" "+row.Label)), " "))
 		} else {
-			fmt.Fprintf(table, "%s\t%s\tfree\t\t\t\t\n", r.addr(row.Addr), plain(row.Size))
+			fmt.Fprintf(table, "%s\t%s\t%s\t\t\t\t\n", r.addr(row.Addr), plain(row.Size), unused)
 		}
 	}
 	table.Flush()

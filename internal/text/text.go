@@ -98,6 +98,14 @@ func Count(n int, noun string) string {
 	return Int(n) + " " + noun
 }
 
+// Either is the first wording if a condition holds, and otherwise the second.
+func Either(holds bool, yes, no string) string {
+	if holds {
+		return yes
+	}
+	return no
+}
+
 // List writes "a, b or c" with the given last joint.
 func List[T ~string](items []T, joint string) string {
 	var b strings.Builder

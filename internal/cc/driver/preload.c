@@ -8,6 +8,7 @@
 #include <dlfcn.h>
 #include <errno.h>
 #include <string.h>
+#include <sys/auxv.h>
 
 #include "journal.h"
 
@@ -16,6 +17,8 @@ static void *(*next_memalign)(size_t, size_t), *(*next_aligned_alloc)(size_t, si
 static void *(*next_valloc)(size_t), *(*next_pvalloc)(size_t);
 static int (*next_posix_memalign)(void **, size_t, size_t);
 static void (*next_free)(void *);
+static int (*next_execv)(const char *, char *const[]), (*next_execvp)(const char *, char *const[]);
+static int (*next_execve)(const char *, char *const[], char *const[]);
 static enum { UNSTARTED, STARTING, STARTED } state;
 
 /* dlsym may itself allocate, before there is anything to pass that on to. */
@@ -38,14 +41,19 @@ static int is_launcher(const char *program) {
 }
 
 /* After an exec the heap is another's. So the recording ends there, unless it was of a
- * program whose job is to become another. Then it starts again. */
+ * program whose job is to become another. Then it starts again, if no program that
+ * the recorder could not get into came between. */
 static void attach(void) {
   struct journal *j = open_journal();
   Dl_info library;
-  if (!j || j->successor[0]) return;
-  int ends = j->images > 1 && !is_launcher(j->image);
-  strncpy(ends ? j->successor : j->image, program_invocation_short_name, sizeof j->image - 1);
-  if (ends) return;
+  if (!j) return;
+  int came_between = j->successor[0] && strcmp(j->successor, basename((const char *)getauxval(AT_EXECFN)));
+  if (j->images > 1 && (!is_launcher(j->image) || came_between)) {
+    if (!j->successor[0]) strncpy(j->successor, program_invocation_short_name, sizeof j->successor - 1);
+    return;
+  }
+  j->successor[0] = 0;
+  strncpy(j->image, program_invocation_short_name, sizeof j->image - 1);
   if (dladdr(next_malloc, &library)) strncpy(j->allocator, library.dli_fname, sizeof j->allocator - 1);
   pthread_atfork(before_fork, leave, in_child);
   j->entries = j->overflowed = j->forks = 0;
@@ -58,7 +66,7 @@ __attribute__((constructor)) static void start(void) {
   state = STARTING;
 #define FIND(name) next_##name = dlsym(RTLD_NEXT, #name)
   FIND(free), FIND(malloc), FIND(calloc), FIND(realloc), FIND(memalign), FIND(aligned_alloc);
-  FIND(posix_memalign), FIND(valloc), FIND(pvalloc);
+  FIND(posix_memalign), FIND(valloc), FIND(pvalloc), FIND(execv), FIND(execvp), FIND(execve);
   attach();
   state = STARTED, errno = error;
 }
@@ -115,3 +123,7 @@ int posix_memalign(void **result, size_t to, size_t n) {
   if (error != EINVAL) noted(MALLOC, 0, n, error ? NULL : *result);
   return error;
 }
+
+#define WRAPPER(name) name
+#define NEXT(name) (start(), next_##name)
+#include "exec.h"

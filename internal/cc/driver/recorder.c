@@ -222,3 +222,7 @@ void hs_note_block(int kind, void *old, size_t count, size_t n, void *p, const v
 void hs_leave_allocator(const void *pc) { pass(pc), leave(); }
 
 #include "wrappers.h"
+
+#define WRAPPER(name) hs_##name
+#define NEXT(name) name
+#include "exec.h"
