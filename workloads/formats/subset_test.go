@@ -198,6 +198,17 @@ var subsetReadings = []reading{
 		`malloc(1) strcpy(@1,"abc\x00") free(cleared)`, ""},
 	{"int *p = NULL; *p = 1; p = malloc(4); int x = p[1];", "store(cleared,4,01000000) malloc(4) load(@2+4,4)", ""},
 	{"reallocarray(NULL, -1, 2)", "realloc(NULL,18446744073709551615)", ""},
+	{`strdup("\x041\1011")`, "malloc(4)", ""},
+	{`char s[] = {"abc"}, *t[] = {"de"}; struct { char u[3]; } v = {{"f"}}; malloc(sizeof s + sizeof t); strdup(v.u)`,
+		"malloc(12) malloc(2)", ""},
+	{"struct a { long x; }; typedef int T;\n" +
+		"{ struct a { char x; }; typedef short T; calloc(sizeof(T), sizeof(struct a)); }\n" +
+		"calloc(sizeof(T), sizeof(struct a))", "calloc(2*1) calloc(4*8)", ""},
+	{"malloc(1) // so \\\nmalloc(2) \\\nmalloc(3)\nmalloc(4) // \\\n\nmalloc(5)", "malloc(1) malloc(4) malloc(5)",
+		"f:2: warning: this line is part of the comment"},
+	{"int k = malloc(8)\nfree(k)", "malloc(8) free(@1)", "f:1: warning: in C, a pointer does not fit in 4 B"},
+	{"p = malloc(8)\nfree((void *)(short)p)", "malloc(8) free(@1)", "f:2: warning: in C, a pointer does not fit in 2 B"},
+	{"long k = (long)malloc(8)\nfree((void *)k)", "malloc(8) free(@1)", ""},
 
 	// The released reader took these, and so may have saved them.
 	{"for = malloc(1)\nif = malloc(2)\nholes = 3\nholes[1] = malloc(holes)\ndo.x = if\nreturn = for\nfree(return); free(do.x)",

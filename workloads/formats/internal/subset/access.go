@@ -120,11 +120,9 @@ func (m *machine) typed(v value, t *ctype) value {
 // store writes a place, and returns what it then holds.
 func (m *machine) store(p place, v value) value {
 	if p.typ.is(arrayKind) && p.label == "" && p.object != nil && !m.measuring {
-		m.doubt("C can't assign to the array %s: it is taken for a plain variable", text.Quote(p.name))
-		m.expire(p.object)
-		m.introduce(p.name, map[bool]*ctype{true: pointerTo(p.typ.element), false: longType}[v.isPointer])
-		p = m.variable(p.name)
+		p = m.demote(p, v)
 	}
+	m.checkWidth(v, p.typ)
 	switch {
 	case m.measuring:
 		return m.typed(v, p.typ)
@@ -149,6 +147,18 @@ func (m *machine) store(p place, v value) value {
 		m.moved(p.slot(), v)
 	}
 	return v
+}
+
+// demote makes a plain variable of an array that is being assigned a value.
+func (m *machine) demote(array place, v value) place {
+	m.doubt("C can't assign to the array %s: it is taken for a plain variable", text.Quote(array.name))
+	t := longType
+	if v.isPointer {
+		t = pointerTo(array.typ.element)
+	}
+	m.expire(array.object)
+	m.introduce(array.name, t)
+	return m.variable(array.name)
 }
 
 // storeLoose: a name like shelf[2] may hold a pointer, though there is no shelf. A number

@@ -106,14 +106,12 @@ func (p *parser) tagged() *ctype {
 	tag, t := p.next(), new(ctype)
 	if p.goOn(); p.peek(0).kind == wordToken {
 		name := p.next().text
-		if p.machine.tags[name] == nil {
-			p.machine.tags[name] = t
+		p.goOn()
+		// One that is defined again, in a block or at the prompt, is a new type.
+		if old := p.machine.tags[name]; old == nil || old.kind == structKind && p.peek(0).is("{") {
+			p.machine.nameType(p.machine.tags, name, t)
 		}
 		t = p.machine.tags[name]
-		if p.goOn(); t.kind == structKind && p.peek(0).is("{") { // defined again, as it may be at the prompt
-			t = new(ctype)
-			p.machine.tags[name] = t
-		}
 	} else if !p.peek(0).is("{") {
 		p.unexpected("the struct's name")
 	}
@@ -237,7 +235,7 @@ func (p *parser) declaration() statement {
 		at := p.at
 		d := p.declarator(base)
 		if isTypedef {
-			p.machine.typedefs[d.name] = p.fixed(d)
+			p.machine.nameType(p.machine.typedefs, d.name, p.fixed(d))
 			continue
 		}
 		if p.accept("=") {

@@ -9,6 +9,7 @@ import (
 
 // define makes a variable, and gives it its first value.
 func (m *machine) define(d declarator) {
+	d.initial = unbraced(d.initial, d.element, len(d.lengths))
 	t := m.typeOf(d)
 	before := m.variable(d.name)
 	earlier, hadValue := m.peek(before)
@@ -34,6 +35,16 @@ func (m *machine) define(d declarator) {
 	if d.initial != nil {
 		m.initialise(at, d.initial)
 	}
+}
+
+// unbraced takes the string out of {"abc"}, if that is to fill an array of characters.
+func unbraced(initial expression, element *ctype, dimensions int) expression {
+	if l, isList := initial.(*list); isList && len(l.items) == 1 && dimensions == 1 && element.is(integerKind) {
+		if s, isString := l.items[0].(*stringLiteral); isString {
+			return s
+		}
+	}
+	return initial
 }
 
 // typeOf works out a declarator's lengths. An empty first one goes by the initial value.
@@ -87,6 +98,9 @@ func isConstant(e expression) bool {
 
 // initialise fills a place from a value, or from a list of one for each of its parts.
 func (m *machine) initialise(at place, initial expression) {
+	if at.typ.is(arrayKind) {
+		initial = unbraced(initial, at.typ.element, 1)
+	}
 	l, isList := initial.(*list)
 	literal, isString := initial.(*stringLiteral)
 	switch {

@@ -79,6 +79,13 @@ func (m *machine) asPointer(v value) value {
 	return value{isPointer: true}
 }
 
+// checkWidth warns of a pointer that is put in a number too small for it.
+func (m *machine) checkWidth(v value, t *ctype) {
+	if v.isPointer && v.ref.Origin == workloads.Result && t.isNumber() && t.size < pointerSize {
+		m.doubt("in C, a pointer does not fit in %s: it is taken to be kept whole", text.Bytes(t.size))
+	}
+}
+
 // strideOf is the size of what a pointer points to, or a byte if it has no type.
 func strideOf(pointer *ctype) int {
 	if t := pointer.pointee(); t != nil {
@@ -158,11 +165,11 @@ func (a *addressOf) evaluate(m *machine) value {
 	switch {
 	case p.kind == loosePlace:
 		v.object = &object{name: p.name}
-	case p.kind == bytesPlace && p.path != "" && p.path != "[0]" && !strings.Contains(p.name, "->"):
-		m.doubt("the offset of %s is unknown: it is taken to be off the heap", text.Quote(p.spelled()))
-	case p.kind == bytesPlace && p.path != "" && p.path != "[0]":
+	case p.isAdrift() && strings.Contains(p.name, "->"):
 		m.fail("the offset of %s is unknown: declare its struct, or cast the pointer to (char *) and count bytes",
 			text.Quote(p.spelled()))
+	case p.isAdrift(): // as in &p[1].x, which may be only a name
+		m.doubt("the offset of %s is unknown: it is taken to be off the heap", text.Quote(p.spelled()))
 	case p.kind == bytesPlace:
 		v.ref = p.ref
 	}
@@ -220,6 +227,7 @@ func (c *cast) evaluate(m *machine) value {
 	case m.known(v).isPointer && c.typ.is(boolKind):
 		beyond(m.line, "a test of a pointer")
 	case v.isPointer || c.typ.is(pointerKind):
+		m.checkWidth(v, c.typ)
 		v = m.asPointer(v)
 		v.typ = c.typ
 	case c.typ.isNumber():

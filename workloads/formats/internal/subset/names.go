@@ -1,6 +1,7 @@
 package subset
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
@@ -56,10 +57,27 @@ func (l *looseNames) get(name string) (value, bool) {
 	return value{}, false
 }
 
-// A scope is the variables that one block declares, in order.
+// A scope is what one block declares, in order.
 type scope struct {
 	variables []*object
+	hidden    []hiddenType
 	isMain    bool // its variables are the outermost scope's, since they last to the end
+}
+
+// A hiddenType is what a tag or a typedef meant outside a scope, if anything.
+type hiddenType struct {
+	table map[string]*ctype
+	name  string
+	typ   *ctype
+}
+
+// nameType gives a tag or a typedef a meaning, until the innermost scope ends.
+func (m *machine) nameType(table map[string]*ctype, name string, t *ctype) {
+	if m.depth() > 0 {
+		top := &m.scopes[len(m.scopes)-1]
+		top.hidden = append(top.hidden, hiddenType{table, name, table[name]})
+	}
+	table[name] = t
 }
 
 // declared returns the variable in scope with just that name, or nil.
@@ -139,6 +157,9 @@ func (m *machine) leave(line int) {
 	m.scopes = m.scopes[:len(m.scopes)-1]
 	m.note("}")
 	m.line, m.text = line, "}"
+	for _, h := range slices.Backward(top.hidden) {
+		h.table[h.name] = h.typ
+	}
 	for _, v := range top.variables {
 		if m.declared(v.name) == v {
 			m.variables[v.name] = m.variables[v.name][:len(m.variables[v.name])-1]

@@ -41,6 +41,9 @@ func (p place) spelled() string {
 	return p.name
 }
 
+// isAdrift reports whether the place lies at an unknown offset, for want of a type.
+func (p place) isAdrift() bool { return p.path != "" && p.path != "[0]" }
+
 func (p place) slot() workloads.Slot {
 	switch {
 	case p.kind == loosePlace:
@@ -117,9 +120,8 @@ func (m *machine) resolved(p place) place {
 		}
 		return p
 	case v.dead:
-		m.fail("%s is used through a pointer after its scope has ended", text.Quote(v.name))
-	case p.ref.Offset != 0 || p.path != "" && p.path != "[0]" ||
-		p.typ.sized() && v.typ.sized() && p.typ.size != v.typ.size:
+		m.failAsDead(v)
+	case p.ref.Offset != 0 || p.isAdrift() || p.typ.sized() && v.typ.sized() && p.typ.size != v.typ.size:
 		m.doubt("%s is not just the variable %s: it is taken for a name of its own",
 			text.Quote(p.name), text.Quote(v.name))
 		return place{name: p.name}
@@ -127,6 +129,10 @@ func (m *machine) resolved(p place) place {
 		return place{name: v.name}
 	}
 	return place{kind: scalarPlace, typ: v.typ, name: v.name, object: v}
+}
+
+func (m *machine) failAsDead(v *object) {
+	m.fail("%s is used through a pointer after its scope has ended", text.Quote(v.name))
 }
 
 // member finds a field. Where the pointer has no type, the field's name tells the struct.
@@ -214,7 +220,7 @@ func (m *machine) strays(p place, size int) bool {
 	from, to := p.ref.Offset, p.ref.Offset+size
 	switch v := p.object; {
 	case v != nil && v.dead:
-		m.fail("%s is used through a pointer after its scope has ended", text.Quote(v.name))
+		m.failAsDead(v)
 	case v != nil && v.typ.sized() && v.name != "" && (from < 0 || to > v.typ.size):
 		m.doubt("%s goes outside %s, which C leaves undefined; it is not on the heap, so there is no fault",
 			text.Quote(p.spelled()), text.Quote(v.name))

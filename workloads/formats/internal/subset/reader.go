@@ -5,7 +5,7 @@
 //
 //	source.go, token.go          lines become tokens, after comments and macros
 //	statement.go, expression.go  tokens become a tree (tree.go), with its types (declare.go)
-//	run.go, loop.go              the tree is run, and a loop is unrolled
+//	run.go, define.go, loop.go   the tree is run, and a loop is unrolled
 //	evaluate.go, number.go       its expressions get values
 //	place.go, access.go          they read and write places
 //	names.go, memory.go          in the variables and the blocks
@@ -72,16 +72,13 @@ type Host interface {
 }
 
 // A Reader adds the calls of some C to a trace.
-type Reader struct {
-	parser
-	machine *machine
-}
+type Reader struct{ parser }
 
 // NewReader returns a reader for a trace.
 func NewReader(trace *workloads.Trace, host Host) *Reader {
 	m := newMachine(trace, host)
-	r := &Reader{parser{source: source{host: host, macros: map[string]macro{}, declare: m.declare}, machine: m}, m}
-	return r
+	s := source{host: host, macros: map[string]macro{}, declare: m.declare}
+	return &Reader{parser{source: s, machine: m}}
 }
 
 // Begin takes a line's number and its leading comments, and obeys it if it is for the

@@ -14,6 +14,7 @@ type source struct {
 	host        Host
 	line        int
 	commentLine int // where an unclosed /* began
+	swallowed   int // the line that a // comment goes on to
 	macros      map[string]macro
 	conditions  []condition
 	declare     func(text string) // keeps a line for when the trace is saved
@@ -52,6 +53,13 @@ func (s *source) SkipComments(line string) string {
 	return line
 }
 
+// endComment takes the rest of a line. As in C, a backslash joins the next one to it.
+func (s *source) endComment(comment string) {
+	if strings.HasPrefix(comment, "//") && strings.HasSuffix(comment, `\`) {
+		s.swallowed = s.line + 1
+	}
+}
+
 // A # also starts a comment. So one with a space after it is for the preprocessor only if
 // it is plainly no sentence.
 var (
@@ -61,7 +69,11 @@ var (
 )
 
 func (s *source) begin(line string, number int) string {
-	s.line = number
+	if s.line = number; number == s.swallowed {
+		s.host.Warn(number, "this line is part of the comment before it, which ends in a backslash")
+		s.endComment("//" + line)
+		return ""
+	}
 	line = s.SkipComments(line)
 	switch {
 	case line == "":

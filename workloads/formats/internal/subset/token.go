@@ -43,7 +43,11 @@ var slideMarks = map[rune]string{'–': "-", '−': "-", '×': "*", '∗': "*", 
 
 // tokenize appends the tokens of a line, without its comments.
 func (s *source) tokenize(tokens []token, line string) []token {
-	for rest, after := skipSpace(line), -1; rest != "" && !isComment(rest); rest = skipSpace(rest) {
+	for rest, after := skipSpace(line), -1; rest != ""; rest = skipSpace(rest) {
+		if isComment(rest) {
+			s.endComment(rest)
+			break
+		}
 		if strings.HasPrefix(rest, "/*") {
 			rest = s.SkipComments(rest)
 			continue
@@ -160,19 +164,22 @@ func cutEscape(s string) (b byte, size int, err error) {
 	if i := strings.IndexByte(`abefnrtv\'"?`, s[0]); i >= 0 {
 		return "\a\b\x1b\f\n\r\t\v\\'\"?"[i], 1, nil
 	}
-	from, base, digits := 0, 8, "01234567"
+	digits, base, size := leading(s[:min(len(s), 3)], "01234567"), 8, 0
 	if s[0] == 'x' || s[0] == 'X' {
-		from, base, digits = 1, 16, "0123456789abcdefABCDEF"
+		digits, base, size = leading(s[1:], "0123456789abcdefABCDEF"), 16, 1
+		if len(strings.TrimLeft(digits, "0")) > 2 { // C would find the value too large
+			digits = digits[:2]
+		}
 	}
-	for size = from; size < min(len(s), 3) && strings.IndexByte(digits, s[size]) >= 0; {
-		size++
-	}
-	n, err := strconv.ParseUint(s[from:size], base, 8) // C would read on, and find the value too large
+	n, err := strconv.ParseUint(digits, base, 8)
 	if err != nil {
 		return 0, 0, fmt.Errorf("unknown escape %s", text.Quote(`\`+text.Clip(s, 3)))
 	}
-	return byte(n), size, nil
+	return byte(n), size + len(digits), nil
 }
+
+// leading is as much of the start of s as is made of some characters.
+func leading(s, characters string) string { return s[:len(s)-len(strings.TrimLeft(s, characters))] }
 
 // spell writes tokens as they were written, in a form that is safe to show and reads
 // back the same: gaps become one space, and unsafe characters escapes.
