@@ -39,16 +39,15 @@ func (p *painter) blocksInView(heading box, rows int) []alloc.Block {
 	return blocks
 }
 
-// owner is a used block's name beside its colour, or else "free", in some columns.
+// owner is a used block's name beside its colour, or else that it is free, in some columns.
 func (p *painter) owner(b alloc.Block, look style, width int) []span {
 	if b.Free() {
-		return []span{{fmt.Sprintf("%-*s", width+2, "free"), look}}
+		return []span{{fmt.Sprintf("%-*s", width+2, p.freeWord()), look}}
 	}
 	name, swatch := p.shortName(b, width), "■ "
 	if p.lane.Leaked(b) {
-		name, swatch, look.fg = map[bool]string{
-			true: "leaked", false: "leak",
-		}[width >= len("leaked")], string(leakedGlyph)+" ", bad
+		name = text.Either(width >= len("leaked"), "leaked", "leak")
+		swatch, look.fg = string(leakedGlyph)+" ", bad
 	}
 	padding := fmt.Sprintf("%*s", max(0, width-widthOf(span{text: name})), "")
 	return []span{in(p.hueOf(b), swatch), {name + padding, look}}

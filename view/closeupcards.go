@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"heapscope/alloc"
+	"heapscope/internal/text"
 	"heapscope/workloads/replay"
 )
 
@@ -149,7 +150,7 @@ func (p *painter) byteField(f alloc.Field, a access) cardField {
 	c := cardField{name: f.Kind.String(), value: p.lane.Decode(f, f.Found), look: fg(strong), access: a, link: -1}
 	switch f.Kind {
 	case alloc.Tag, alloc.PrevTag:
-		c.name = map[bool]string{false: "head", true: "foot"}[f.Part == alloc.Footer]
+		c.name = text.Either(f.Part == alloc.Footer, "foot", "head")
 		if p.Theme.ASCII { // where a bar would look like a wall
 			c.value = strings.ReplaceAll(c.value, "|", "/")
 		}
@@ -223,7 +224,7 @@ func (p *painter) nodeFields(b alloc.Block) []cardField {
 	return []cardField{
 		plainField("start", p.addr(b.Addr), as(alloc.StartAddr)),
 		plainField("end", p.addr(b.End()), as(alloc.BlockSize)),
-		plainField("used", map[bool]string{false: "no", true: "yes"}[b.Used()], as(alloc.UsedFlag)),
+		plainField("used", text.Either(b.Used(), "yes", "no"), as(alloc.UsedFlag)),
 		prev, p.linkField("next", after, idle),
 	}
 }

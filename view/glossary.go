@@ -12,10 +12,6 @@ type term struct{ name, meaning, working string }
 
 func (p *painter) terms() []term {
 	f, knows := p.figures(), p.heap.Knows(alloc.FreeList)
-	sum := ""
-	for i, share := range p.shares(f) {
-		sum += map[bool]string{true: " + "}[i > 0] + p.sized(share.bytes) + " " + share.name
-	}
 	terms := []term{
 		{"in use", "The payloads: the bytes that the program asked for, and has not freed.",
 			p.exact(f.Requested) + " in " + text.Count(f.Live, "block")},
@@ -28,11 +24,7 @@ func (p *painter) terms() []term {
 				p.exact(f.FreeBytes) + " in " + text.Count(f.Holes, "gap")})
 	}
 	terms = append(terms,
-		term{"footprint", map[bool]string{
-			false: "The most memory that the heap has taken from the system.",
-			true:  "The most memory that the blocks have spanned. The real allocator held at least this.",
-		}[p.record().Inferred()],
-			p.exact(f.Footprint) + map[bool]string{true: "; it now has " + sum}[sum != ""]},
+		p.footprintTerm(f),
 		term{"peak in use", "The most bytes in use after any call so far.", p.exact(f.PeakPayload)},
 		term{"peak utilization", "Peak in use ÷ footprint. It scores the run so far, and not this moment.",
 			p.ratio(f.PeakPayload, f.Footprint, f.Utilization())},
@@ -56,6 +48,17 @@ func (p *painter) ratio(part, whole int, share float64) string {
 		return "0%, with nothing to divide"
 	}
 	return fmt.Sprintf("%s ÷ %s = %s", p.sized(part), p.sized(whole), text.Percent(share))
+}
+
+func (p *painter) footprintTerm(f figures) term {
+	t := term{"footprint", "The most memory that the heap has taken from the system.", p.exact(f.Footprint)}
+	if p.record().Inferred() {
+		t.meaning = "The most memory that the blocks have spanned. The real allocator held at least this."
+	}
+	for i, share := range p.shares(f) {
+		t.working += text.Either(i == 0, "; it now has ", " + ") + p.sized(share.bytes) + " " + share.name
+	}
+	return t
 }
 
 func (p *painter) designTerms(f figures) []term {

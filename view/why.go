@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"heapscope/alloc"
+	"heapscope/internal/text"
 )
 
 // remedy takes a pass over the heap, so it is worked out once for each fault.
@@ -86,7 +87,7 @@ func (p *painter) whyItFailed(b box) {
 		label += ": " + note
 	}
 	bar(needs, cell{usedGlyph, style{fg: bad, bg: bad}}, style{fg: paper, bg: bad, bold: true}, label)
-	names.print(0, height, in(dim, map[bool]string{true: "holes", false: "gaps"}[p.heap.Knows(alloc.FreeList)]))
+	names.print(0, height, in(dim, text.Either(p.heap.Knows(alloc.FreeList), "holes", "gaps")))
 	x := 0
 	for _, hole := range holes {
 		bar(bars.sub(x, height, cells(hole.Size), height), cell{freeGlyph, style{fg: accent, bg: litHole}},

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"heapscope/alloc"
+	"heapscope/internal/text"
 )
 
 // This file ties each Key to its part of an alloc.Config.
@@ -67,7 +68,7 @@ func wordField[T ~string](word *T, choices []T) field {
 
 // tagField is a choice of two that only a design with boundary tags has.
 func (k Key) tagField(design alloc.Design, isOn *bool, off, on string) field {
-	get := func() string { return map[bool]string{false: off, true: on}[*isOn] }
+	get := func() string { return text.Either(*isOn, on, off) }
 	return field{[]string{off, on}, get, func(value string) error {
 		if design.Family() != alloc.TagsFamily {
 			return fmt.Errorf("%s is a setting of boundary tags, and %s has none: use csapp, explicit or segregated",
@@ -84,7 +85,7 @@ func headerField(c *alloc.Config) field {
 		return numberField(&c.Header)
 	}
 	own := strconv.Itoa(alloc.Config{Design: c.Design, WideWords: c.WideWords}.Defaults().HeaderSize())
-	get := func() string { return map[bool]string{false: own, true: "0"}[c.Headerless] }
+	get := func() string { return text.Either(c.Headerless, "0", own) }
 	return field{nil, get, func(value string) error {
 		switch {
 		case c.Design == alloc.Buddy && (value == "0" || value == own):

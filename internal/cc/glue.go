@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"heapscope/internal/text"
 )
 
 // systemEntries are the C library's own.
@@ -30,7 +32,7 @@ func (e entryPoints) glue(linkName func(string) string) string {
 		var types []string
 		for i, p := range f.params {
 			if types = append(types, string(p.cType)); i >= len(args) { // a file and a line, most likely
-				args = append(args, map[bool]string{true: "0", false: `"trace"`}[p.isNumber()])
+				args = append(args, text.Either(p.isNumber(), "0", `"trace"`))
 			}
 		}
 		fmt.Fprintf(&out, "%s %s(%s);\n", f.result, linkName(f.name), cmp.Or(strings.Join(types, ", "), "void"))

@@ -10,6 +10,8 @@ import (
 	"slices"
 
 	"heapscope/workloads"
+
+	"heapscope/internal/text"
 )
 
 // Much course work was written for 32 bits, and keeps a pointer in a 4-byte word. Built
@@ -77,7 +79,7 @@ func (b builder) insteadOf(ctx context.Context, wide *program, evidence bool) (*
 		return wide, nil
 	}
 	os.RemoveAll(wide.dir)
-	why := map[bool]string{true: "puts pointers in 4 bytes", false: "doesn't with 32"}[evidence]
+	why := text.Either(evidence, "puts pointers in 4 bytes", "doesn't with 32")
 	narrow.notes = append(narrow.notes, b.Name+" is built with -m32: it fails with 64 bits, and "+why+
 		". If it is meant for 64, add --cflags=-m64.")
 	return narrow, nil

@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"heapscope/alloc"
+	"heapscope/internal/text"
 	"heapscope/workloads"
 	"heapscope/workloads/replay"
 )
@@ -176,7 +177,7 @@ func jsonReport(w *bufio.Writer, r *tallyingRunner, withBlocks bool) {
 	}{jsonVersion, r.Trace.Name, newTotals(r.Heap), r.warnings(), r.answers, r.Trace.Ending}, "", "  ")
 	w.Write(head[:len(head)-len("\n}")])
 
-	holes := map[bool]string{true: "free_list", false: "gaps"}[r.Heap.Knows(alloc.FreeList)]
+	holes := text.Either(r.Heap.Knows(alloc.FreeList), "free_list", "gaps")
 	writeList(w, holes, r.Heap.Holes(0), func(b alloc.Block) (holeRow, bool) {
 		return holeRow{b.Addr, b.Size}, true
 	})

@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"iter"
 	"math/bits"
 	"slices"
 )
@@ -45,8 +46,8 @@ func (a *atlas) add(e extent) {
 	a.buckets[key], a.classes = append(kept, e), a.classes|1<<class
 }
 
-// around yields the blocks that cover an address, and those within 256 B of it or more.
-func (a *atlas) around(addr uint64) func(yield func(extent) bool) {
+// around yields every block that covers an address or lies within 256 B of it, and some others.
+func (a *atlas) around(addr uint64) iter.Seq[extent] {
 	return func(yield func(extent) bool) {
 		for left := a.classes; left != 0; left &= left - 1 {
 			class := bits.TrailingZeros64(left)

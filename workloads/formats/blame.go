@@ -1,6 +1,7 @@
 package formats
 
 import (
+	"iter"
 	"slices"
 
 	"heapscope/workloads"
@@ -9,7 +10,7 @@ import (
 // This file works out which block a bad pointer was meant for.
 
 // nearby yields the blocks around an address, and whether each is live.
-func (r *recording) nearby(addr uint64) func(yield func(extent, bool) bool) {
+func (r *recording) nearby(addr uint64) iter.Seq2[extent, bool] {
 	for _, e := range r.unfiled {
 		r.atlas.add(e)
 	}

@@ -29,6 +29,7 @@ var (
 
 	errUnknown = errors.New("the format is unknown. heapscope reads its own traces and recordings, .rep traces, " +
 		`OSTEP exercises, the logs of valgrind, mtrace and ltrace, and lines like "malloc(8) = 0x10"`)
+	errAllComments = fmt.Errorf("every line is a comment, or else %w", errUnknown)
 )
 
 // A clue is a line that one format has, and others hardly ever.
@@ -81,7 +82,7 @@ func detect(start []numberedLine) (format, error) {
 	case len(start) == 0:
 		return nil, errors.New("there are no calls here: the file is empty")
 	case len(significant) == 0 && len(start) < sniffLines:
-		return nil, fmt.Errorf("every line is a comment, or else %w", errUnknown)
+		return nil, errAllComments
 	case len(significant) == 0:
 		return undecided, nil
 	}
@@ -101,11 +102,7 @@ func byClues(lines []string) format {
 		for _, comment := range []string{" //", " /*", " # "} {
 			line, _, _ = strings.Cut(line, comment)
 		}
-		// A caption or a string may quote anything.
-		quotes := strings.Contains(line, "strcpy") || strings.Contains(line, "strdup") || strings.Contains(line, `("`)
-		if !strings.HasPrefix(line, "say ") &&
-			(!quotes || strings.Contains(line, `") `) && strings.Contains(line, " = ") &&
-				matchesCall(libraryLine, line)) {
+		if !mayQuote(line) {
 			bare = append(bare, line)
 		}
 	}
@@ -115,6 +112,14 @@ func byClues(lines []string) format {
 		}
 	}
 	return nil
+}
+
+// mayQuote reports whether a line is a caption or has a string, either of which may say anything.
+// A call whose result follows its string is ltrace's own.
+func mayQuote(line string) bool {
+	hasString := strings.Contains(line, "strcpy") || strings.Contains(line, "strdup") || strings.Contains(line, `("`)
+	return strings.HasPrefix(line, "say ") ||
+		hasString && !(strings.Contains(line, `") `) && strings.Contains(line, " = ") && matchesCall(libraryLine, line))
 }
 
 func byFirstLine(lines []string) (format, error) {
@@ -196,7 +201,7 @@ func (r *lateReader) read(line string) error {
 
 func (r *lateReader) finish() error {
 	if r.chosen == nil {
-		return fmt.Errorf("every line is a comment, or else %w", errUnknown)
+		return errAllComments
 	}
 	return r.chosen.finish()
 }

@@ -95,7 +95,7 @@ func (r *ltraceReader) read(line string) error {
 		r.readCall(t, rest)
 	}
 	if len(r.steps) == 2 && r.steps[0].thread == r.first { // the last step stays, in case of a crash
-		r.replay(r.steps[0])
+		r.onLine(int(r.steps[0].line), func() { r.replay(r.steps[0]) })
 		r.steps = append(r.steps[:0], r.steps[1])
 	}
 	if len(r.steps) > 2*workloads.MaxCalls {
@@ -254,7 +254,7 @@ func (r *ltraceReader) finish() error {
 		}
 		// glibc aborts inside a bad free, which settles that the pointer was bad.
 		r.complete = r.aborted && i == len(r.steps)-1 && !step.end
-		r.replay(step)
+		r.onLine(int(step.line), func() { r.replay(step) })
 	}
 	for i := len(r.steps) - 1; i >= 0; i-- {
 		if step := r.steps[i]; len(step.thread.open) > 0 {
@@ -267,14 +267,11 @@ func (r *ltraceReader) finish() error {
 		r.dropInner(t, 0)
 	}
 	r.mislabelled.report(r.builder,
-		"ltrace mixed up calloc and realloc in %s by libc, now put right; "+recordWithLtrace+
-			" avoids that", "call")
+		"ltrace mixed up calloc and realloc in %s by libc, now put right; "+recordWithLtrace+" avoids that", "call")
 	return r.close(recordWithLtrace)
 }
 
 func (r *ltraceReader) replay(step ltraceStep) {
-	defer func(line int) { r.line = line }(r.line)
-	r.line = int(step.line)
 	t, c := step.thread, r.relabel(step)
 	if step.start {
 		if t.old = r.take(c.ptr); c.frees() {

@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"heapscope/internal/text"
 	"heapscope/workloads"
 )
 
@@ -84,10 +85,11 @@ func (r *printedReader) read(line string) error {
 func (r *printedReader) readCall(name, args, result string) bool {
 	a, _ := findAllocator(name)
 	values := strings.Split(args, ",")
-	if len(values) <= max(a.ptr, a.count, a.size) {
+	wanted := max(a.ptr, a.count, a.size) + 1
+	if len(values) < wanted {
 		return false
 	}
-	for i, arg := range values[:max(a.ptr, a.count, a.size)+1] {
+	for i, arg := range values[:wanted] {
 		m := printedArgument.FindStringSubmatch(arg)
 		if m == nil {
 			return false
@@ -97,7 +99,7 @@ func (r *printedReader) readCall(name, args, result string) bool {
 		}
 	}
 	// After the arguments may come a file and a line, but digits alone are the rest of 1,024.
-	if extra := values[max(a.ptr, a.count, a.size)+1:]; len(extra) > 0 && extra[0] != "" && isDigit(extra[0][0]) {
+	if extra := values[wanted:]; len(extra) > 0 && extra[0] != "" && isDigit(extra[0][0]) {
 		return false
 	}
 	c, ok := a.parse(strings.Join(values, ","))
@@ -135,11 +137,11 @@ func (r *printedReader) settleRadix() {
 	for n := 1; n <= r.trace.Len(); n++ {
 		asHex, asDecimal = asHex|r.trace.Address(n), asDecimal|decimal(n)
 	}
-	if r.trace.Caveat = "its addresses have only digits, and are taken as hexadecimal"; asHex%8 == 0 &&
-		asDecimal%8 != 0 {
+	isHex := asHex%8 == 0 && asDecimal%8 != 0
+	r.trace.Caveat = "its addresses have only digits, and are taken as " + text.Either(isHex, "hexadecimal", "decimal")
+	if isHex {
 		return
 	}
-	r.trace.Caveat = "its addresses have only digits, and are taken as decimal"
 	for n := 1; n <= r.trace.Len(); n++ {
 		r.trace.SetAddress(n, decimal(n))
 	}

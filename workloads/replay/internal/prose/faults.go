@@ -191,7 +191,7 @@ func (t Teller) overflow(o Outcome) string {
 	if offset < 0 {
 		return fmt.Sprintf("%s, starting %s before %s.", writes, t.bytes(-offset), name)
 	}
-	where := map[bool]string{false: "into", true: "from"}[o.Func == workloads.Load]
+	where := text.Either(o.Func == workloads.Load, "from", "into")
 	if offset > 0 {
 		where = fmt.Sprintf("at offset %s of", t.size(offset))
 	}
@@ -212,7 +212,7 @@ func (t Teller) useAfterFree(o Outcome) string {
 		return fmt.Sprintf("%s through %s, which was given to free on line %d.",
 			writes, t.subject(o.Argument.Call), t.Trace.Call(refused).Line)
 	}
-	way := map[bool]string{false: "through", true: "in"}[t.Trace.FileOf(o.Call) != ""]
+	way := text.Either(t.Trace.FileOf(o.Call) != "", "in", "through")
 	sentence := fmt.Sprintf("%s %s %s, which was %s.",
 		writes, way, t.subject(o.Argument.Call), t.freedOn(t.Past.FreedBy(o.Argument.Call)))
 	if now := t.Heap.BlockAt(o.Fault.Addr); now.Used() {

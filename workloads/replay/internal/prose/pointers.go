@@ -94,7 +94,7 @@ func (t Teller) Lost(blocks []alloc.Block, c workloads.Call, number int) string 
 	for _, line := range slices.Compact(lines) {
 		from = append(from, strconv.Itoa(line))
 	}
-	source := map[bool]string{false: "line ", true: "lines "}[len(from) > 1] + few(from)
+	source := text.Either(len(from) > 1, "lines ", "line ") + few(from)
 	switch {
 	case len(blocks) == 0:
 		return ""
