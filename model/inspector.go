@@ -6,6 +6,7 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"heapscope/alloc"
+	"heapscope/internal/text"
 	"heapscope/view"
 	"heapscope/workloads"
 )
@@ -42,6 +43,10 @@ func (in *inspector) dress(m *model, s *view.State) {
 	s.Scene, s.Inspector = view.HeapScene, &view.Inspector{Block: in.block(m), Scroll: in.scroll}
 	s.Keys = hints("←→", "block", "↑↓", "free list", "x", "free it", "JK", "bytes", "esc", "back", "zZ", "zoom", ",.",
 		"call", "?", "help", "q", "quit")
+	if !m.lane().Heap.Knows(alloc.FreeList) {
+		s.Keys = hints("←→", "block", "↑↓", "gap", "x", "free it", "esc", "back", "zZ", "zoom", ",.", "call",
+			"?", "help", "q", "quit")
+	}
 	if m.watched() {
 		s.Inspector.Word = in.selectedWord(m)
 		s.Keys = hints("↑↓", "word", "enter", "who wrote it", "←→", "block", "esc", "back", ",.", "call",
@@ -124,7 +129,8 @@ func (in *inspector) free(m *model) {
 	m.jump(m.call())
 	b := in.block(m)
 	if !b.Used() {
-		m.tell("That is a hole: it is free already.")
+		m.tell(text.Either(m.lane().Heap.Knows(alloc.FreeList), "That is a hole: it is free already.",
+			"That is a gap: it has no block to free."))
 		return
 	}
 	line := fmt.Sprintf("free(%s)", m.variableFor(b))

@@ -59,3 +59,12 @@ func TestARecordingPlaysOnItsSource(t *testing.T) {
 	u.hit(":", "free(", "tab")
 	u.sees("free(p")
 }
+
+func TestTheInspectorMakesUpNoBytesOfARealHeap(t *testing.T) {
+	u := startOn(t, failedRequest,
+		Options{Paused: true, At: 2, Flags: workloads.Settings{workloads.KeyDesign: "recorded"}})
+	u.hit("i")
+	u.sees("32 B at 0x500100", "What these bytes held was not")
+	u.hit("left", "x")
+	u.sees("That is a gap")
+}

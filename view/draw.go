@@ -111,14 +111,18 @@ func (p *painter) panel(width int) (draw func(box), rows int) {
 		return p.faultList, min(p.Height/4+1, max(1, len(p.lane.Faults()))+2)
 	case p.asking():
 		return p.quiz, 5
-	case p.fragmented():
-		return p.whyItFailed, 4 + len(wrap(width-4, in(plain, p.advice())))
-	case p.frame.Refusal > 0:
-		return p.whyItFailed, 5
+	case p.explainsFailure():
+		return p.whyItFailed, 4 + len(wrap(width-4, in(plain, p.failureAdvice())))
 	case p.frame.Step == replay.Closing && p.Prompt == nil && p.Player.Bug() == nil:
 		return p.summary, 6
 	}
 	return nil, 0
+}
+
+// explainsFailure reports whether the panel is the one that says why a request failed.
+func (p *painter) explainsFailure() bool {
+	return p.BuildError == "" && p.Inspector == nil && p.FaultList == nil && !p.asking() &&
+		(p.fragmented() || p.frame.Refusal > 0)
 }
 
 func (p *painter) fragmented() bool {

@@ -50,6 +50,10 @@ func (p *painter) inspector(b box) {
 	}
 	fields, dump := inspectorAreas(b)
 	fields.paragraph(p.fieldRows(fields.w))
+	if !p.heap.Knows(alloc.Stores) {
+		dump.paragraph(wrap(dump.w, in(dim, "What these bytes held was not recorded.")))
+		return
+	}
 	p.hexDump(dump, block)
 	b.leadsTo(Dump, 0)
 }

@@ -88,11 +88,24 @@ func (p *painter) layOutPanes(l *layout) {
 	_, l.panel = column.cutTop(top)
 	if l.drawPanel == nil {
 		l.slots = stacked(l.panel, stack)
+	} else if p.explainsFailure() {
+		l.shareWithPanel(stack, least+2) // its bars are two rows high if they can be
 	}
 	if wide {
 		p.layOutRight(l, right)
 	}
 	p.turnMainSlot(l)
+}
+
+// shareWithPanel leaves the lowest slots where they were, as far as the panel can spare their rows.
+func (l *layout) shareWithPanel(stack []slot, rows int) {
+	for _, s := range slices.Backward(stack[1:]) {
+		if l.panel.h-s.h < rows {
+			return
+		}
+		l.panel, s.box = l.panel.cutBottom(s.h)
+		l.slots = append(l.slots, s)
+	}
 }
 
 // listColumns is the width of the free list, and in a wide layout of the code.

@@ -287,3 +287,12 @@ func TestEachAssignmentHasItsOwnCaption(t *testing.T) {
 		s.Player.Forward()
 	}
 }
+
+func TestAFailureLeavesTheFiguresInPlaceIfThereIsRoom(t *testing.T) {
+	s := open(t, "checkerboard", "", 0)
+	s.Width, s.Height = 200, 50
+	for s.Player.Lanes[0].Frame().Step != replay.Faulted {
+		s.Player.Forward()
+	}
+	sees(t, s, "Why it failed", "Cheapest fix", "Where the bytes are")
+}

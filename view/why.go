@@ -39,33 +39,37 @@ func largestHoles(h *alloc.Heap) []alloc.Block {
 	return holes[:min(len(holes), enough)]
 }
 
-func (p *painter) advice() string {
-	p.remedy()
-	return p.Cache.advice
+// failureAdvice goes under the picture.
+func (p *painter) failureAdvice() string {
+	switch {
+	case p.frame.Refusal == 0:
+		p.remedy()
+		return p.Cache.advice
+	case p.record().Inferred() || p.Player.Trace.Allocator == "":
+		return ""
+	}
+	return "These are not the real heap's holes. For those, choose the design recorded."
 }
 
 // failure is the fault that the frame shows, or else a request that the real program made in vain.
-func (p *painter) failure() (fault alloc.Fault, holes []alloc.Block, advice string) {
+func (p *painter) failure() (fault alloc.Fault, holes []alloc.Block) {
 	if p.frame.Refusal == 0 {
-		advice = p.advice()
-		return *p.frame.Outcome.Fault, p.Cache.largest, advice
+		p.remedy()
+		return *p.frame.Outcome.Fault, p.Cache.largest
 	}
 	s, request := p.heap.Stats(), p.Player.Trace.Refusals[p.frame.Refusal-1].Bytes()
 	fault = alloc.Fault{
 		Request: request, Need: int(min(request, 1<<48)), FreeBytes: s.FreeBytes, LargestHole: s.LargestHole,
 	}
-	if !p.heap.Config().Record.Inferred() && p.Player.Trace.Allocator != "" {
-		advice = "These are not the real heap's holes. For those, choose the design recorded."
-	}
-	return fault, largestHoles(p.heap), advice
+	return fault, largestHoles(p.heap)
 }
 
 // whyItFailed draws a failed request and the holes to one scale.
 func (p *painter) whyItFailed(b box) {
 	inside := b.frame(bad, boldIn(bad, "Why it failed"), in(dim, " · block sizes, to scale")).padded()
-	fault, holes, words := p.failure()
-	advice := wrap(inside.w, in(strong, words))
-	height := max(1, min((inside.h-len(advice))/3, 2))
+	fault, holes := p.failure()
+	advice := wrap(inside.w, in(strong, p.failureAdvice()))
+	height := max(1, min((inside.h-len(advice))/2, 2))
 	gap := min(1, max(0, inside.h-len(advice)-2*height))
 	names, bars := inside.cutLeft(9)
 	shown := max(fault.Need, min(fault.FreeBytes, 6*fault.Need))
