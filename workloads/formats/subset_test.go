@@ -198,7 +198,8 @@ var subsetReadings = []reading{
 		`malloc(1) strcpy(@1,"abc\x00") free(cleared)`, ""},
 	{"int *p = NULL; *p = 1; p = malloc(4); int x = p[1];", "store(cleared,4,01000000) malloc(4) load(@2+4,4)", ""},
 	{"reallocarray(NULL, -1, 2)", "realloc(NULL,18446744073709551615)", ""},
-	{`strdup("\x041\1011")`, "malloc(4)", ""},
+	{`strdup("\x04" "1\1011\\x041")`, "malloc(10)", ""},
+	{`strdup("\x01a")`, "malloc(3)", "f:1: warning: in C, a \\x escape takes every digit"},
 	{`char s[] = {"abc"}, *t[] = {"de"}; struct { char u[3]; } v = {{"f"}}; malloc(sizeof s + sizeof t); strdup(v.u)`,
 		"malloc(12) malloc(2)", ""},
 	{"struct a { long x; }; typedef int T;\n" +

@@ -1,6 +1,7 @@
 package subset
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -140,7 +141,7 @@ func (p *parser) primary() expression {
 	case t.kind == stringToken:
 		var data strings.Builder
 		for p.peek(0).kind == stringToken {
-			data.WriteString(p.next().text)
+			data.WriteString(p.literal())
 		}
 		return &stringLiteral{data.String() + "\x00"}
 	case p.accept("("):
@@ -156,6 +157,18 @@ func (p *parser) primary() expression {
 		return p.call()
 	}
 	return &identifier{p.next().text}
+}
+
+var longEscape = regexp.MustCompile(`[^\\](\\\\)*\\[xX][[:xdigit:]]{3}`)
+
+// literal reads a string. A \x escape ends after two digits, since saved traces rely on that.
+func (p *parser) literal() string {
+	t := p.next()
+	if longEscape.MatchString(t.raw) {
+		p.machine.line = int(t.line)
+		p.machine.doubt(`in C, a \x escape takes every digit after it: here it is taken to end after two`)
+	}
+	return t.text
 }
 
 func (p *parser) number() expression {

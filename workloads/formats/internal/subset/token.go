@@ -166,10 +166,7 @@ func cutEscape(s string) (b byte, size int, err error) {
 	}
 	digits, base, size := leading(s[:min(len(s), 3)], "01234567"), 8, 0
 	if s[0] == 'x' || s[0] == 'X' {
-		digits, base, size = leading(s[1:], "0123456789abcdefABCDEF"), 16, 1
-		if len(strings.TrimLeft(digits, "0")) > 2 { // C would find the value too large
-			digits = digits[:2]
-		}
+		digits, base, size = leading(s[1:min(len(s), 3)], "0123456789abcdefABCDEF"), 16, 1
 	}
 	n, err := strconv.ParseUint(digits, base, 8)
 	if err != nil {
