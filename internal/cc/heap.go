@@ -72,10 +72,10 @@ func (b builder) findHeap(ctx context.Context) error {
 	r := run{program: b.program, trace: trace, hang: 5 * lookLimit} // its start-up may clear the whole array
 	report, err := r.execute(ctx, nil)
 	if err != nil && b.narrow && ctx.Err() == nil {
-		if _, missing := exec.LookPath("qemu-i386"); missing != nil {
+		if _, missing := exec.LookPath(emulator); missing != nil {
 			return errCantRun32Bits
 		}
-		b.program.command = append([]string{"qemu-i386"}, b.program.command...)
+		b.program.command = append([]string{emulator}, b.program.command...)
 		report, err = r.execute(ctx, nil)
 	}
 	if err != nil || report.Bug != blockOutside {

@@ -60,7 +60,7 @@ func (s *Subject) build(ctx context.Context, o Options) error {
 	if err != nil {
 		return err
 	}
-	if slices.Contains(o.Flags, "-m32") {
+	if s.narrow = slices.Contains(o.Flags, "-m32"); s.narrow {
 		c = c.for32Bits()
 	}
 	s.built = &program{work: s.work, name: s.name, dir: s.work.dir,

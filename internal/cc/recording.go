@@ -9,6 +9,8 @@ import (
 	"os/exec"
 	"path/filepath"
 	"runtime"
+	"slices"
+	"syscall"
 	"time"
 
 	"heapscope/alloc"
@@ -25,6 +27,7 @@ type Subject struct {
 	name       string
 	cmd        *exec.Cmd
 	built      *program              // nil for a command
+	narrow     bool                  // it is built for 32 bits
 	allocator  string                // the file of the program's own, if it has one
 	isInternal func(alloc.Site) bool // whether a store there is that allocator's own business
 
@@ -67,10 +70,15 @@ func (s *Subject) Run(stdin io.Reader, stdout, stderr io.Writer, signals <-chan 
 	if err := s.createJournal(); err != nil {
 		return fmt.Errorf("there is nowhere to keep the recording: %w", err)
 	}
-	s.cmd.Stdin, s.cmd.Stdout, s.cmd.Stderr = stdin, stdout, stderr
-	s.cmd.Env = append(s.cmd.Environ(), "HEAPSCOPE_JOURNAL="+s.journalPath())
-	s.cmd.WaitDelay = time.Second // for a child of its own that keeps a pipe open
-	if err := s.cmd.Start(); err != nil {
+	err := s.start(stdin, stdout, stderr)
+	if errors.Is(err, syscall.ENOEXEC) && s.narrow {
+		s.cmd = exec.Command(emulator, slices.Concat([]string{"-0", s.cmd.Args[0], s.cmd.Path}, s.cmd.Args[1:])...)
+		if s.cmd.Err != nil {
+			return errCantRun32Bits
+		}
+		err = s.start(stdin, stdout, stderr)
+	}
+	if err != nil {
 		return fmt.Errorf("%s can't be run: %w", s.name, cmp.Or(errors.Unwrap(err), err))
 	}
 	s.attend(signals)
@@ -82,6 +90,13 @@ func (s *Subject) Run(stdin io.Reader, stdout, stderr io.Writer, signals <-chan 
 			"have failed to start. If you have its source, use: heapscope record FILE.c", s.name)
 	}
 	return nil
+}
+
+func (s *Subject) start(stdin io.Reader, stdout, stderr io.Writer) error {
+	s.cmd.Stdin, s.cmd.Stdout, s.cmd.Stderr = stdin, stdout, stderr
+	s.cmd.Env = append(s.cmd.Environ(), "HEAPSCOPE_JOURNAL="+s.journalPath())
+	s.cmd.WaitDelay = time.Second // for a child of its own that keeps a pipe open
+	return s.cmd.Start()
 }
 
 // attend waits for the program. A ctrl+c has reached it too, so a signal is passed on only if

@@ -9,9 +9,8 @@ import (
 	"regexp"
 	"slices"
 
-	"heapscope/workloads"
-
 	"heapscope/internal/text"
+	"heapscope/workloads"
 )
 
 // Much course work was written for 32 bits, and keeps a pointer in a 4-byte word. Built
@@ -19,6 +18,9 @@ import (
 
 var errNo32Bits = errors.New("32-bit programs can't be built here: install gcc and gcc-multilib " +
 	"(on Fedora, glibc-devel.i686). macOS and ARM machines can't, so use x86-64 Linux")
+
+// The emulator runs a 32-bit program where the kernel can't.
+const emulator = "qemu-i386"
 
 var errCantRun32Bits = errors.New("this machine can't run 32-bit programs: install qemu-user, which has qemu-i386")
 

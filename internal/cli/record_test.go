@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -88,6 +89,22 @@ func TestARecordingHasThePlantedMistakesOnEveryHeap(t *testing.T) {
 	d.sh("heapscope export gcc.rec -o a.trace && heapscope run a.trace --design list", 0, "Faults: 8",
 		"Leaks: 5 blocks, 172 B")
 	d.sh("heapscope compare gcc.rec --vs recorded", 0, "csapp, first fit", "glibc")
+}
+
+func TestA32BitProgramRecords(t *testing.T) {
+	t.Parallel()
+	if runtime.GOARCH != "amd64" {
+		t.Skip("only x86-64 builds 32-bit programs")
+	}
+	sample.Need(t, "gcc")
+	d := newDesk(t)
+	d.write("try.c", "int main(void) {}")
+	if !strings.Contains(d.sh("gcc -m32 -include usual.h try.c && (./a.out || qemu-i386 a.out) && echo ran; true", 0),
+		"ran\n") {
+		sample.Skip(t, "this test needs gcc-multilib, and perhaps qemu-user")
+	}
+	d.write("a.c", "int main(int argc, char **argv) {\nchar **p = malloc(2 * sizeof *p);\np[argc] = argv[1]; }")
+	d.sh("CC=gcc heapscope record a.c --cflags '-m32 -include usual.h' -- x", 0, "a.c:3: overflow", "1 block, 8 B")
 }
 
 // Valgrind calls every bad access invalid, and says where its address lies.
