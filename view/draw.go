@@ -99,30 +99,30 @@ func (p *painter) heapScene(l layout) {
 	}
 }
 
-// panel picks what takes the place of the panes under the map, if anything does,
-// and says how many rows it needs.
-func (p *painter) panel(width int) (draw func(box), rows int) {
-	switch {
-	case p.BuildError != "":
-		return p.buildError, min(p.Height/2, strings.Count(p.BuildError, "\n")+3)
-	case p.Inspector != nil:
-		return p.inspector, p.inspectorRows(width)
-	case p.FaultList != nil:
-		return p.faultList, min(p.Height/4+1, max(1, len(p.lane.Faults()))+2)
-	case p.asking():
-		return p.quiz, 5
-	case p.explainsFailure():
-		return p.whyItFailed, 4 + len(wrap(width-4, in(plain, p.failureAdvice())))
-	case p.frame.Step == replay.Closing && p.Prompt == nil && p.Player.Bug() == nil:
-		return p.summary, 6
-	}
-	return nil, 0
+// A panel takes the place of the panes under the map.
+type panel struct {
+	draw        func(box)
+	rows, ample int // that it needs; and that it can use, if it leaves the rest to those panes
 }
 
-// explainsFailure reports whether the panel is the one that says why a request failed.
-func (p *painter) explainsFailure() bool {
-	return p.BuildError == "" && p.Inspector == nil && p.FaultList == nil && !p.asking() &&
-		(p.fragmented() || p.frame.Refusal > 0)
+// choosePanel returns the zero panel if the frame has none.
+func (p *painter) choosePanel(width int) panel {
+	switch {
+	case p.BuildError != "":
+		return panel{draw: p.buildError, rows: min(p.Height/2, strings.Count(p.BuildError, "\n")+3)}
+	case p.Inspector != nil:
+		return panel{draw: p.inspector, rows: p.inspectorRows(width)}
+	case p.FaultList != nil:
+		return panel{draw: p.faultList, rows: min(p.Height/4+1, max(1, len(p.lane.Faults()))+2)}
+	case p.asking():
+		return panel{draw: p.quiz, rows: 5}
+	case p.fragmented() || p.frame.Refusal > 0:
+		rows := 4 + len(wrap(width-4, in(plain, p.failureAdvice())))
+		return panel{draw: p.whyItFailed, rows: rows, ample: rows + 2} // for bars two rows high
+	case p.frame.Step == replay.Closing && p.Prompt == nil && p.Player.Bug() == nil:
+		return panel{draw: p.summary, rows: 6}
+	}
+	return panel{}
 }
 
 func (p *painter) fragmented() bool {

@@ -78,8 +78,9 @@ func (p *painter) layOutPanes(l *layout) {
 	}
 	l.mapRows = top - 2
 
-	var least int
-	if l.drawPanel, least = p.panel(column.w); l.drawPanel == nil {
+	panel := p.choosePanel(column.w)
+	least := panel.rows
+	if l.drawPanel = panel.draw; l.drawPanel == nil {
 		least = usualRows - top - 1
 	}
 	top = min(top, max(5, l.body.h-least))
@@ -88,8 +89,8 @@ func (p *painter) layOutPanes(l *layout) {
 	_, l.panel = column.cutTop(top)
 	if l.drawPanel == nil {
 		l.slots = stacked(l.panel, stack)
-	} else if p.explainsFailure() {
-		l.shareWithPanel(stack, least+2) // its bars are two rows high if they can be
+	} else if panel.ample > 0 {
+		l.shareWithPanel(stack, panel.ample)
 	}
 	if wide {
 		p.layOutRight(l, right)

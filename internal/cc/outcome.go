@@ -47,8 +47,8 @@ func (s *Subject) successor() string { return cString(s.head.Successor[:]) }
 
 // Ending says how the program ended.
 func (s *Subject) Ending() string {
-	who, where := "The program", ""
-	if successor := s.successor(); successor != "" {
+	who, where, successor := "The program", "", s.successor()
+	if successor != "" {
 		who += " became " + successor + ", which"
 	} else if line := s.lineOf(s.head.LastPlace); line != "" {
 		where = " It was last seen at " + line + "."
@@ -58,7 +58,7 @@ func (s *Subject) Ending() string {
 		return who + " " + how + "." + where
 	case s.ended.ExitCode() != 0:
 		return fmt.Sprintf("%s exited with status %d.", who, s.ended.ExitCode())
-	case s.successor() != "":
+	case successor != "":
 		return who + " ended normally."
 	}
 	return workloads.NormalEnding

@@ -95,7 +95,7 @@ func (r *ltraceReader) read(line string) error {
 		r.readCall(t, rest)
 	}
 	if len(r.steps) == 2 && r.steps[0].thread == r.first { // the last step stays, in case of a crash
-		r.onLine(int(r.steps[0].line), func() { r.replay(r.steps[0]) })
+		r.replay(r.steps[0])
 		r.steps = append(r.steps[:0], r.steps[1])
 	}
 	if len(r.steps) > 2*workloads.MaxCalls {
@@ -254,7 +254,7 @@ func (r *ltraceReader) finish() error {
 		}
 		// glibc aborts inside a bad free, which settles that the pointer was bad.
 		r.complete = r.aborted && i == len(r.steps)-1 && !step.end
-		r.onLine(int(step.line), func() { r.replay(step) })
+		r.replay(step)
 	}
 	for i := len(r.steps) - 1; i >= 0; i-- {
 		if step := r.steps[i]; len(step.thread.open) > 0 {
@@ -271,7 +271,12 @@ func (r *ltraceReader) finish() error {
 	return r.close(recordWithLtrace)
 }
 
+// replay takes a step on its own line, which the reader has passed.
 func (r *ltraceReader) replay(step ltraceStep) {
+	r.onLine(int(step.line), func() { r.takeStep(step) })
+}
+
+func (r *ltraceReader) takeStep(step ltraceStep) {
 	t, c := step.thread, r.relabel(step)
 	if step.start {
 		if t.old = r.take(c.ptr); c.frees() {

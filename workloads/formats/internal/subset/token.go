@@ -164,19 +164,19 @@ func cutEscape(s string) (b byte, size int, err error) {
 	if i := strings.IndexByte(`abefnrtv\'"?`, s[0]); i >= 0 {
 		return "\a\b\x1b\f\n\r\t\v\\'\"?"[i], 1, nil
 	}
-	digits, base, size := leading(s[:min(len(s), 3)], "01234567"), 8, 0
+	from, base, digits := 0, 8, "01234567"
 	if s[0] == 'x' || s[0] == 'X' {
-		digits, base, size = leading(s[1:min(len(s), 3)], "0123456789abcdefABCDEF"), 16, 1
+		from, base, digits = 1, 16, "0123456789abcdefABCDEF"
 	}
-	n, err := strconv.ParseUint(digits, base, 8)
+	for size = from; size < min(len(s), 3) && strings.IndexByte(digits, s[size]) >= 0; {
+		size++
+	}
+	n, err := strconv.ParseUint(s[from:size], base, 8)
 	if err != nil {
 		return 0, 0, fmt.Errorf("unknown escape %s", text.Quote(`\`+text.Clip(s, 3)))
 	}
-	return byte(n), size + len(digits), nil
+	return byte(n), size, nil
 }
-
-// leading is as much of the start of s as is made of some characters.
-func leading(s, characters string) string { return s[:len(s)-len(strings.TrimLeft(s, characters))] }
 
 // spell writes tokens as they were written, in a form that is safe to show and reads
 // back the same: gaps become one space, and unsafe characters escapes.
