@@ -62,7 +62,9 @@ func (s *Search) stopAtDamage() {
 	for _, rank := range [...]int{s.skipped, s.ring.from + s.ring.start, s.ring.from, s.ring.from + s.ring.size} {
 		if i, _ := slices.BinarySearch(keys, h.searchKey(h.candidates().nth(rank))); i < len(keys) {
 			if b := h.candidates().ceil(keys[i]); s.Turn(b) < s.Count {
-				s.Count, s.Found, s.blocked = s.Turn(b)+1, Block{}, h.rules.damageToProbe(b)
+				s.Count = s.Turn(b) + 1
+				s.Found = Block{}
+				s.blocked = h.rules.damageToProbe(b)
 			}
 		}
 	}

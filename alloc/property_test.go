@@ -281,7 +281,8 @@ func TestBytesWrittenLateAreTheSame(t *testing.T) {
 		for i := range calls {
 			if i == calls-1 {
 				late.Listen(func(Event) {
-					if events--; events == 0 {
+					events--
+					if events == 0 {
 						must(t, late.Check())
 					}
 				})

@@ -160,7 +160,8 @@ func TestARecordGrowsAndShrinksInFarApartRegions(t *testing.T) {
 		t.Errorf("with both regions: %+v", s)
 	}
 	big, err := h.Realloc(p[1], 2_000_000)
-	if must(t, err); string(h.Bytes(big.Addr(), 4)) != "kept" {
+	must(t, err)
+	if string(h.Bytes(big.Addr(), 4)) != "kept" {
 		t.Errorf("realloc lost the contents")
 	}
 	must(t, h.Free(big))
@@ -282,7 +283,8 @@ func TestBlocksThatWereMappedAloneLeaveNoGap(t *testing.T) {
 	h := mustNew(t, r.Config())
 	p, _ := h.Malloc(200_000)
 	h.Malloc(300_000)
-	if must(t, h.Free(p)); h.Stats().Held != 300_000 {
+	must(t, h.Free(p))
+	if h.Stats().Held != 300_000 {
 		t.Errorf("%+v", h.Stats())
 	}
 }

@@ -168,7 +168,8 @@ func (r *reference) malloc(request int) (addr, searched int) {
 		searched += again
 	}
 	if s == nil {
-		if s = r.grow(need); s == nil {
+		s = r.grow(need)
+		if s == nil {
 			return -1, searched
 		}
 	}

@@ -133,7 +133,8 @@ func (s *spans) add(addr, size int) {
 	first := s.from(addr - 1)
 	last, end := first, addr+size
 	for ; last < len(*s) && (*s)[last].Addr <= end; last++ {
-		addr, end = min(addr, (*s)[last].Addr), max(end, (*s)[last].End())
+		addr = min(addr, (*s)[last].Addr)
+		end = max(end, (*s)[last].End())
 	}
 	*s = slices.Replace(*s, first, last, Region{Blocks, addr, end - addr})
 }

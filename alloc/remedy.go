@@ -26,7 +26,8 @@ func (h *Heap) Remedy(need, keep int) (Remedy, bool) {
 		r.extend(b, need)
 		size := b.End() - r.blocks[0].Addr
 		if size >= need && (best.Size == 0 || r.cost.less(bestCost) || r.cost == bestCost && size > best.Size) {
-			best, bestCost = Remedy{Addr: r.blocks[0].Addr, Size: size}, r.cost
+			best = Remedy{Addr: r.blocks[0].Addr, Size: size}
+			bestCost = r.cost
 		}
 	}
 	for b := range h.Blocks(best.Addr) {

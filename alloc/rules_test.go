@@ -264,7 +264,8 @@ func TestEventsGoThroughTheStages(t *testing.T) {
 		var got []Stage
 		h.Listen(func(e Event) { got = append(got, e.Stage) })
 		must(t, h.Free(named['d']))
-		if want = append([]Stage{StageBounds, StageHeader}, want...); !slices.Equal(got, want) {
+		want = append([]Stage{StageBounds, StageHeader}, want...)
+		if !slices.Equal(got, want) {
 			t.Errorf("%s: got %v, want %v", design, got, want)
 		}
 	}
@@ -276,7 +277,8 @@ func TestDroppedFootersGiveTheTextbooksBlocks(t *testing.T) {
 	for _, c := range [][2]int{{1, 8}, {5, 16}, {12, 16}, {13, 24}} {
 		p, err := h.Malloc(uint64(c[0]))
 		must(t, err)
-		if live = append(live, p); h.BlockAt(p.Addr()).Size != c[1] {
+		live = append(live, p)
+		if h.BlockAt(p.Addr()).Size != c[1] {
 			t.Errorf("malloc(%d) got a block of %d, want %d", c[0], h.BlockAt(p.Addr()).Size, c[1])
 		}
 	}

@@ -129,7 +129,8 @@ func (h *Heap) JustRead() (words []Word, reads uint64) {
 		first--
 	}
 	for _, a := range r.acts[first:h.followed] {
-		words, reads = append(words, h.WordAt(a.addr, int(a.size))), reads+a.value
+		words = append(words, h.WordAt(a.addr, int(a.size)))
+		reads += a.value
 	}
 	return words, reads
 }

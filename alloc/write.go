@@ -49,7 +49,8 @@ func (h *Heap) access(p Pointer, size uint64) (from, to int, fault *Fault) {
 		return 0, 0, &Fault{Kind: OutsideHeap, Addr: p.Addr(), Request: size}
 	}
 	to = from + int(min(size, 2*maxAddr))
-	if fault = h.checkAccess(p, from, to); fault != nil {
+	fault = h.checkAccess(p, from, to)
+	if fault != nil {
 		fault.Request = size
 	}
 	return from, to, fault

@@ -145,14 +145,16 @@ func (m *model) watchSources() {
 
 // rebuild builds an allocator that has been saved, and replays to the same call.
 func (m *model) rebuild(saved savedMsg) {
-	if m.watchSources(); len(saved) == 0 || m.job != nil {
+	m.watchSources()
+	if len(saved) == 0 || m.job != nil {
 		return
 	}
 	a := saved[0]
 	m.startJob("Building "+a.Name()+"…", func(ctx context.Context) func() {
 		err := a.Rebuild(ctx)
 		return func() {
-			if delete(m.broken, a); err != nil {
+			delete(m.broken, a)
+			if err != nil {
 				m.broken[a], m.brokenSeen = err.Error(), false
 				m.warn(a.Name() + " doesn't build. This is its last good run.")
 				return

@@ -90,7 +90,8 @@ func TestEveryFrameOfAnAllocatorIsTheSameOnTheWayBack(t *testing.T) {
 	}
 	u.sees("The run stops here")
 	for i, want := range slices.Backward(screens) {
-		if u.hit("left"); u.View() != want {
+		u.hit("left")
+		if u.View() != want {
 			t.Fatalf("frame %d of %d differs", i, len(screens))
 		}
 	}
@@ -103,7 +104,8 @@ func TestEveryFrameOfAnAllocatorIsTheSameOnTheWayBack(t *testing.T) {
 		}
 	}
 	u.hit("g", "space")
-	if u.playOut(); !u.atBug() {
+	u.playOut()
+	if !u.atBug() {
 		t.Error("playing doesn't stop at the bug")
 	}
 }

@@ -55,11 +55,14 @@ func (m *model) run(line string) error {
 		}
 	}
 	if len(branch.Versus) > len(d.whole.Versus) {
-		e.heap, d.rivals, d.comparing = true, branch.Versus, true
+		e.heap = true
+		d.rivals = branch.Versus
+		d.comparing = true
 	}
 	dropped, moved := d.whole.Len()-at, len(d.whole.Branch(at).Moves)
 	d.typed = max(0, d.typed-dropped) + branch.Len() - at
-	d.whole, d.edits = branch, append(slices.Clip(d.edits), e)
+	d.whole = branch
+	d.edits = append(slices.Clip(d.edits), e)
 	if len(branch.Panes) > 0 && branch.Pane(at+1) != m.trace.Pane(at+1) {
 		m.pane = branch.Pane(at + 1)
 	}
@@ -98,7 +101,9 @@ func (m *model) undo() {
 	}
 	m.pause()
 	last, d := m.edits[len(m.edits)-1], m.document
-	d.whole, d.typed, d.edits = last.before.whole, last.before.typed, last.before.edits
+	d.whole = last.before.whole
+	d.typed = last.before.typed
+	d.edits = last.before.edits
 	if last.heap {
 		d = last.before
 	}

@@ -44,7 +44,9 @@ type tickMsg struct {
 func (m *model) play() { m.playThrough(0) }
 
 func (m *model) playThrough(call int) {
-	m.playing, m.through, m.captionAge = true, call, 0
+	m.playing = true
+	m.through = call
+	m.captionAge = 0
 	m.schedule()
 }
 
@@ -67,7 +69,8 @@ func (m *model) changeSpeed(direction int) {
 	if exact || direction < 0 {
 		i += direction
 	}
-	if m.speed = speeds[max(0, min(i, len(speeds)-1))]; m.playing {
+	m.speed = speeds[max(0, min(i, len(speeds)-1))]
+	if m.playing {
 		m.schedule()
 	}
 }
@@ -82,7 +85,8 @@ func (m *model) tick(msg tickMsg) {
 	if !m.playing || msg.epoch != m.epoch {
 		return
 	}
-	if m.noticeTime -= msg.held; m.noticeTime <= 0 {
+	m.noticeTime -= msg.held
+	if m.noticeTime <= 0 {
 		m.notice.Text = ""
 	}
 	if m.pending == nil {

@@ -19,7 +19,8 @@ var assignment = regexp.MustCompile(`^ *[-+*/]?=`)
 func command(line string) string {
 	line = strings.TrimSpace(line)
 	word, rest, _ := strings.Cut(line, " ")
-	switch word = strings.ToLower(word); {
+	word = strings.ToLower(word)
+	switch {
 	case assignment.MatchString(rest), strings.Contains(line, "\n"):
 		return "" // a variable may have a command's name
 	case line != "" && strings.Trim(line, "0123456789,") == "":

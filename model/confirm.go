@@ -21,7 +21,9 @@ func (c *confirm) press(m *model, msg tea.KeyMsg) {
 }
 
 func (c *confirm) dress(_ *model, s *view.State) {
-	s.Help, s.Notice, s.Keys = nil, view.Notice{Text: c.question + " (y/n)", Bad: true}, hints("y", "yes", "n", "no")
+	s.Help = nil
+	s.Notice = view.Notice{Text: c.question + " (y/n)", Bad: true}
+	s.Keys = hints("y", "yes", "n", "no")
 }
 
 func (m *model) quit() {

@@ -69,7 +69,8 @@ func (d document) heaps() (heaps []alloc.Config, err error) {
 		}
 	}
 	if d.comparing && len(rivals)+len(others) == 0 {
-		if rivals = workloads.EveryPolicy(); d.follows() {
+		rivals = workloads.EveryPolicy()
+		if d.follows() {
 			rivals = []workloads.Settings{{}}
 		}
 	}
@@ -115,7 +116,9 @@ func (m *model) load(d document, at replay.Position) error {
 		m.hex = true // as real addresses are known
 	}
 	player.SetHex(m.hex)
-	m.document, m.player, m.cache = d, player, new(view.Cache)
+	m.document = d
+	m.player = player
+	m.cache = new(view.Cache)
 	m.startPreparing()
 	if m.player.Bug() != nil && at.Call > d.trace.Len() {
 		at = replay.After(d.trace.Len())

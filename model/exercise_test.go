@@ -55,13 +55,15 @@ func TestAnAssignmentTypedStaysOnTheScreen(t *testing.T) {
 func TestAPasteReadsAsInAFile(t *testing.T) {
 	u := start(t, "sandbox", Options{})
 	u.paste("/* two\r\n   lines */\r\nint main() {\nchar *a = malloc(\n10);\nreturn 0;\nfree(a);\n}\n")
-	if u.playOut(); u.trace.Len() != 1 {
+	u.playOut()
+	if u.trace.Len() != 1 {
 		t.Errorf("%d calls", u.trace.Len())
 	}
 	u.paste("b = malloc(1)\nfor (i = 0; i < 2; i++) {\nmalloc(2);\nmaloc(3);\n}\n")
 	u.sees(`unknown function "maloc"`, "… maloc(3);")
 	u.hit("ctrl+u")
-	if u.say("malloc(3); }"); u.trace.Len() != 6 {
+	u.say("malloc(3); }")
+	if u.trace.Len() != 6 {
 		t.Errorf("%d calls", u.trace.Len())
 	}
 }

@@ -49,6 +49,7 @@ func (f faultList) press(m *model, msg tea.KeyMsg) {
 }
 
 func (f faultList) dress(m *model, s *view.State) {
-	s.Scene, s.FaultList = view.HeapScene, &view.FaultList{Selected: f.selected(m)}
+	s.Scene = view.HeapScene
+	s.FaultList = &view.FaultList{Selected: f.selected(m)}
 	s.Keys = hints("↑↓", "fault", "←→", "frame", "i", "inspect", "esc", "back", "?", "help", "q", "quit")
 }

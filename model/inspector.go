@@ -40,7 +40,8 @@ func (in *inspector) press(m *model, msg tea.KeyMsg) {
 }
 
 func (in *inspector) dress(m *model, s *view.State) {
-	s.Scene, s.Inspector = view.HeapScene, &view.Inspector{Block: in.block(m), Scroll: in.scroll}
+	s.Scene = view.HeapScene
+	s.Inspector = &view.Inspector{Block: in.block(m), Scroll: in.scroll}
 	s.Keys = hints("←→", "block", "↑↓", "free list", "x", "free it", "JK", "bytes", "esc", "back", "zZ", "zoom", ",.",
 		"call", "?", "help", "q", "quit")
 	if !m.lane().Heap.Knows(alloc.FreeList) {
@@ -83,7 +84,9 @@ func (in *inspector) block(m *model) alloc.Block {
 
 func (in *inspector) selectBlock(m *model, b alloc.Block) {
 	if b.Exists() {
-		in.addr, in.scroll, m.zoom.Pinned = b.Addr, 0, false
+		in.addr = b.Addr
+		in.scroll = 0
+		m.zoom.Pinned = false
 	}
 }
 

@@ -72,7 +72,8 @@ func newModel(o Options) (*model, error) {
 	m := &model{params: o.Params, theme: o.Theme, hex: o.Hex, modes: modes{watch{}}, motion: motion{off: o.NoMotion}}
 	d := newDocument(o.Trace, o.Flags, o.Rivals)
 	m.allocators, m.broken = o.Others, map[Allocator]string{}
-	if d.hasOwn = o.Allocator != nil; d.hasOwn {
+	d.hasOwn = o.Allocator != nil
+	if d.hasOwn {
 		m.allocators = append([]Allocator{o.Allocator}, o.Others...)
 	}
 	d.comparing = d.comparing || len(o.Others) > 0
@@ -83,7 +84,8 @@ func newModel(o Options) (*model, error) {
 	if err := m.load(d, replay.After(o.At)); err != nil {
 		return nil, err
 	}
-	if m.speed = o.Speed; o.Speed == 0 {
+	m.speed = o.Speed
+	if o.Speed == 0 {
 		m.speed = suitableSpeed(m.trace.Len())
 	}
 	if o.Quiz {
@@ -245,7 +247,8 @@ func (m *model) state() view.State {
 		Typed: m.typedShown(), Unsaved: m.unsaved(), OffScript: m.offScript(), Script: m.script.heap,
 		Pane: m.pane, Brief: m.brief(), Motion: m.motion.share(),
 	}
-	if s.Outdated = m.buildError() != ""; !m.brokenSeen {
+	s.Outdated = m.buildError() != ""
+	if !m.brokenSeen {
 		s.BuildError = m.buildError()
 	}
 	for _, mode := range m.modes {

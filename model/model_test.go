@@ -23,14 +23,16 @@ func TestALongTracePlaysInAMinute(t *testing.T) {
 	for ; u.playing; u.tickOnce() {
 		elapsed += u.hold()
 	}
-	if u.sees("Summary", "Every block was freed"); elapsed > time.Minute {
+	u.sees("Summary", "Every block was freed")
+	if elapsed > time.Minute {
 		t.Errorf("it takes %v", elapsed)
 	}
 }
 
 func TestFastPlayLingersOnAFault(t *testing.T) {
 	u := start(t, workloads.Default, Options{Speed: 1024})
-	if u.tickOnce(); u.call() != 13 || u.hold() < 3*time.Second {
+	u.tickOnce()
+	if u.call() != 13 || u.hold() < 3*time.Second {
 		t.Errorf("at call %d for %v", u.call(), u.hold())
 	}
 }
@@ -55,7 +57,8 @@ func TestGoingBackRestoresTheExactScreen(t *testing.T) {
 			screens = append(screens, u.View())
 		}
 		for i, want := range slices.Backward(screens) {
-			if u.hit("left"); u.View() != want {
+			u.hit("left")
+			if u.View() != want {
 				t.Fatalf("%s: frame %d differs on the way back", source, i)
 			}
 		}
@@ -74,7 +77,8 @@ func TestAFarSeekWaitsForPreparation(t *testing.T) {
 	u.sees("preparing")
 	u.prepareAll()
 	u.sees("call 50,000/60,000", "next fit")
-	if u.hit("P"); u.lane().Heap.Stats().Requested != u.lane().Heap.Stats().PeakPayload {
+	u.hit("P")
+	if u.lane().Heap.Stats().Requested != u.lane().Heap.Stats().PeakPayload {
 		t.Error("P did not go to the peak")
 	}
 }
@@ -129,7 +133,8 @@ func TestBranchAndUndo(t *testing.T) {
 	u.sees("call 14/14", "big gets address 4")
 	u.say("heap chain")
 	u.sees("chain · first fit")
-	if u.hit("esc", "uuu", "right", "left"); u.screen() != before {
+	u.hit("esc", "uuu", "right", "left")
+	if u.screen() != before {
 		t.Errorf("after undo:\n%s", u.screen())
 	}
 }
@@ -158,7 +163,8 @@ func TestSaveKeepsAReallocThatFailsOnAnyHeap(t *testing.T) {
 func TestFreeingABlockWhoseNameWasReused(t *testing.T) {
 	u := start(t, "heap list\na = malloc(8)\na = malloc(9)\n", pausedAt(2))
 	u.hit("i", "left", "x")
-	if u.playOut(); u.lane().Heap.Stats().Requested != 9 {
+	u.playOut()
+	if u.lane().Heap.Stats().Requested != 9 {
 		t.Errorf("the wrong block was freed:\n%s", u.screen())
 	}
 }
@@ -227,9 +233,10 @@ func TestMouse(t *testing.T) {
 	u.sees("1 cell = 1 B", "e 508 B")
 	u.hit("esc", "esc")
 	u.point("●", tea.MouseButtonLeft)
-	if u.Update(tea.MouseMsg{
+	u.Update(tea.MouseMsg{
 		X: 500, Y: 3, Button: tea.MouseButtonLeft, Action: tea.MouseActionMotion,
-	}); u.call() != 19 {
+	})
+	if u.call() != 19 {
 		t.Errorf("dragging to the right edge led to call %d", u.call())
 	}
 }
@@ -276,7 +283,8 @@ func TestResetAndEnd(t *testing.T) {
 	u := start(t, "leaks", paused)
 	u.hit("G")
 	u.sees("Leaks · 3 blocks, 580 B", "line 80 B, line 4")
-	if u.hit("r"); u.player.Position() != (replay.Position{}) {
+	u.hit("r")
+	if u.player.Position() != (replay.Position{}) {
 		t.Errorf("reset went to %v", u.player.Position())
 	}
 }
@@ -304,7 +312,8 @@ func TestWhatIsTypedAfterAnUndoIsUnsaved(t *testing.T) {
 		u.say("a = malloc(1)", undone, "save x.trace", "undo")
 		u.seesNo("sandbox*")
 		u.say("c = malloc(3)")
-		if u.sees("sandbox*"); quits(u.hit("esc", "q")) {
+		u.sees("sandbox*")
+		if quits(u.hit("esc", "q")) {
 			t.Errorf("it quit without asking, after undoing %s", undone)
 		}
 	}
@@ -316,13 +325,15 @@ func TestTabTurnsThroughThePanesThatDontFit(t *testing.T) {
 	for _, title := range []string{
 		"Close-up", "Code · malloc", "Where the bytes are", "Trace", "Pointers", "Close-up",
 	} {
-		if u.sees(title); u.measure().Window != window {
+		u.sees(title)
+		if u.measure().Window != window {
 			t.Errorf("the map's scale changed for %s", title)
 		}
 		u.hit("tab")
 	}
 	for _, opens := range []string{"i", ":", "a"} {
-		if u.hit(opens); u.measure().Window.RowBytes != window.RowBytes {
+		u.hit(opens)
+		if u.measure().Window.RowBytes != window.RowBytes {
 			t.Errorf("the map's scale changed for the key %s", opens)
 		}
 		u.hit("esc")
@@ -355,7 +366,8 @@ func TestTheViewWidensAsTheSandboxFills(t *testing.T) {
 	narrow := u.measure().Window.RowBytes
 	u.sees("not used so far")
 	u.say("b = malloc(3900)")
-	if u.seesNo("not used so far"); u.measure().Window.RowBytes <= narrow {
+	u.seesNo("not used so far")
+	if u.measure().Window.RowBytes <= narrow {
 		t.Errorf("a row was %d B, and is %d", narrow, u.measure().Window.RowBytes)
 	}
 }

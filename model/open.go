@@ -102,7 +102,9 @@ func (m *model) opened(msg openedMsg) {
 	d := newDocument(msg.trace, m.flags, nil)
 	d.picks = m.picks
 	if len(m.allocators) > 0 {
-		d.hasOwn, d.rivals, d.comparing = m.hasOwn, m.rivals, m.comparing
+		d.hasOwn = m.hasOwn
+		d.rivals = m.rivals
+		d.comparing = m.comparing
 	} else if heaps, err := d.heaps(); err != nil ||
 		len(msg.trace.Captions) > 0 && msg.trace.For(heaps[0]) == msg.trace {
 		d.flags, d.picks = nil, nil

@@ -25,7 +25,8 @@ func kindOf(f replay.Frame) stepKind {
 	k := stepKind{stage: f.Stage, step: f.Step, shift: f.Shift, leaks: f.Lost > 0}
 	switch f.Stage {
 	case alloc.StageMergeBefore, alloc.StageMergeAfter, alloc.StageMergeBuddy:
-		if k.stage = alloc.StageMergeAfter; f.Seam == 0 {
+		k.stage = alloc.StageMergeAfter
+		if f.Seam == 0 {
 			k.stage = alloc.StageUnlink
 		}
 	case alloc.StageReturn:

@@ -46,7 +46,8 @@ func TestMemgrindEndsWithinAMinuteOnEveryDesign(t *testing.T) {
 			for ; u.playing; u.tickOnce() {
 				elapsed += u.hold()
 			}
-			if u.sees("Summary", u.trace.Caption(u.call()).Text); elapsed > time.Minute {
+			u.sees("Summary", u.trace.Caption(u.call()).Text)
+			if elapsed > time.Minute {
 				t.Errorf("%s on %s takes %v", name, design, elapsed)
 			}
 		}
@@ -60,7 +61,8 @@ func TestAStepIsToldInFullOnceAndWhenPaused(t *testing.T) {
 		if u.lane().Frame().Step != replay.Carve {
 			continue
 		}
-		if holds = append(holds, u.hold()); u.shows("takes the first 512 B") != (u.call() == 1) {
+		holds = append(holds, u.hold())
+		if u.shows("takes the first 512 B") != (u.call() == 1) {
 			t.Errorf("call %d:\n%s", u.call(), u.screen())
 		}
 		u.hit("space")

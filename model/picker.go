@@ -50,7 +50,8 @@ func (p *picker) filter() {
 			ranks[2] = append(ranks[2], c)
 		}
 	}
-	if p.shown, p.selected = slices.Concat(ranks[:]...), 0; p.more != nil {
+	p.shown, p.selected = slices.Concat(ranks[:]...), 0
+	if p.more != nil {
 		p.shown = append(p.shown, p.more(p.Value())...)
 	}
 }
@@ -76,7 +77,8 @@ func (p *picker) press(m *model, msg tea.KeyMsg) {
 		{keyBack, func(m *model) { m.loading++; m.pop() }},
 	}}
 	if typed := p.Value(); !keys.handle(m, msg) {
-		if p.edit(msg); p.Value() != typed {
+		p.edit(msg)
+		if p.Value() != typed {
 			p.filter()
 		}
 	}

@@ -52,7 +52,8 @@ func (m *model) prepare(msg prepareMsg) {
 
 // attempt runs an errand now if that is quick, and otherwise keeps it for later.
 func (m *model) attempt(e errand) {
-	if m.pending = &e; min(e.call, m.trace.Len()) <= m.player.Prepared()+quickCalls {
+	m.pending = &e
+	if min(e.call, m.trace.Len()) <= m.player.Prepared()+quickCalls {
 		m.pending = nil
 		m.player.Prepare(e.call)
 		e.run()

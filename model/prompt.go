@@ -118,7 +118,8 @@ func (p *prompt) recall(m *model, back int) {
 		p.draft = p.Value()
 	}
 	p.recalled = max(0, min(p.recalled+back, len(m.typedLines)))
-	if p.set(p.draft); p.recalled > 0 {
+	p.set(p.draft)
+	if p.recalled > 0 {
 		p.set(m.typedLines[len(m.typedLines)-p.recalled])
 	}
 }

@@ -84,7 +84,8 @@ func (q *quiz) choose(m *model, choice int) {
 	m.player.Prepare(q.answered)
 	correct, truth := q.solve(m)
 	q.asked++
-	q.choice, q.verdict = 0, view.Notice{Text: "✗ Not this time: " + truth + ".", Bad: true}
+	q.choice = 0
+	q.verdict = view.Notice{Text: "✗ Not this time: " + truth + ".", Bad: true}
 	if choice == correct {
 		q.right++
 		q.verdict = view.Notice{Text: "✓ Right: " + truth + "."}
@@ -130,7 +131,9 @@ func (q *quiz) dress(m *model, s *view.State) {
 		}
 	}
 	if m.asking() {
-		s.Quiz.Asking, s.Quiz.Choice, s.Quiz.Others = true, q.choice%q.choices(m), q.others(m)
+		s.Quiz.Asking = true
+		s.Quiz.Choice = q.choice % q.choices(m)
+		s.Quiz.Others = q.others(m)
 		s.Keys = hints("←→", "pick", "enter", "answer", "x", "it fails", "esc", "end the quiz", "?",
 			"help", "q", "quit")
 	}

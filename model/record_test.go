@@ -51,7 +51,8 @@ func TestSeekingOnARecordedHeapRestoresTheScreen(t *testing.T) {
 		screens = append(screens, u.View())
 	}
 	for call, want := range slices.Backward(screens) {
-		if u.hit("up"); u.View() != want {
+		u.hit("up")
+		if u.View() != want {
 			t.Fatalf("call %d differs on the way back", call)
 		}
 	}

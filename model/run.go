@@ -60,7 +60,10 @@ func NewStudio(o Options, width, height int) (*Studio, error) {
 	if err != nil {
 		return nil, err
 	}
-	m.width, m.height, m.notice, m.pending = width, height, view.Notice{}, nil
+	m.width = width
+	m.height = height
+	m.notice = view.Notice{}
+	m.pending = nil
 	m.switchTo(m.activity())
 	m.player.Prepare(m.trace.Len())
 	if o.At == AtPeak {
@@ -96,7 +99,8 @@ func (s *Studio) Film() iter.Seq2[*view.Screen, time.Duration] {
 		for m.playing = true; ; m.advance() {
 			hold := m.hold()
 			for ; m.motion.left > 0; m.motion.left -= motionTick {
-				if hold -= motionTick; !yield(m.draw(), motionTick) {
+				hold -= motionTick
+				if !yield(m.draw(), motionTick) {
 					return
 				}
 			}

@@ -70,7 +70,8 @@ func (watch) dress(m *model, s *view.State) {
 		"c", "compare", "t", "history", "zZ", "zoom")
 	switch {
 	case m.comparing && m.quiz() == nil:
-		s.Scene, first = view.CompareScene, hints("←→", "step", "↑↓", "call", "D", "first difference", "c", "one heap")
+		s.Scene = view.CompareScene
+		first = hints("←→", "step", "↑↓", "call", "D", "first difference", "c", "one heap")
 	case len(m.edits) > 0:
 		first = hints("←→", "step", ":", "type", "u", "undo", "i", "inspect", "↑↓", "call", "zZ",
 			"zoom", "w", "workloads")

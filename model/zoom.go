@@ -49,7 +49,8 @@ func (m *model) zoomBy(direction, around int) {
 		row, anchor = g.Anchor(around)
 		m.zoom.Pinned = true
 	}
-	m.zoom.CellBytes, m.zoom.Top = cellBytes, anchor-row*cellBytes*w.Columns
+	m.zoom.CellBytes = cellBytes
+	m.zoom.Top = anchor - row*cellBytes*w.Columns
 }
 
 func (m *model) pan(rows int, byPage bool) {

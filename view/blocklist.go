@@ -19,7 +19,8 @@ func (p *painter) blocksInView(heading box, rows int) []alloc.Block {
 	}
 	var blocks []alloc.Block
 	for b := range p.heap.Blocks(addr) {
-		if blocks = append(blocks, b); len(blocks) >= rows {
+		blocks = append(blocks, b)
+		if len(blocks) >= rows {
 			break
 		}
 	}

@@ -103,7 +103,8 @@ func (b box) put(x, y int, char string, width int, s style) {
 	if width == 2 {
 		b.set(x+1, y, ' ', s)
 	}
-	if b.set(x, y, r, s); width == 2 {
+	b.set(x, y, r, s)
+	if width == 2 {
 		b.at(x+1, y).r = wideTail
 	}
 }

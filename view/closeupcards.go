@@ -204,7 +204,9 @@ func (p *painter) bodyFields(b alloc.Block) []cardField {
 	if b.Free() {
 		return []cardField{body}
 	}
-	body.name, body.value, body.look = "payload", p.size(b.Requested()), p.Theme.on(p.hueOf(b))
+	body.name = "payload"
+	body.value = p.size(b.Requested())
+	body.look = p.Theme.on(p.hueOf(b))
 	if slack := b.Size - b.Requested() - p.overhead(); slack > 0 {
 		return []cardField{body, p.slackField(slack)}
 	}

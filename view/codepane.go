@@ -34,13 +34,15 @@ func (p *painter) code() (title string, r routine, line int) {
 	case workloads.Malloc:
 		title, r = "malloc(n)", mallocCode(config, false)
 	case workloads.Calloc:
-		title, r = "calloc: n = count × size", mallocCode(config, true)
+		title = "calloc: n = count × size"
+		r = mallocCode(config, true)
 	case workloads.Free:
 		title, r = "free(p)", freeCode(config)
 	case workloads.Realloc:
 		title, r = p.reallocCode()
 	default:
-		title, r = call.Func.String(), writeCode(call.Func == workloads.Load)
+		title = call.Func.String()
+		r = writeCode(call.Func == workloads.Load)
 	}
 	if stage == alloc.StageShift && f.Shift < 0 && f.Need > 0 && title != "free, for realloc" {
 		stage = alloc.StageSweep // malloc's only merges

@@ -76,7 +76,8 @@ func (p *painter) laneFigures(line box, title string) {
 	f := p.figures()
 	var external, internal, searched string
 	if p.heap.Knows(alloc.FreeList) {
-		external, internal = text.Percent(f.Fragmentation()), text.Percent(f.InternalFragmentation())
+		external = text.Percent(f.Fragmentation())
+		internal = text.Percent(f.InternalFragmentation())
 	}
 	if p.heap.Knows(alloc.Searches) {
 		searched = text.Int(f.Searched)

@@ -26,7 +26,9 @@ type plot struct {
 func (p *painter) plot() *plot {
 	c := p.Cache
 	if c.prepared != p.Player.Prepared() || c.plots == nil {
-		c.prepared, c.plots, c.scales = p.Player.Prepared(), map[*replay.Lane]*plot{}, map[fitKey]scale{}
+		c.prepared = p.Player.Prepared()
+		c.plots = map[*replay.Lane]*plot{}
+		c.scales = map[fitKey]scale{}
 	}
 	if c.plots[p.lane] == nil {
 		c.plots[p.lane] = newPlot(p.heap, p.lane.Terrain())
@@ -50,7 +52,8 @@ func newPlot(heap *alloc.Heap, t replay.Terrain) *plot {
 		if table.Kind != alloc.Entries {
 			table = heap.RegionAt(table.Addr - 1)
 		}
-		g.table, dataEnd = replay.Range{Start: table.Addr, End: table.End()}, table.Addr
+		g.table = replay.Range{Start: table.Addr, End: table.End()}
+		dataEnd = table.Addr
 	}
 	for _, r := range t.Used {
 		if from, to := g.pos(r.Start), min(g.pos(r.End), dataEnd); from < to {
@@ -103,7 +106,8 @@ func (g *plot) lay(grid grid, room int) (rows []mapRow) {
 				used = used[1:]
 			}
 			row := nextRow(pos, section.End, grid.rowBytes, used)
-			rows, pos = append(rows, row), row.end
+			rows = append(rows, row)
+			pos = row.end
 		}
 	}
 	if g.table.End > 0 && room > 1 {

@@ -93,7 +93,8 @@ func drawConfig(t *rapid.T) alloc.Config {
 	c.Realloc = rapid.SampledFrom(alloc.Resizings()).Draw(t, "realloc")
 	try := func(name string, field *int, values ...int) {
 		was := *field
-		if *field = rapid.SampledFrom(append(values, was, was, was)).Draw(t, name); c.Validate() != nil {
+		*field = rapid.SampledFrom(append(values, was, was, was)).Draw(t, name)
+		if c.Validate() != nil {
 			*field = was
 		}
 	}

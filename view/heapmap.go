@@ -227,7 +227,8 @@ func (m *heapMap) shaded(at spot) cell {
 	c := cell{glyphs[level], style{fg: shade + level, bg: ground}}
 	if !m.dense {
 		smallest := m.smallestUsed(at)
-		if c.fg = m.hueOf(smallest); m.lane.Leaked(smallest) {
+		c.fg = m.hueOf(smallest)
+		if m.lane.Leaked(smallest) {
 			return cell{leakedGlyph, style{fg: c.fg, bg: badHole}}
 		}
 	}
@@ -247,7 +248,8 @@ func (m *heapMap) smallestUsed(at spot) alloc.Block {
 		if b.Addr >= at.to || seen > few && smallest.Exists() {
 			break
 		}
-		if seen++; b.Used() && (!smallest.Exists() || b.Size < smallest.Size) {
+		seen++
+		if b.Used() && (!smallest.Exists() || b.Size < smallest.Size) {
 			smallest = b
 		}
 	}

@@ -13,7 +13,9 @@ func (p *painter) histogram(b box) {
 	low, high, most := len(counts), 0, 0
 	for class, count := range counts {
 		if count > 0 {
-			low, high, most = min(low, class), class, max(most, count)
+			low = min(low, class)
+			high = class
+			most = max(most, count)
 		}
 	}
 	heading, rest := b.cutTop(1)

@@ -75,7 +75,8 @@ func (g *plot) usedAxis() axis {
 	for i, held := range g.ranges {
 		end := 0
 		for ; len(used) > 0 && used[0].Start < g.endOf(i); used = used[1:] {
-			if end = min(used[0].End, g.endOf(i)); used[0].End > g.endOf(i) {
+			end = min(used[0].End, g.endOf(i))
+			if used[0].End > g.endOf(i) {
 				break
 			}
 		}

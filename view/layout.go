@@ -80,7 +80,8 @@ func (p *painter) layOutPanes(l *layout) {
 
 	panel := p.choosePanel(column.w)
 	least := panel.rows
-	if l.drawPanel = panel.draw; l.drawPanel == nil {
+	l.drawPanel = panel.draw
+	if l.drawPanel == nil {
 		least = usualRows - top - 1
 	}
 	top = min(top, max(5, l.body.h-least))
@@ -129,10 +130,12 @@ func (p *painter) stackUnderMap(rows int, wide bool) []slot {
 	room := rows - leastMap - stack[0].h
 	if room >= pointerRows-2 && p.aboutPointers() {
 		rows := min(room, pointerRows)
-		stack, room = append(stack, slot{box{h: rows}, workloads.PointersPane}), room-rows
+		stack = append(stack, slot{box{h: rows}, workloads.PointersPane})
+		room = room - rows
 	}
 	if room >= figuresRows {
-		stack, room = append(stack, slot{box{h: figuresRows}, workloads.FiguresPane}), room-figuresRows
+		stack = append(stack, slot{box{h: figuresRows}, workloads.FiguresPane})
+		room = room - figuresRows
 	}
 	if codeRows := ceilDiv(p.longestCode(), 2) + 2; !wide && p.longestCode() > 0 && room >= codeRows {
 		stack = append(stack, slot{box{h: codeRows}, workloads.CodePane})
@@ -177,11 +180,13 @@ func (p *painter) layOutRight(l *layout, right box) {
 	var stack []slot
 	room, wanted := l.usualRows, p.listRows()+2
 	if codeRows := p.longestCode() + 2; p.longestCode() > 0 && room-codeRows >= min(wanted, leastList) {
-		stack, room = append(stack, slot{box{h: codeRows}, workloads.CodePane}), room-codeRows
+		stack = append(stack, slot{box{h: codeRows}, workloads.CodePane})
+		room = room - codeRows
 	}
 	if p.has(outputPane) && room >= leastList+2*traceRows {
 		rows := room / 3
-		stack, room = append(stack, slot{box{h: rows}, outputPane}), room-rows
+		stack = append(stack, slot{box{h: rows}, outputPane})
+		room = room - rows
 	}
 	last, rows := workloads.TracePane, traceRows
 	if p.showsProgram() { // whose source has the main slot
@@ -189,7 +194,8 @@ func (p *painter) layOutRight(l *layout, right box) {
 	}
 	placed := slices.ContainsFunc(l.slots, func(s slot) bool { return s.pane == last })
 	if room-min(wanted, ampleList) >= rows && !placed {
-		stack, room = append(stack, slot{pane: last}), min(wanted, room-rows)
+		stack = append(stack, slot{pane: last})
+		room = min(wanted, room-rows)
 	} else {
 		room -= l.usualRows - right.h // the list is the one that can spare rows
 	}

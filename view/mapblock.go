@@ -49,7 +49,8 @@ func (m *heapMap) measure(b alloc.Block, row mapRow, pos int) drawnBlock {
 	}
 	switch {
 	case m.walled(b):
-		d.headerBar, d.bar = wallGlyph, style{fg: strong, bg: d.body.bg, bold: true}
+		d.headerBar = wallGlyph
+		d.bar = style{fg: strong, bg: d.body.bg, bold: true}
 	case header == 0:
 		d.headerBar = edgeGlyph
 	case head < 2:

@@ -59,7 +59,8 @@ func (m *heapMap) labelParts(b alloc.Block) (name, size string, look style) {
 	if body.fg != faint {
 		look = style{fg: body.fg, bg: body.bg, bold: true, marked: m.isLit(b)}
 	}
-	if name = m.holeNumber(b); name == "" && m.isLit(b) {
+	name = m.holeNumber(b)
+	if name == "" && m.isLit(b) {
 		name = map[ink]string{good: "✓", bad: "✗"}[body.fg]
 	}
 	return name, m.size(m.heap.Capacity(b)), look

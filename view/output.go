@@ -25,7 +25,8 @@ func (p *painter) printed() string {
 // lastLines returns up to so many, and how many there are in all.
 func lastLines(output string, most int) (lines []string, all int) {
 	const longest = 500
-	if output = strings.TrimRight(output, "\r\n"); output == "" {
+	output = strings.TrimRight(output, "\r\n")
+	if output == "" {
 		return nil, 0
 	}
 	start := len(output)

@@ -58,7 +58,8 @@ func TestTheCheckerboardLooksLikeOne(t *testing.T) {
 			for y := range s.Height {
 				at := screen.At(10, y)
 				if b := s.heap().BlockAt(at.Value); at.Kind == MapCell && b.Exists() && b != above {
-					if changes++; above.Exists() && b.Used() == above.Used() {
+					changes++
+					if above.Exists() && b.Used() == above.Used() {
 						t.Fatalf("%d×%d has stripes:\n%s", s.Width, s.Height, plainText(screen))
 					}
 					above = b

@@ -30,7 +30,8 @@ func (p *painter) picker(b box) {
 	b.inscribe(b.h-1, in(dim, fmt.Sprintf("%d of %d", picker.Selected+1, len(picker.Choices))))
 	nameWidth, groupWidth := 0, 0
 	for _, choice := range picker.Choices {
-		nameWidth, groupWidth = max(nameWidth, widthOf(in(plain, choice.Name))), max(groupWidth, len(choice.Group))
+		nameWidth = max(nameWidth, widthOf(in(plain, choice.Name)))
+		groupWidth = max(groupWidth, len(choice.Group))
 	}
 	first := firstShown(picker.Selected, len(picker.Choices), rows.h)
 	for y, choice := range picker.Choices[first:min(len(picker.Choices), first+rows.h)] {
@@ -39,7 +40,9 @@ func (p *painter) picker(b box) {
 			mark.text = "●"
 		}
 		if first+y == picker.Selected {
-			mark, name.style, summary.style = boldIn(accent, "▶"), bold(accent), fg(strong)
+			mark = boldIn(accent, "▶")
+			name.style = bold(accent)
+			summary.style = fg(strong)
 		}
 		line.print(0, 0, mark)
 		if y == 0 || choice.Group != picker.Choices[first+y-1].Group {

@@ -36,7 +36,8 @@ func (p *painter) pointerPane(b box) {
 	pointers := p.lane.Pointers()
 	rows, leaks := p.pointerRows(pointers), p.leakRows()
 	inside := b.frame(faint, p.pointerTitle(pointers, len(leaks))...)
-	if rows = append(rows, leaks...); len(rows) == 0 || inside.h == 0 {
+	rows = append(rows, leaks...)
+	if len(rows) == 0 || inside.h == 0 {
 		inside.padded().print(0, 0, in(dim, "No variable holds a pointer yet."))
 		return
 	}

@@ -95,7 +95,8 @@ func outdent(lines []string) (shown []string) {
 	common := longest
 	for _, line := range lines {
 		line = text.Safe(text.Untab(strings.TrimRight(text.Clip(line, longest), " \t"), tab))
-		if shown = append(shown, line); line != "" {
+		shown = append(shown, line)
+		if line != "" {
 			common = min(common, len(line)-len(strings.TrimLeft(line, " ")))
 		}
 	}

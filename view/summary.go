@@ -42,7 +42,8 @@ func (p *painter) leaks(b box, s alloc.Stats) {
 		}
 		name, swatch := p.lane.Name(block), "■ "
 		if p.lane.Leaked(block) {
-			name, swatch = p.Player.Trace.NameOf(block.Call), string(leakedGlyph)+" "
+			name = p.Player.Trace.NameOf(block.Call)
+			swatch = string(leakedGlyph) + " "
 		}
 		x := inside.print(0, y, in(p.hueOf(block), swatch), boldIn(plain, name),
 			in(plain, fmt.Sprintf(" %s, line %d", p.size(block.Requested()), p.lane.Line(block))))

@@ -178,7 +178,8 @@ func (t *Theme) escape(s style) (before, after string) {
 		return pair[0], pair[1]
 	}
 	if t.renderer == nil {
-		t.renderer, t.escapes = lipgloss.NewRenderer(io.Discard), map[style][2]string{}
+		t.renderer = lipgloss.NewRenderer(io.Discard)
+		t.escapes = map[style][2]string{}
 		profiles := [...]termenv.Profile{termenv.TrueColor, termenv.ANSI256, termenv.ANSI, termenv.ANSI}
 		t.renderer.SetColorProfile(profiles[t.Colours])
 	}

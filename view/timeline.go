@@ -43,7 +43,8 @@ func (t timeAxis) series(lane *replay.Lane, prepared int) (columns []replay.Samp
 		for _, sample := range samples[min(from, to):to] {
 			column.Live = max(column.Live, sample.Live)
 		}
-		columns, from = append(columns, column), to+1
+		columns = append(columns, column)
+		from = to + 1
 	}
 	return columns
 }

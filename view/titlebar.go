@@ -50,7 +50,8 @@ func describeHeap(c alloc.Config) string {
 	words := fmt.Sprintf("%s · %s fit", c.Design, c.Policy)
 	changes := workloads.Changes(c.Design.Config(), c)
 	delete(changes, workloads.KeyPolicy)
-	if delete(changes, workloads.KeyHoles); c.Partitions.Len() > 0 {
+	delete(changes, workloads.KeyHoles)
+	if c.Partitions.Len() > 0 {
 		words += " · " + text.Count(c.Partitions.Len(), "partition")
 	}
 	if !c.Design.Grows() {

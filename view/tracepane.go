@@ -96,7 +96,8 @@ func (p *painter) traceRows(enough int) (rows []traceRow, at int) {
 func (p *painter) callRow(call int) traceRow {
 	trace, now := p.Player.Trace, p.frame.Call
 	row := traceRow{line: trace.Call(call).Line, text: trace.Statement(call), call: call, made: true}
-	if row.now = !p.frame.Between() && call <= now && now <= trace.StatementEnd(call); row.now {
+	row.now = !p.frame.Between() && call <= now && now <= trace.StatementEnd(call)
+	if row.now {
 		row.call = now
 	}
 	return row
@@ -120,7 +121,8 @@ func (p *painter) rowsBefore(call int) (rows []traceRow) {
 	}
 	for end := trace.MovesBefore(call); ; next++ {
 		for len(loops) > 0 && loops[0].After == call-1 && (loops[0].FirstMove <= next || next >= end) {
-			rows, next = append(rows, p.loopRows(loops[0], call)...), max(next, loops[0].EndMove)
+			rows = append(rows, p.loopRows(loops[0], call)...)
+			next = max(next, loops[0].EndMove)
 			loops = loops[1:]
 		}
 		if next >= end {
@@ -145,7 +147,11 @@ func (p *painter) loopRows(loop workloads.Loop, call int) (rows []traceRow) {
 	for _, r := range loop.Rows {
 		row := traceRow{line: r.Line, text: strings.Repeat("  ", r.Depth) + strings.TrimSuffix(r.Text, ";"), call: call}
 		if within && r.Line == line && strings.Contains(r.Text, statement) {
-			row.now, row.made, row.call, row.remark, within = true, f.Move == 0, f.Call, round, false
+			row.now = true
+			row.made = f.Move == 0
+			row.call = f.Call
+			row.remark = round
+			within = false
 		}
 		rows = append(rows, row)
 	}

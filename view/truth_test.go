@@ -266,7 +266,8 @@ func TestTheCloseUpsValuesEqualTheBytes(t *testing.T) {
 					addr := screen.At(start, top).Value
 					b := s.heap().BlockAt(addr)
 					if want, ok := wantedValues(s.heap(), b)[name]; b.Addr == addr && b.Exists() && ok {
-						if checked[s.heap().Config().Design] = true; value != want {
+						checked[s.heap().Config().Design] = true
+						if value != want {
 							t.Fatalf("the %s of %+v is %s:\n%s", name, b, want, plainText(screen))
 						}
 					}

@@ -63,7 +63,8 @@ func wrap(width int, spans ...span) (lines [][]span) {
 	used := width + 1 // so that the first word starts a line
 	add := func(piece span, needs int) {
 		if used+needs > width {
-			lines, used = append(lines, nil), 0
+			lines = append(lines, nil)
+			used = 0
 		}
 		lines[len(lines)-1] = append(lines[len(lines)-1], piece)
 		used += needs

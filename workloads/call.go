@@ -164,7 +164,8 @@ func (t *Trace) spellLoad(c Call) string {
 		return t.spellStore(c)
 	}
 	if typeOfSize(c.Size) == "" {
-		c.Ptr.Offset, c.Size = c.Ptr.Offset+int(min(c.Size, 1<<40))-1, 1
+		c.Ptr.Offset = c.Ptr.Offset + int(min(c.Size, 1<<40)) - 1
+		c.Size = 1
 	}
 	return fmt.Sprintf("(void) *(%s *)(%s)", typeOfSize(c.Size), t.spellBytes(c.Ptr))
 }

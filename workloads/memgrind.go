@@ -130,7 +130,10 @@ func (g *generator) conclude(ending func(report) string) {
 		call := g.trace.Call(n)
 		if call.Func == Free {
 			_ = heap.Free(results[call.Ptr.Call]) // it may be NULL
-		} else if results[n], err = heap.Malloc(call.Size); err == nil {
+		} else {
+			results[n], _ = heap.Malloc(call.Size) // A failure leaves NULL.
+		}
+		if !results[n].IsNull() {
 			seen[results[n].Addr()] = true
 			r.largest = max(r.largest, int(call.Size))
 		}

@@ -122,7 +122,8 @@ func (t *Trace) newRecord() (*alloc.Record, error) {
 		c, addr := t.Call(n), t.Address(n)
 		var gone alloc.Region
 		if old := c.Ptr.Call; (c.Func == Free || c.Func == Realloc && addr > 0) && live[old] && c.Ptr.Offset == 0 {
-			gone, live[old] = alloc.Region{Addr: int(t.Address(old)), Size: int(t.Call(old).Bytes())}, false
+			gone = alloc.Region{Addr: int(t.Address(old)), Size: int(t.Call(old).Bytes())}
+			live[old] = false
 		}
 		switch {
 		case c.Func.Allocates() && n > t.addresses.len:

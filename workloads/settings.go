@@ -98,7 +98,8 @@ func ParseSettings(list string) (settings Settings, err error) {
 		default:
 			key, value = string(KeyDesign), word
 		}
-		if settings, err = settings.With(Key(key), value); err != nil {
+		settings, err = settings.With(Key(key), value)
+		if err != nil {
 			return nil, err
 		}
 	}

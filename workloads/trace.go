@@ -107,8 +107,15 @@ func (t *Trace) Call(n int) Call {
 	}
 	if p.detail > 0 {
 		d := t.details.at(int(p.detail))
-		c.Count, c.Ptr.Offset, c.Fill, c.Data, c.Text = d.count, d.offset, d.fill, d.data, d.text
-		c.Unsized, c.Joined, c.Value, c.Round = d.unsized, d.joined, d.value, d.round
+		c.Count = d.count
+		c.Ptr.Offset = d.offset
+		c.Fill = d.fill
+		c.Data = d.data
+		c.Text = d.text
+		c.Unsized = d.unsized
+		c.Joined = d.joined
+		c.Value = d.value
+		c.Round = d.round
 	}
 	return c
 }

@@ -36,7 +36,8 @@ func TestLinksAndPermissionsSurvive(t *testing.T) {
 	if info, _ := os.Stat("f"); err != nil || string(content) != "new" || info.Mode().Perm() != 0o600 {
 		t.Errorf("%v, %q, %v", err, content, info.Mode())
 	}
-	if os.Chmod("f", 0o400); Write("f", writing("", nil)) == nil || Write(".", writing("", nil)) == nil {
+	os.Chmod("f", 0o400)
+	if Write("f", writing("", nil)) == nil || Write(".", writing("", nil)) == nil {
 		t.Error("a read-only file or a folder was replaced")
 	}
 }

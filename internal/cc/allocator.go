@@ -128,7 +128,9 @@ func (a *Allocator) Room() int { return a.program.room() }
 func (a *Allocator) Resize(size int) {
 	a.mutex.Lock()
 	defer a.mutex.Unlock()
-	a.options.Size, a.program.size, a.latest = size, size, recording{}
+	a.options.Size = size
+	a.program.size = size
+	a.latest = recording{}
 }
 
 // TakesSize reports whether it has an init function that is told the heap's size.

@@ -34,7 +34,8 @@ func (s *scribe) bug() alloc.Bug {
 		b.Site, b.Callers = s.blame()
 		b.Kind, b.Message = s.wrongStore(b.Victim)
 	case initFailed:
-		b.Kind, b.Message = alloc.Abort, s.entries[initRole].name+" reports that it has failed."
+		b.Kind = alloc.Abort
+		b.Message = s.entries[initRole].name + " reports that it has failed."
 	case 0: // the driver had no chance to say where
 		b.Kind, b.Message = s.death()
 	default:

@@ -152,7 +152,8 @@ func (b builder) toAssembly(ctx context.Context, i int, flags []string) (source,
 		args = append(args, "-idirafter", notAFlag(dir))
 	}
 	args = append(args, "-S", "-o", path, "-x", "c", notAFlag(b.files[i]))
-	if warnings, err = b.runWithoutHeaders(ctx, args); err != nil {
+	warnings, err = b.runWithoutHeaders(ctx, args)
+	if err != nil {
 		return "", "", err
 	}
 	written, err := os.ReadFile(path)
@@ -177,7 +178,8 @@ func (b builder) link(ctx context.Context, driver string, units []unit) (err err
 	g, objects := guesser{uses: map[string][]string{}, given: b.Entries}, []string{driver}
 	needsAtomics := false
 	for _, u := range units {
-		g.functions, objects = append(g.functions, u.functions...), append(objects, u.object)
+		g.functions = append(g.functions, u.functions...)
+		objects = append(objects, u.object)
 		maps.Copy(g.uses, u.uses)
 		needsAtomics = needsAtomics || strings.Contains(u.text, "__tsan_atomic")
 		b.usesSbrk = b.usesSbrk || strings.Contains(u.text, "brk")
@@ -185,7 +187,8 @@ func (b builder) link(ctx context.Context, driver string, units []unit) (err err
 	}
 	glue := systemEntries().glue(func(name string) string { return name })
 	if !b.system {
-		if b.entries, err = g.choose(); err != nil {
+		b.entries, err = g.choose()
+		if err != nil {
 			return fmt.Errorf("%s: %w", b.name, err)
 		}
 		glue = b.entries.glue(linkName)
@@ -233,7 +236,8 @@ func (b builder) readProgram(units []unit) error {
 	names := map[string]string{}
 	b.lines = f.lines(func(file string) string {
 		if _, known := names[file]; !known {
-			if names[file] = b.usersName(file); names[file] != "" {
+			names[file] = b.usersName(file)
+			if names[file] != "" {
 				b.sources[names[file]] = readLines(names[file])
 			}
 		}

@@ -43,10 +43,12 @@ func TestEntryPoints(t *testing.T) {
 func TestAFailedBuildKeepsTheLastGoodOne(t *testing.T) {
 	t.Parallel()
 	b := newBench(t)
-	if b.plant(t, "explicit.c"); b.Changed() {
+	b.plant(t, "explicit.c")
+	if b.Changed() {
 		t.Error("it has changed before being saved")
 	}
-	if sample.Plant(t, "explicit.c", b.path, "holes = NULL;", "holez = 0;"); !b.Changed() {
+	sample.Plant(t, "explicit.c", b.path, "holes = NULL;", "holez = 0;")
+	if !b.Changed() {
 		t.Error("a save went unnoticed")
 	}
 	var failure *CompileError
@@ -121,7 +123,8 @@ func TestA32BitAllocatorIsNotBlamedFor64(t *testing.T) {
 	makefile := filepath.Join(filepath.Dir(b.path), "Makefile")
 	for text, width := range map[string]string{"CFLAGS = -O2 -m32\n": "32-bit", "#CFLAGS = -m32\n": "64-bit"} {
 		os.WriteFile(makefile, []byte(text), 0o644)
-		if b.plant(t, "array.c"); !strings.HasSuffix(b.Describe(), width) || b.Room() != 4096 {
+		b.plant(t, "array.c")
+		if !strings.HasSuffix(b.Describe(), width) || b.Room() != 4096 {
 			t.Errorf("with %q: %s, %d bytes", text, b.Describe(), b.Room())
 		}
 	}

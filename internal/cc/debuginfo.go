@@ -177,7 +177,8 @@ func (b binaryFile) lines(rename func(string) string) (table lineTable) {
 	}
 	for i, row := range table {
 		in := slices.IndexFunc(functions, func(f extent) bool { return f.start <= row.addr && row.addr < f.end })
-		if table[i].site = (alloc.Site{}); in >= 0 && row.site.File != "" {
+		table[i].site = (alloc.Site{})
+		if in >= 0 && row.site.File != "" {
 			table[i].site = alloc.Site{File: row.site.File, Line: row.site.Line, Function: functions[in].name}
 		}
 	}

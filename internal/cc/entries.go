@@ -217,7 +217,8 @@ func (g guesser) reaches(from []string, to string) bool {
 	for from = slices.Clone(from); len(from) > 0; from = from[1:] {
 		for _, name := range g.uses[from[0]] {
 			if !seen[name] {
-				seen[name], from = true, append(from, name)
+				seen[name] = true
+				from = append(from, name)
 			}
 		}
 	}

@@ -31,7 +31,8 @@ func (e entryPoints) glue(linkName func(string) string) string {
 		}
 		var types []string
 		for i, p := range f.params {
-			if types = append(types, string(p.cType)); i >= len(args) { // a file and a line, most likely
+			types = append(types, string(p.cType))
+			if i >= len(args) { // a file and a line, most likely
 				args = append(args, text.Either(p.isNumber(), "0", `"trace"`))
 			}
 		}

@@ -68,7 +68,8 @@ func (s *Subject) readHead() error {
 	defer f.Close()
 	limit := s.head.Limit
 	err = binary.Read(f, native, &s.head)
-	s.head.Limit, s.head.Entries = limit, min(s.head.Entries, limit)
+	s.head.Limit = limit
+	s.head.Entries = min(s.head.Entries, limit)
 	return err
 }
 
@@ -152,14 +153,16 @@ func (e entry) appendTo(line []byte, site int) []byte {
 // writeSources writes each file that made a call, with its sites. It returns those by place.
 func (s *Subject) writeSources(out io.Writer) (sites map[uint32]int, err error) {
 	const longestLine = 500
-	if sites = map[uint32]int{}; s.built == nil {
+	sites = map[uint32]int{}
+	if s.built == nil {
 		return sites, nil
 	}
 	places := map[string][]uint32{}
 	err = s.eachEntry(func(e entry) {
 		if _, seen := sites[e.place]; !seen {
 			file := s.siteOf(uint64(e.place)).File
-			sites[e.place], places[file] = 0, append(places[file], e.place)
+			sites[e.place] = 0
+			places[file] = append(places[file], e.place)
 		}
 	})
 	delete(places, "")

@@ -60,7 +60,8 @@ func (s *Subject) build(ctx context.Context, o Options) error {
 	if err != nil {
 		return err
 	}
-	if s.narrow = slices.Contains(o.Flags, "-m32"); s.narrow {
+	s.narrow = slices.Contains(o.Flags, "-m32")
+	if s.narrow {
 		c = c.for32Bits()
 	}
 	s.built = &program{work: s.work, name: s.name, dir: s.work.dir,
@@ -108,7 +109,8 @@ func (b *programBuilder) compileAll(ctx context.Context) error {
 			return err
 		}
 		u.warnings = warnings
-		b.units, b.written = append(b.units, u), append(b.written, source)
+		b.units = append(b.units, u)
+		b.written = append(b.written, source)
 	}
 	return nil
 }
@@ -130,14 +132,16 @@ func (b *programBuilder) linkAll(ctx context.Context) (err error) {
 		return fmt.Errorf("%s has no main, so it is no program to record. To test an allocator, use: heapscope check %s",
 			b.name, b.files[0])
 	}
-	if b.route, err = definedRoute(g); err != nil {
+	b.route, err = definedRoute(g)
+	if err != nil {
 		return fmt.Errorf("%s: %w", b.name, err)
 	}
 	output, err := b.link(ctx)
 	if err == nil || b.route.entries != nil {
 		return err
 	}
-	if b.route = missingRoute(g, output, b.code()); b.route.entries == nil {
+	b.route = missingRoute(g, output, b.code())
+	if b.route.entries == nil {
 		return err
 	}
 	for _, u := range b.units {

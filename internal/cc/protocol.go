@@ -166,7 +166,9 @@ func writeOrders(w io.Writer, head orders, trace *workloads.Trace) error {
 			row[2] = 1
 		}
 		if c.Func == workloads.Strcpy {
-			c.Size, c.Count, data = uint64(len(c.Data)), dataAt+uint64(len(data)), append(data, c.Data...)
+			c.Size = uint64(len(c.Data))
+			c.Count = dataAt + uint64(len(data))
+			data = append(data, c.Data...)
 		}
 		native.PutUint32(row[4:], uint32(c.Ptr.Call))
 		native.PutUint64(row[8:], uint64(c.Ptr.Offset))

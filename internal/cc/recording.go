@@ -93,7 +93,9 @@ func (s *Subject) Run(stdin io.Reader, stdout, stderr io.Writer, signals <-chan 
 }
 
 func (s *Subject) start(stdin io.Reader, stdout, stderr io.Writer) error {
-	s.cmd.Stdin, s.cmd.Stdout, s.cmd.Stderr = stdin, stdout, stderr
+	s.cmd.Stdin = stdin
+	s.cmd.Stdout = stdout
+	s.cmd.Stderr = stderr
 	s.cmd.Env = append(s.cmd.Environ(), "HEAPSCOPE_JOURNAL="+s.journalPath())
 	s.cmd.WaitDelay = time.Second // for a child of its own that keeps a pipe open
 	return s.cmd.Start()
@@ -116,7 +118,8 @@ func (s *Subject) attend(signals <-chan os.Signal) {
 			s.ended = s.cmd.ProcessState
 			return
 		case latest = <-signals:
-			if count, passOn = count+1, time.After(moment); count >= patience {
+			count, passOn = count+1, time.After(moment)
+			if count >= patience {
 				latest = os.Kill
 			}
 		case <-passOn:

@@ -174,7 +174,8 @@ var standIns = map[Role]string{
 func (f function) noted(role Role) string {
 	var params, args []string
 	for i, p := range f.params {
-		params, args = append(params, fmt.Sprint(p.cType, " a", i)), append(args, fmt.Sprint("a", i))
+		params = append(params, fmt.Sprint(p.cType, " a", i))
+		args = append(args, fmt.Sprint("a", i))
 	}
 	signature, call := strings.Join(params, ", "), fmt.Sprintf("hs_own_%s(%s)", role, strings.Join(args, ", "))
 	before, keep, result := "", fmt.Sprint(f.result, " result = "), "result"

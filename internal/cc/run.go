@@ -54,7 +54,8 @@ func (r run) orders() orders {
 		ArrayAt: r.array.at, ArraySize: r.array.size, ArrayBefore: r.array.before, ArrayAfter: r.array.after,
 	}
 	if r.detailed && !r.system {
-		o.DetailEvents, o.ReadsKept = detailEvents, max(1, min(lastReads, 100_000/(calls+1)))
+		o.DetailEvents = detailEvents
+		o.ReadsKept = max(1, min(lastReads, 100_000/(calls+1)))
 		o.AllEvents += detailEvents
 	}
 	if r.hasSegment() {
@@ -82,7 +83,8 @@ func (r run) execute(ctx context.Context, read func(ending) error) (report, erro
 	defer os.RemoveAll(dir)
 	var files [3]*os.File
 	for i, name := range []string{".orders", ".events", ".output"} {
-		if files[i], err = os.Create(filepath.Join(dir, name)); err != nil {
+		files[i], err = os.Create(filepath.Join(dir, name))
+		if err != nil {
 			return report{}, err
 		}
 		defer files[i].Close()
@@ -95,7 +97,10 @@ func (r run) execute(ctx context.Context, read func(ending) error) (report, erro
 		return report{}, err
 	}
 	cmd := exec.Command(r.command[0], r.command[1:]...)
-	cmd.Dir, cmd.Stdout, cmd.Stderr, cmd.ExtraFiles = dir, e.output, e.output, files[:2]
+	cmd.Dir = dir
+	cmd.Stdout = e.output
+	cmd.Stderr = e.output
+	cmd.ExtraFiles = files[:2]
 	done, err := r.work.start(cmd)
 	if err != nil {
 		return report{}, err
@@ -107,7 +112,8 @@ func (r run) execute(ctx context.Context, read func(ending) error) (report, erro
 		return report{}, errClosed
 	}
 	e.process = cmd.ProcessState
-	if e.readHead(); e.State == starting && e.Events == 0 && e.Anchor == 0 {
+	e.readHead()
+	if e.State == starting && e.Events == 0 && e.Anchor == 0 {
 		return report{}, fmt.Errorf("%s didn't start (%s): %s", r.name, e.process, strings.TrimSpace(e.printed(0, 300)))
 	}
 	if read != nil {
@@ -145,7 +151,8 @@ func (r run) supervise(ctx context.Context, child *os.Process, done <-chan error
 		case <-ticker.C:
 		}
 		spent, still = spent+beat, still+beat
-		if e.readHead(); e.Call > latest && e.Call <= uint64(r.trace.Len()) || e.Anchor == 0 && spent < 10*time.Second {
+		e.readHead()
+		if e.Call > latest && e.Call <= uint64(r.trace.Len()) || e.Anchor == 0 && spent < 10*time.Second {
 			latest, still = e.Call, 0
 		}
 		if r.progress != nil {
@@ -154,7 +161,8 @@ func (r run) supervise(ctx context.Context, child *os.Process, done <-chan error
 		if still >= patience && still-beat < patience {
 			askWhere(child)
 		}
-		if e.stuck = still > patience+5*beat; spent > runLimit {
+		e.stuck = still > patience+5*beat
+		if spent > runLimit {
 			err = fmt.Errorf("%s has made only %d calls of %s in ten minutes, which is the limit", r.name,
 				latest, r.trace.Name)
 		}

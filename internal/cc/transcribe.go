@@ -88,7 +88,8 @@ func (s *scribe) copyEvents() (err error) {
 		if s.read >= s.Events {
 			break
 		}
-		if _, err = io.ReadFull(s.in, raw[:]); err == nil {
+		_, err = io.ReadFull(s.in, raw[:])
+		if err == nil {
 			s.read++
 			err = s.copyEvent(decodeEvent(raw[:]))
 		}
@@ -110,10 +111,12 @@ func (s *scribe) copyEvent(e event) error {
 		s.call = int(e.value)
 		return nil
 	case growEvent:
-		s.extent.held, s.extent.end = s.extent.held+e.size, max(s.extent.end, e.at+e.size)
+		s.extent.held += e.size
+		s.extent.end = max(s.extent.end, e.at+e.size)
 		return s.grow(e)
 	case shrinkEvent:
-		if s.extent.held -= e.size; e.at+e.size == s.extent.end {
+		s.extent.held -= e.size
+		if e.at+e.size == s.extent.end {
 			s.extent.end = e.at
 		}
 		return s.Shrink(s.call, e.at, e.size)

@@ -117,7 +117,8 @@ func TestASegmentsFootprintEndsWithItsHighestBlock(t *testing.T) {
 	b.plant(t, "segment.c")
 	trace := script(t, "a = malloc(32); b = malloc(100); free(b)")
 	runner, _ := replay.NewRunner(trace, b.run(t, trace, Outline).Config())
-	if runner.Finish(); runner.Heap.Stats().Footprint != 16+32+16+100 {
+	runner.Finish()
+	if runner.Heap.Stats().Footprint != 16+32+16+100 {
 		t.Errorf("%+v", runner.Heap.Stats())
 	}
 }

@@ -68,7 +68,8 @@ func (f *allocatorFlags) wanted(size int) (all []cc.Options) {
 		all = append(all, f.own)
 	}
 	for _, o := range f.others {
-		if o.Flags = f.own.Flags; len(o.Entries) == 0 {
+		o.Flags = f.own.Flags
+		if len(o.Entries) == 0 {
 			o.Entries = f.own.Entries
 		}
 		all = append(all, o)
@@ -104,7 +105,8 @@ func (f *allocatorFlags) build(cmd *cobra.Command, settings workloads.Settings) 
 	for _, o := range wanted {
 		showProgress("building " + o.Name)
 		a, err := cc.Build(cmd.Context(), o)
-		if showProgress(""); err != nil {
+		showProgress("")
+		if err != nil {
 			return err
 		}
 		f.built = append(f.built, a)

@@ -65,7 +65,8 @@ func newAnswer(h *alloc.Heap, o *replay.Outcome) answer {
 		a.Fault = o.Fault.Kind
 		return a
 	}
-	a.Addr, a.Partition = new(o.Result.Addr()), newPartitionRow(h, o.Result.Addr())
+	a.Addr = new(o.Result.Addr())
+	a.Partition = newPartitionRow(h, o.Result.Addr())
 	_, partition := h.PartitionAt(*a.Addr)
 	if rest := h.BlockAt(h.BlockAt(*a.Addr).End()); rest.Free() && rest.Addr < partition.End() {
 		a.left = rest.Size

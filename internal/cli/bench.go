@@ -67,7 +67,9 @@ func timeRuns(r *tallyingRunner, runs int) timing {
 		start := time.Now()
 		r.Finish()
 		took := float64(time.Since(start)) / float64(time.Microsecond)
-		t.mean, squares, t.least = t.mean+took/float64(runs), squares+took*took/float64(runs), min(t.least, took)
+		t.mean = t.mean + took/float64(runs)
+		squares = squares + took*took/float64(runs)
+		t.least = min(t.least, took)
 	}
 	t.deviation = math.Sqrt(max(0, squares-t.mean*t.mean))
 	return t

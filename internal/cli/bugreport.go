@@ -26,7 +26,9 @@ func newBugRow(b *alloc.Bug) *bugRow {
 	}
 	row := &bugRow{Op: b.Call, Kind: b.Kind, Message: b.Message}
 	if b.Site.Line > 0 {
-		row.File, row.Line, row.Function = &b.Site.File, &b.Site.Line, &b.Site.Function
+		row.File = &b.Site.File
+		row.Line = &b.Site.Line
+		row.Function = &b.Site.Function
 	}
 	return row
 }

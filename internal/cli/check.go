@@ -72,7 +72,8 @@ func (c *checker) check() error {
 		return err
 	}
 	if len(c.sources) == 0 {
-		if traces, err = c.suite(); err != nil {
+		traces, err = c.suite()
+		if err != nil {
 			return err
 		}
 	}
@@ -96,7 +97,8 @@ func (c *checker) check() error {
 		if err != nil {
 			return err
 		}
-		if report.add(r); r.bug() != nil {
+		report.add(r)
+		if r.bug() != nil {
 			first = r
 		}
 	}
@@ -151,7 +153,8 @@ func (c *checker) suite() ([]*workloads.Trace, error) {
 	if heap.Fixed {
 		return suite.Traces(heap), nil
 	}
-	if heap.Room = max(least, 2*heap.Largest); recorded.Bug() == nil {
+	heap.Room = max(least, 2*heap.Largest)
+	if recorded.Bug() == nil {
 		return suite.Traces(heap), nil
 	}
 	return append(suite.Traces(heap), sizing), nil

@@ -45,7 +45,9 @@ func (c *checkReport) row(name, calls, failed, utilization, result string) {
 
 func (c *checkReport) add(r *tallyingRunner) {
 	s := r.Heap.Stats()
-	c.left, c.blocks, c.calls = c.left-1, c.blocks+s.Mallocs, c.calls+s.Calls
+	c.left = c.left - 1
+	c.blocks += s.Mallocs
+	c.calls += s.Calls
 	utilization, result := fmt.Sprintf("%.1f%%", 100*s.Utilization()), "ok"
 	if bug := r.bug(); bug != nil {
 		utilization, result = "", string(bug.Kind)

@@ -55,7 +55,9 @@ func Command() *cobra.Command {
 		listCommand())
 	root.Version = buildVersion()
 	root.SetVersionTemplate("heapscope {{.Version}}\n")
-	root.SilenceErrors, root.SilenceUsage, root.DisableAutoGenTag = true, true, true
+	root.SilenceErrors = true
+	root.SilenceUsage = true
+	root.DisableAutoGenTag = true
 	root.SetFlagErrorFunc(explainFlagError)
 	for _, cmd := range append(root.Commands(), root) {
 		cmd.Flags().SortFlags = false

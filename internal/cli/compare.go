@@ -39,7 +39,8 @@ A short trace also gets an answer key: where each request went on each heap.`,
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		source.everyPolicy = true
 		j, err := source.load(cmd, args[0], cc.Outline)
-		if source.close(); err != nil {
+		source.close()
+		if err != nil {
 			return err
 		}
 		return compare(cmd.OutOrStdout(), j, output)
@@ -130,7 +131,8 @@ func contend(j job, heap int, title string) (contender, error) {
 	c := contender{Heap: title, Best: []string{}, partitioned: r.partitioned()}
 	sum, short := 0.0, isShort(j.trace)
 	for o := range r.outcomes() {
-		if sum += r.Heap.Stats().Fragmentation(); short && isRequest(o.Call) {
+		sum += r.Heap.Stats().Fragmentation()
+		if short && isRequest(o.Call) {
 			c.Answers = append(c.Answers, newAnswer(r.Heap, o))
 		}
 	}

@@ -66,7 +66,8 @@ func exportCommand() *cobra.Command {
 			return err
 		}
 		defer source.close()
-		if e.job, err = source.load(cmd, args[0], cc.Full); err != nil {
+		e.job, err = source.load(cmd, args[0], cc.Full)
+		if err != nil {
 			return err
 		}
 		if err := e.checkOutput(path); err != nil {

@@ -36,7 +36,8 @@ func choiceFlag[T ~string](cmd *cobra.Command, target *T, name, usage string, ch
 		words = append(words, string(choice))
 	}
 	addFlag(cmd, name, usage+": "+text.List(words, "or"), flagValue{"NAME", string(*target), func(s string) error {
-		if *target = T(strings.ToLower(s)); !slices.Contains(choices, *target) {
+		*target = T(strings.ToLower(s))
+		if !slices.Contains(choices, *target) {
 			return fmt.Errorf("unknown %s %s: choose %s", name, text.Quote(s), text.List(words, "or"))
 		}
 		return nil
@@ -51,7 +52,8 @@ func numberFlag(cmd *cobra.Command, target *int, name, usage string, least, most
 		initial = strconv.Itoa(*target)
 	}
 	addFlag(cmd, name, usage, flagValue{"N", initial, func(s string) (err error) {
-		if *target, err = strconv.Atoi(s); err != nil || *target < least || *target > most {
+		*target, err = strconv.Atoi(s)
+		if err != nil || *target < least || *target > most {
 			return fmt.Errorf("%s is not a whole number from %d to %d", text.Quote(s), least, most)
 		}
 		return nil
@@ -94,7 +96,8 @@ func addSourceFlags(cmd *cobra.Command) *sourceFlags {
 			kind, usage = "NAME", usage+": "+text.List(choices, "or")
 		}
 		if key == workloads.KeyDesign {
-			usage, choices = "the allocator; heapscope list describes them", describedDesigns("")
+			usage = "the allocator; heapscope list describes them"
+			choices = describedDesigns("")
 		}
 		addFlag(cmd, string(key), usage, flagValue{kind, "", func(s string) (err error) {
 			f.settings, err = f.settings.With(key, s)

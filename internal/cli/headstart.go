@@ -16,7 +16,8 @@ func newHeadStart(flags workloads.Settings) headStart {
 		for part := range h.parts {
 			if r == nil {
 				config, _ := workloads.Resolve(part.Heap, flags)
-				if r, _ = newRunner(part, config); r == nil {
+				r, _ = newRunner(part, config)
+				if r == nil {
 					break // the command will say what is wrong with the settings
 				}
 			}

@@ -109,8 +109,11 @@ func newTotals(h *alloc.Heap) totals {
 		t.Allocator = c.Record.Name()
 		return t
 	}
-	t.Policy, t.Settings = c.Policy, workloads.SettingsOf(c).String()
-	t.LargestFree, t.Fragmentation, t.Searched = &s.LargestFree, new(round4(s.Fragmentation())), &s.Searched
+	t.Policy = c.Policy
+	t.Settings = workloads.SettingsOf(c).String()
+	t.LargestFree = &s.LargestFree
+	t.Fragmentation = new(round4(s.Fragmentation()))
+	t.Searched = &s.Searched
 	return t
 }
 
@@ -126,7 +129,9 @@ func newFaultRow(r *tallyingRunner, o *replay.Outcome) *faultRow {
 func newBlockRow(r *tallyingRunner, b alloc.Block) blockRow {
 	row := blockRow{Addr: b.Addr, Size: b.Size, Used: b.Used(), Payload: r.Heap.Payload(b), Requested: b.Requested()}
 	if b.Used() {
-		row.Line, row.Name, row.Label = r.Line(b), r.Name(b), r.Trace.Call(b.Call).Label
+		row.Line = r.Line(b)
+		row.Name = r.Name(b)
+		row.Label = r.Trace.Call(b.Call).Label
 	}
 	return row
 }
@@ -137,15 +142,18 @@ func newCallRow(r *tallyingRunner, o *replay.Outcome) callRow {
 	}
 	if record := r.Heap.Config().Record; record == nil {
 		row.Searched = &o.Searched
-	} else if row.Output = record.Output(o.Number); o.Number == 1 {
-		row.Output = record.Output(0) + row.Output
+	} else if o.Number == 1 { // The first call also gets what was printed at start-up.
+		row.Output = record.Output(0) + record.Output(1)
+	} else {
+		row.Output = record.Output(o.Number)
 	}
 	p := o.Argument
 	if o.Func.Allocates() {
 		p = o.Result
 	}
 	if !p.IsNull() && o.Fault == nil {
-		row.Addr, row.Partition = new(p.Addr()), newPartitionRow(r.Heap, p.Addr())
+		row.Addr = new(p.Addr())
+		row.Partition = newPartitionRow(r.Heap, p.Addr())
 	}
 	if o.Func != workloads.Free {
 		row.Size = new(o.Bytes())

@@ -94,7 +94,8 @@ func (p *playerFlags) play(cmd *cobra.Command, j job) error {
 func addSpeedFlag(cmd *cobra.Command, speed *float64) {
 	const slowest, fastest = 0.05, 10_000_000
 	addFlag(cmd, "speed", "1 is normal; from 16 up, calls a second", flagValue{"N", "", func(s string) (err error) {
-		if *speed, err = strconv.ParseFloat(strings.TrimSuffix(s, "x"), 64); err != nil ||
+		*speed, err = strconv.ParseFloat(strings.TrimSuffix(s, "x"), 64)
+		if err != nil ||
 			!(*speed >= slowest && *speed <= fastest) {
 			return fmt.Errorf("%s is not a number from %g to %d", text.Quote(s), slowest, fastest)
 		}
@@ -108,7 +109,10 @@ func (f *sourceFlags) setUp(o *model.Options, j job) error {
 		return fmt.Errorf("--vs makes %d heaps, and %d fit side by side; heapscope compare takes any number",
 			len(j.heaps), model.MaxHeaps)
 	}
-	o.Trace, o.Params, o.Flags, o.Rivals = j.trace, f.params, f.builtInSettings(), f.rivals
+	o.Trace = j.trace
+	o.Params = f.params
+	o.Flags = f.builtInSettings()
+	o.Rivals = f.rivals
 	for i, a := range f.built {
 		if i == 0 && f.hasOwn() {
 			o.Allocator = a

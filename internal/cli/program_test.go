@@ -18,7 +18,8 @@ var buildDir string
 
 func TestMain(m *testing.M) {
 	var err error
-	if buildDir, err = os.MkdirTemp("", "heapscope"); err != nil {
+	buildDir, err = os.MkdirTemp("", "heapscope")
+	if err != nil {
 		panic(err)
 	}
 	defer os.RemoveAll(buildDir)

@@ -33,7 +33,8 @@ func openTerminal(t testing.TB, command string, env ...string) *terminal {
 	term.cmd.Dir = t.TempDir()
 	term.cmd.Env = append([]string{"H=" + program(t), "TERM=xterm-256color", "PATH=" + os.Getenv("PATH")}, env...)
 	var err error
-	if term.pty, err = pty.StartWithSize(term.cmd, &pty.Winsize{Cols: 80, Rows: 24}); err != nil {
+	term.pty, err = pty.StartWithSize(term.cmd, &pty.Winsize{Cols: 80, Rows: 24})
+	if err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() {
@@ -174,14 +175,16 @@ func TestSuspendAndResume(t *testing.T) {
 
 func TestAClosedPipeIsQuiet(t *testing.T) {
 	term := openTerminal(t, `$H run f --format jsonl | head -1; `+cooked)
-	if term.after("", "cooked"); strings.Count(term.written(), "\n") > 2 {
+	term.after("", "cooked")
+	if strings.Count(term.written(), "\n") > 2 {
 		t.Errorf("%q", term.written())
 	}
 }
 
 func TestABadFileNeverTakesTheScreen(t *testing.T) {
 	term := openTerminal(t, `echo 'free(p)' > bad; $H bad; echo "status $?"; read _`)
-	if term.after("", "status 2"); !strings.HasPrefix(term.written(), `bad:1: "p" was never assigned`) {
+	term.after("", "status 2")
+	if !strings.HasPrefix(term.written(), `bad:1: "p" was never assigned`) {
 		t.Errorf("%q", term.written())
 	}
 }
@@ -196,7 +199,8 @@ func TestTheEnvironmentPicksTheLook(t *testing.T) {
 	} {
 		t.Run(env, func(t *testing.T) {
 			term := openTerminal(t, `exec $H --paused --at 9`, env)
-			if term.after("", "q quit"); !strings.Contains(term.written(), c.has) ||
+			term.after("", "q quit")
+			if !strings.Contains(term.written(), c.has) ||
 				strings.Contains(term.written(), c.lacks) {
 				t.Errorf("%q", term.written())
 			}

@@ -62,7 +62,8 @@ every command opens without a compiler or the source.`,
 			return err
 		}
 		trace, err := recordSubject(cmd, subject, *output)
-		if subject.Close(); trace == nil {
+		subject.Close()
+		if trace == nil {
 			return err
 		}
 		j, err := p.source.prepare(cmd, trace, cc.Full)

@@ -45,7 +45,8 @@ func (r *tallyingRunner) outcomes() iter.Seq[*replay.Outcome] {
 	return func(yield func(*replay.Outcome) bool) {
 		var o replay.Outcome
 		for r.More() {
-			if o = r.Step(); o.Fault != nil {
+			o = r.Step()
+			if o.Fault != nil {
 				r.tally(o)
 			}
 			if r.partitioned() && isRequest(o.Call) {
@@ -62,7 +63,8 @@ func (r *tallyingRunner) tally(o replay.Outcome) {
 	if o.Fault.Bug != nil {
 		return // it is told apart
 	}
-	if r.faults++; len(r.told) == listed {
+	r.faults++
+	if len(r.told) == listed {
 		return
 	}
 	line := fmt.Sprintf("%s:%d: %s: %s", cmp.Or(r.Trace.FileOf(o.Call), r.Trace.Name), o.Line,
@@ -77,7 +79,8 @@ func (r *tallyingRunner) tally(o replay.Outcome) {
 func (r *tallyingRunner) partitioned() bool { return r.Heap.Config().Partitions.Len() > 0 }
 
 func (r *tallyingRunner) noteRequest(o *replay.Outcome) {
-	if r.requests++; r.requests <= fewRequests {
+	r.requests++
+	if r.requests <= fewRequests {
 		r.answers = append(r.answers, newAnswer(r.Heap, o))
 	}
 }

@@ -26,7 +26,9 @@ func textReport(w io.Writer, r *tallyingRunner, withBlocks bool) {
 	delete(settings, workloads.KeyPolicy)
 	heap, list, noun := fmt.Sprintf("%s, %s fit", settings, config.Policy), "Free list", "hole"
 	if config.Record != nil {
-		heap, list, noun = text.Safe(config.Record.Name()), "Gaps", "gap"
+		heap = text.Safe(config.Record.Name())
+		list = "Gaps"
+		noun = "gap"
 	}
 	if config.Record.Inferred() {
 		heap = "the recorded heap of " + heap
@@ -39,8 +41,9 @@ func textReport(w io.Writer, r *tallyingRunner, withBlocks bool) {
 
 	var holes []string
 	for hole := range r.Heap.Holes(0) {
-		if holes = append(holes,
-			fmt.Sprintf("%s at %s", unit.Bytes(hole.Size), r.addr(hole.Addr))); len(holes) == listed {
+		holes = append(holes,
+			fmt.Sprintf("%s at %s", unit.Bytes(hole.Size), r.addr(hole.Addr)))
+		if len(holes) == listed {
 			break
 		}
 	}

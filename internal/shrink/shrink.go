@@ -48,7 +48,8 @@ func Shrink(ctx context.Context, t *workloads.Trace, call int, test Test) *workl
 			continue
 		}
 		i += attempts / 12 // a dozen fresh starts are enough
-		if fresh.reduce(); len(fresh.best) < len(s.best) {
+		fresh.reduce()
+		if len(fresh.best) < len(s.best) {
 			s.best = fresh.best
 			s.jiggle(random)
 		}
@@ -193,9 +194,14 @@ func invent(random *rand.Rand, calls int, original, best []step) (steps []step) 
 			s = step{id: s.id, fn: workloads.Free, origin: workloads.Result, from: live[i]}
 			live = slices.Delete(live, i, i+1)
 		case i < len(live) && like.fn == workloads.Realloc && like.size > 0:
-			s.origin, s.from, s.keep, live[i] = workloads.Result, live[i], true, s.id
+			s.origin = workloads.Result
+			s.from = live[i]
+			s.keep = true
+			live[i] = s.id
 		case i < len(live) && like.inside:
-			s.origin, s.from, s.inside = workloads.Result, live[i], true
+			s.origin = workloads.Result
+			s.from = live[i]
+			s.inside = true
 		case like.fn == workloads.Malloc || like.fn == workloads.Calloc:
 			live = append(live, s.id)
 		default:

@@ -42,10 +42,14 @@ func without(steps []step, drop func(i int) bool) []step {
 	heirs := map[int32]int32{} // for each step that is gone, the one that stands in, or 0
 	for i, s := range steps {
 		if heir, gone := heirs[s.from]; gone {
-			if s.from = heir; heir == 0 && s.fn != workloads.Realloc {
+			s.from = heir
+			if heir == 0 && s.fn != workloads.Realloc {
 				continue
 			} else if heir == 0 {
-				s.fn, s.origin, s.keep, s.offset = workloads.Malloc, workloads.Null, false, 0
+				s.fn = workloads.Malloc
+				s.origin = workloads.Null
+				s.keep = false
+				s.offset = 0
 			}
 		}
 		if !drop(i) {

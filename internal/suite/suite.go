@@ -48,7 +48,8 @@ func Traces(heap Heap) (traces []*workloads.Trace) {
 		{"random-long", random(15_000, 4096, 5, 20)}, {"full", full},
 	} {
 		w := newWriter(part.name, heap)
-		if part.write(w); w.trace.Len() > 0 {
+		part.write(w)
+		if w.trace.Len() > 0 {
 			w.freeAll()
 			traces = append(traces, w.trace)
 		}
@@ -165,7 +166,8 @@ func exactFits(w *writer) {
 func manySizes(w *writer) {
 	for size := 1; size <= w.fit(1<<17); size += 1 + size/64*8 {
 		w.makeRoom(size)
-		if w.malloc(size); size%3 == 0 {
+		w.malloc(size)
+		if size%3 == 0 {
 			w.freeAny()
 		}
 	}

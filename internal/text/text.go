@@ -34,7 +34,8 @@ func Safe(s string) string {
 func Clip(s string, limit int) string {
 	count := 0
 	for i := range s {
-		if count++; count > limit {
+		count++
+		if count > limit {
 			return s[:i] + "…"
 		}
 	}

@@ -11,8 +11,11 @@ func ParseBytes(word string) (int, bool) {
 	digits, base, unit := strings.ToLower(word), 10, UnitOf(word)
 	if hex, ok := strings.CutPrefix(digits, "0x"); ok {
 		digits, base = hex, 16
-	} else if digits = strings.TrimSuffix(strings.TrimSuffix(digits, "ib"), "b"); unit > 0 {
-		digits = digits[:len(digits)-1]
+	} else {
+		digits = strings.TrimSuffix(strings.TrimSuffix(digits, "ib"), "b")
+		if unit > 0 {
+			digits = digits[:len(digits)-1]
+		}
 	}
 	n, err := strconv.ParseUint(digits, base, 62)
 	return int(n) * int(max(unit, 1)), err == nil && n <= math.MaxInt/uint64(max(unit, 1))

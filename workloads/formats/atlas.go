@@ -43,7 +43,8 @@ func (a *atlas) add(e extent) {
 	if len(kept) == most { // they can't all be live
 		kept = slices.Delete(kept, 0, 1)
 	}
-	a.buckets[key], a.classes = append(kept, e), a.classes|1<<class
+	a.buckets[key] = append(kept, e)
+	a.classes = a.classes | 1<<class
 }
 
 // around yields every block that covers an address or lies within 256 B of it, and some others.

@@ -48,7 +48,8 @@ func (r *recording) explain(addr uint64) workloads.Ref {
 		return workloads.Ref{Origin: workloads.Foreign}
 	}
 	call := r.unplaced[0]
-	r.unplaced, r.unfiled = r.unplaced[1:], append(r.unfiled, extent{addr, recordedBlock{call, 1}})
+	r.unplaced = r.unplaced[1:]
+	r.unfiled = append(r.unfiled, extent{addr, recordedBlock{call, 1}})
 	r.trace.SetAddress(call, addr)
 	return workloads.ResultOf(call)
 }

@@ -59,7 +59,8 @@ func (b *builder) build(lines *lines, choose chooser) error {
 	b.lines = lines
 	r := format(b)
 	for line, ok := lines.next(); ok; line, ok = lines.next() {
-		if b.line = line.number; line.long != nil && b.overlong == nil {
+		b.line = line.number
+		if line.long != nil && b.overlong == nil {
 			return line.long.error
 		} else if line.long != nil && line.long.hasCall {
 			b.overlong.note(b.line)
@@ -82,7 +83,8 @@ func (b *builder) build(lines *lines, choose chooser) error {
 		b.line = lines.number
 		return lines.err
 	}
-	if err = r.finish(); err == nil && b.tooLong() {
+	err = r.finish()
+	if err == nil && b.tooLong() {
 		return errTooManyCalls
 	}
 	return err
@@ -115,7 +117,8 @@ func (b *builder) warn(line int, cause string) {
 type tally struct{ count, firstLine int }
 
 func (t *tally) note(line int) {
-	if t.count++; t.count == 1 {
+	t.count++
+	if t.count == 1 {
 		t.firstLine = line
 	}
 }

@@ -57,7 +57,8 @@ type limiter struct {
 
 func (l *limiter) Read(p []byte) (int, error) {
 	n, err := l.Reader.Read(p)
-	if l.left -= n; l.left < 0 {
+	l.left -= n
+	if l.left < 0 {
 		return 0, errTooBig
 	}
 	return n, err

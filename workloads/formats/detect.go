@@ -151,7 +151,8 @@ func withoutComments(start []numberedLine) (significant []string) {
 		switch opens := strings.HasPrefix(line.text, "/*"); {
 		case inComment || opens:
 			_, after, closes := strings.Cut(line.text, "*/")
-			if inComment = !closes; strings.TrimSpace(after) != "" {
+			inComment = !closes
+			if strings.TrimSpace(after) != "" {
 				significant = append(significant, fold(strings.TrimSpace(after)))
 			}
 		case !isComment(line.text):
@@ -168,7 +169,8 @@ func looksBinary(start []numberedLine) bool {
 	controls, total := 0, 0
 	for _, line := range start {
 		for _, r := range line.text {
-			if total++; r != '\t' && r != '\x1b' && text.Unsafe(r) {
+			total++
+			if r != '\t' && r != '\x1b' && text.Unsafe(r) {
 				controls++
 			}
 		}

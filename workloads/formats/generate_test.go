@@ -85,7 +85,8 @@ func (a *author) loop(depth int) {
 		"for (unsigned char %[1]s = 254; %[1]s != %[2]d; %[1]s = %[1]s + 1)",
 		"for (unsigned %[1]s = %[2]d; %[1]s < 10u; %[1]s--)",
 	), i, a.IntN(4)))
-	if a.numbers = append(a.numbers, i); a.IntN(3) == 0 {
+	a.numbers = append(a.numbers, i)
+	if a.IntN(3) == 0 {
 		a.line("  malloc(%s);", a.number(2))
 	} else {
 		a.line("{")

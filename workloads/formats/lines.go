@@ -127,11 +127,13 @@ func (l *lines) scanLong(raw []byte) (numberedLine, bool) {
 		end, length = end+string(raw), length+len(raw)
 		dropped := max(0, len(end)-kept)
 		long.hasCall = long.hasCall || mentionsCall(strings.ToLower(end[:min(len(end), dropped+len("memalign(0"))]))
-		if end = end[dropped:]; length > longest {
+		end = end[dropped:]
+		if length > longest {
 			l.err = long.error
 			return numberedLine{}, false
 		}
-		if l.joined = l.cut; !l.cut || !l.scanner.Scan() || len(l.scanner.Bytes()) == 0 {
+		l.joined = l.cut
+		if !l.cut || !l.scanner.Scan() || len(l.scanner.Bytes()) == 0 {
 			l.joined = false
 			return numberedLine{l.number, "…" + tidy([]byte(end)), long}, true
 		}
@@ -178,7 +180,8 @@ func tidy(raw []byte) string {
 	if bytes.IndexByte(raw, '\x1b') >= 0 && bytes.IndexByte(raw, '"') < 0 { // in a string they are data
 		raw = colourCode.ReplaceAll(raw, nil)
 	}
-	if raw = bytes.TrimPrefix(raw, []byte("\ufeff")); !utf8.Valid(raw) {
+	raw = bytes.TrimPrefix(raw, []byte("\ufeff"))
+	if !utf8.Valid(raw) {
 		raw, _ = charmap.Windows1252.NewDecoder().Bytes(raw) // it has a character for every byte
 	}
 	return strings.TrimSpace(strings.Map(func(r rune) rune {

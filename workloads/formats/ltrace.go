@@ -128,7 +128,8 @@ func functionName(name string) string {
 func (r *ltraceReader) readCall(t *thread, line string) {
 	name, args, _ := strings.Cut(line, "(")
 	byLibc := strings.HasPrefix(name, "libc.so")
-	if name = functionName(name); strings.HasPrefix(name, "operator ") {
+	name = functionName(name)
+	if strings.HasPrefix(name, "operator ") {
 		_, args, _ = strings.Cut(args, "(")
 	}
 	a, ok := findAllocator(name)
@@ -144,7 +145,8 @@ func (r *ltraceReader) readCall(t *thread, line string) {
 	// A call with its closing bracket is over, though whoever printed it gave no result.
 	closed := strings.HasPrefix(args[len(argumentsOf(args)):], ")") && !strings.Contains(args, "...>")
 	returned = returned || closed && c.frees()
-	switch ok = ok && (returned || !closed); {
+	ok = ok && (returned || !closed)
+	switch {
 	case !ok:
 		r.unreadable.note(r.line)
 	case len(t.open) == 0:
@@ -203,7 +205,8 @@ func (r *ltraceReader) resume(t *thread, name, rest string) {
 		if t.open[i] != name {
 			continue
 		}
-		if t.open = t.open[:i]; i == 0 {
+		t.open = t.open[:i]
+		if i == 0 {
 			r.steps = append(r.steps, ltraceStep{t, t.call, result, int32(r.line), false, true, false})
 			r.dropInner(t, 2)
 		}
@@ -258,7 +261,8 @@ func (r *ltraceReader) finish() error {
 	}
 	for i := len(r.steps) - 1; i >= 0; i-- {
 		if step := r.steps[i]; len(step.thread.open) > 0 {
-			if step.thread.open = nil; !step.call.frees() {
+			step.thread.open = nil
+			if !step.call.frees() {
 				r.unreadable.note(int(step.line))
 			}
 		}
@@ -279,7 +283,8 @@ func (r *ltraceReader) replay(step ltraceStep) {
 func (r *ltraceReader) takeStep(step ltraceStep) {
 	t, c := step.thread, r.relabel(step)
 	if step.start {
-		if t.old = r.take(c.ptr); c.frees() {
+		t.old = r.take(c.ptr)
+		if c.frees() {
 			r.free(t.old, "")
 		}
 	}
@@ -288,7 +293,8 @@ func (r *ltraceReader) takeStep(step ltraceStep) {
 	case step.result != 0:
 		r.allocated(c, t.old, step.result, "")
 	default:
-		if r.refused(c, ""); t.old.Origin == workloads.Result { // a failed realloc keeps its block
+		r.refused(c, "")
+		if t.old.Origin == workloads.Result { // a failed realloc keeps its block
 			r.live[c.ptr] = recordedBlock{t.old.Call, r.trace.Call(t.old.Call).Bytes()}
 		}
 	}
@@ -308,7 +314,8 @@ func (r *ltraceReader) relabel(step ltraceStep) logged {
 	case c.fn == workloads.Realloc && step.byLibc && 0 < c.ptr && c.ptr < lowestAddress:
 		c = logged{fn: workloads.Calloc, count: c.ptr, size: c.size}
 	}
-	if t.begun = c; c != step.call {
+	t.begun = c
+	if c != step.call {
 		r.mislabelled.note(r.line)
 	}
 	return c

@@ -27,7 +27,8 @@ type nativeReader struct {
 }
 
 func newNative(b *builder) reader {
-	b.trace.Heap, b.trace.Pointers = workloads.Settings{workloads.KeyDesign: string(alloc.Magic)}, true
+	b.trace.Heap = workloads.Settings{workloads.KeyDesign: string(alloc.Magic)}
+	b.trace.Pointers = true
 	return newNativeReader(b)
 }
 
@@ -41,7 +42,9 @@ func newNativeReader(b *builder) *nativeReader {
 func (r *nativeReader) Next() (string, int, bool) {
 	line, ok := r.lines.next()
 	if ok && line.long != nil {
-		r.lines.err, r.lines.number, r.lines.ahead = line.long.error, line.number, nil
+		r.lines.err = line.long.error
+		r.lines.number = line.number
+		r.lines.ahead = nil
 		return "", 0, false
 	}
 	return line.text, line.number, ok
@@ -95,7 +98,8 @@ func cutDirective(line string) (directive, rest string) {
 	if len(word) > len("holes") || len(word) < len("vs") || strings.HasPrefix(rest, "=") {
 		return "", line
 	}
-	switch word = strings.ToLower(word); {
+	word = strings.ToLower(word)
+	switch {
 	case word == "say",
 		word == "show" && showLine.MatchString(rest),
 		word == "holes" && (rest == "" || isDigit(rest[0])),
@@ -130,7 +134,8 @@ func (r *nativeReader) prose(line string, caption bool) string {
 	var kept strings.Builder
 	for apart := true; line != ""; {
 		hash := line[0] == '#' && (!caption || len(line) == 1 || line[1] == ' ' || line[1] == '\t')
-		switch apart = apart || !caption; {
+		apart = apart || !caption
+		switch {
 		case apart && (hash || strings.HasPrefix(line, "//")):
 			line = ""
 		case apart && strings.HasPrefix(line, "/*"):
@@ -153,7 +158,8 @@ func (r *nativeReader) say(caption string) {
 		if !r.typed {
 			caption = strings.TrimSpace(t.Captions[last].Text + " " + caption)
 		}
-		t.Captions, t.CaptionPlaces = t.Captions[:last], t.CaptionPlaces[:last]
+		t.Captions = t.Captions[:last]
+		t.CaptionPlaces = t.CaptionPlaces[:last]
 	}
 	t.CaptionPlaces = append(t.CaptionPlaces, workloads.Place{Declarations: len(t.Declarations), Moves: len(t.Moves)})
 	t.Captions = append(t.Captions, workloads.Aside{After: t.Len(), Text: text.Safe(text.Clip(caption, longest))})

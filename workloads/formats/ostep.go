@@ -81,7 +81,8 @@ func (r *ostepReader) set(word, value string) (err error) {
 func (r *ostepReader) readList(list string) error {
 	for item := range strings.SplitSeq(strings.Trim(list, ` "'`), ",") {
 		var err error
-		switch item = strings.TrimSpace(item); {
+		item = strings.TrimSpace(item)
+		switch {
 		case item == "":
 		case item[0] == '+':
 			err = r.allocate(fmt.Sprint(len(r.pointers)), item[1:])

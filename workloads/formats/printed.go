@@ -94,7 +94,8 @@ func (r *printedReader) readCall(name, args, result string) bool {
 		if m == nil {
 			return false
 		}
-		if values[i] = m[1]; i == a.ptr {
+		values[i] = m[1]
+		if i == a.ptr {
 			values[i] = r.withRadix(m[1])
 		}
 	}
@@ -104,7 +105,8 @@ func (r *printedReader) readCall(name, args, result string) bool {
 	}
 	c, ok := a.parse(strings.Join(values, ","))
 	addr, returned := parseAddress(r.withRadix(result))
-	if ok = ok && (returned || c.fn == workloads.Free); ok {
+	ok = ok && (returned || c.fn == workloads.Free)
+	if ok {
 		r.returned(c, addr, "")
 	}
 	return ok
@@ -135,7 +137,8 @@ func (r *printedReader) settleRadix() {
 	}
 	var asHex, asDecimal uint64
 	for n := 1; n <= r.trace.Len(); n++ {
-		asHex, asDecimal = asHex|r.trace.Address(n), asDecimal|decimal(n)
+		asHex = asHex | r.trace.Address(n)
+		asDecimal = asDecimal | decimal(n)
 	}
 	isHex := asHex%8 == 0 && asDecimal%8 != 0
 	r.trace.Caveat = "its addresses have only digits, and are taken as " + text.Either(isHex, "hexadecimal", "decimal")

@@ -35,11 +35,13 @@ func newRecorded(b *builder) reader {
 
 func (r *recordedReader) read(line string) error {
 	word, rest := cutWord(line)
-	switch word = strings.ToLower(word); {
+	word = strings.ToLower(word)
+	switch {
 	case isComment(line):
 		return nil
 	case !r.started:
-		if r.started = true; strings.Join(strings.Fields(fold(line)), " ") != recordedMagic+"1" {
+		r.started = true
+		if strings.Join(strings.Fields(fold(line)), " ") != recordedMagic+"1" {
 			return fmt.Errorf("%s is from a later heapscope: this one reads version 1", text.Quote(line))
 		}
 		return nil
@@ -63,7 +65,8 @@ func (r *recordedReader) readText(word, value string) error {
 	case "allocator":
 		t.Allocator = text.Clip(safe, 60)
 	case "file":
-		if r.file = text.Clip(safe, 200); t.Sources == nil {
+		r.file = text.Clip(safe, 200)
+		if t.Sources == nil {
 			t.Sources = map[string][]string{}
 		}
 		t.Sources[r.file] = nil
@@ -136,7 +139,8 @@ func (r *recordedReader) readCall(name, rest string) error {
 		c.ptr = args[0]
 	}
 	calls := r.trace.Len()
-	if r.returned(c, args[kind.numbers-1], label); extra > 0 && r.trace.Len() > calls {
+	r.returned(c, args[kind.numbers-1], label)
+	if extra > 0 && r.trace.Len() > calls {
 		r.trace.SetAddress(r.trace.Len(), args[len(args)-1])
 	}
 	return nil

@@ -63,7 +63,8 @@ func (r *recording) newBlock(c logged, old workloads.Ref, label string) recorded
 		Func: c.fn, Ptr: old, Count: c.count, Size: c.size, Label: label, Keep: old.Origin != workloads.Null,
 	}
 	if call.Bytes() == 0 { // the real malloc(0) gave a block, and this one wouldn't
-		if call.Size = 1; call.Func == workloads.Calloc {
+		call.Size = 1
+		if call.Func == workloads.Calloc {
 			call.Count = 1
 		}
 	}
@@ -133,7 +134,8 @@ func (c logged) frees() bool {
 
 // close gives the warnings, or the advice if the log had nothing to replay.
 func (r *recording) close(advice string) error {
-	if r.report(); r.trace.Len()+len(r.trace.Refusals) > 0 {
+	r.report()
+	if r.trace.Len()+len(r.trace.Refusals) > 0 {
 		return nil
 	}
 	r.line = 1

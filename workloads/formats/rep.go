@@ -47,7 +47,8 @@ func (r *repReader) read(line string) error {
 			size = r.lastSize
 			r.sizeless.note(r.line)
 		}
-		if r.lastSize = size; size != "" && rest == "" {
+		r.lastSize = size
+		if size != "" && rest == "" {
 			return r.allocate(op == "r" || op == "R", id, size)
 		}
 	}
@@ -63,7 +64,8 @@ func (r *repReader) readHeader(line string) error {
 		if len(r.header) == 0 {
 			r.headerLine = r.line
 		}
-		if r.header = append(r.header, n); len(r.header) > 8 {
+		r.header = append(r.header, n)
+		if len(r.header) > 8 {
 			return errors.New("only numbers so far: a .rep header has four, two or none, " +
 				"and then come a, r and f lines")
 		}

@@ -64,7 +64,8 @@ func asHarnessPrints(trace *workloads.Trace) string {
 		}
 		switch bytes := zeroed[c.Ptr.Call]; c.Func {
 		case workloads.Malloc, workloads.Calloc, workloads.Realloc:
-			if blocks[n] = len(blocks) + 1; c.Func == workloads.Calloc {
+			blocks[n] = len(blocks) + 1
+			if c.Func == workloads.Calloc {
 				zeroed[n] = make([]byte, c.Bytes())
 			}
 			fmt.Fprintf(&out, "%s%s %d\n", c.Func, map[bool]string{true: where}[c.Func == workloads.Realloc], c.Bytes())
@@ -127,7 +128,8 @@ func TestTheSubsetMeansWhatCMeans(t *testing.T) {
 func saved(t testing.TB, trace *workloads.Trace) string {
 	heaps, err := workloads.Lineup([]workloads.Settings{trace.Heap}, trace.Versus)
 	var file strings.Builder
-	if err = errors.Join(err, Write(&file, trace, heaps, func(int) bool { return true })); err != nil {
+	err = errors.Join(err, Write(&file, trace, heaps, func(int) bool { return true }))
+	if err != nil {
 		t.Fatal(err)
 	}
 	return file.String()
@@ -151,8 +153,9 @@ func TestABranchAnywhereIsSavedAsItPlays(t *testing.T) {
 		whole := meaning(trace)
 		for cut := range 3 {
 			n := 1 + (int(seed)*7+cut*5)%trace.Len()
-			if trace, err = Extend(trace, n, alloc.Magic.Config(),
-				"extra = malloc(count + 1000); head = NULL"); err != nil {
+			trace, err = Extend(trace, n, alloc.Magic.Config(),
+				"extra = malloc(count + 1000); head = NULL")
+			if err != nil {
 				t.Fatalf("seed %d, call %d: %v", seed, n, err)
 			}
 			again := mustRead(t, saved(t, trace))

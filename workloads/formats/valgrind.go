@@ -37,7 +37,8 @@ func newValgrind(b *builder) reader {
 // program's own output may not have ended its last line.
 func cutValgrindPrefix(line, mark string) (pid, rest string, ok bool) {
 	for {
-		if _, line, ok = strings.Cut(line, mark); !ok {
+		_, line, ok = strings.Cut(line, mark)
+		if !ok {
 			return "", "", false
 		}
 		line = strings.TrimLeft(line, mark[:1])
@@ -99,7 +100,8 @@ func (r *valgrindReader) readCalls(rest string) {
 		a, known := findAllocator(name)
 		if !known {
 			if opened && closed && isQuery(name) {
-				if rest = after; strings.HasSuffix(name, "size") {
+				rest = after
+				if strings.HasSuffix(name, "size") {
 					r.wait(pendingCall{ignored: true})
 				}
 				continue
@@ -145,7 +147,8 @@ func (r *valgrindReader) begin(name string, c logged) {
 	})
 	switch {
 	case c.fn == workloads.Free:
-		if r.returned(c, 0, ""); outer >= 0 && c.ptr != 0 {
+		r.returned(c, 0, "")
+		if outer >= 0 && c.ptr != 0 {
 			r.pending[outer].ignored = true
 		}
 	case outer >= 0:
@@ -200,7 +203,8 @@ func (r *valgrindReader) readResult(word string) {
 		return
 	}
 	call := r.pending[last]
-	if r.pending = r.pending[:last]; call.passed && last > 0 {
+	r.pending = r.pending[:last]
+	if call.passed && last > 0 {
 		r.guessed.note(r.line)
 	}
 	if !call.ignored {

@@ -22,7 +22,10 @@ type record struct {
 }
 
 func (r *record) set(item Item) {
-	r.addr, r.size, r.owner, r.note = item.Addr, uint32(item.Size), uint32(item.Owner), item.Note
+	r.addr = item.Addr
+	r.size = uint32(item.Size)
+	r.owner = uint32(item.Owner)
+	r.note = item.Note
 }
 
 func (r *record) item() Item { return Item{r.addr, int(r.size), int(r.owner), r.note} }

@@ -37,7 +37,9 @@ type page struct {
 
 // Reset zeroes every byte.
 func (m *Sparse) Reset() {
-	m.near, m.far, m.tidyAt = m.near[:0], nil, 0
+	m.near = m.near[:0]
+	m.far = nil
+	m.tidyAt = 0
 	m.tables.reset()
 	m.lines.reset()
 }

@@ -91,7 +91,8 @@ func (m *machine) bitsAt(o *object, offset, size int) (bits uint64, known bool) 
 	}
 	for i := range min(size, 8) {
 		b, known, work := o.byteAt(offset + i)
-		if m.spend(work); !known {
+		m.spend(work)
+		if !known {
 			return 0, false
 		}
 		bits |= uint64(b) << (8 * i)
@@ -105,7 +106,8 @@ func (m *machine) typed(v value, t *ctype) value {
 	switch {
 	case v.unknown != "" || !v.isPointer && v.typ == nil:
 	case v.isPointer || t.is(pointerKind):
-		if v = m.asPointer(v); v.ref == (workloads.Ref{}) {
+		v = m.asPointer(v)
+		if v.ref == (workloads.Ref{}) {
 			v.ref.Origin = workloads.Cleared
 		}
 		v.typ = t
@@ -138,7 +140,8 @@ func (m *machine) store(p place, v value) value {
 	if p.typ.is(opaqueKind) && !v.isPointer {
 		m.doubt("the type of %s was never declared: it is taken to hold 64 bits", text.Quote(p.name))
 	}
-	if v = m.typed(v, p.typ); p.kind == scalarPlace {
+	v = m.typed(v, p.typ)
+	if p.kind == scalarPlace {
 		p.object.scalar, p.object.assigned = v, true
 	} else {
 		m.storeLoose(p, v)
@@ -220,10 +223,12 @@ func (m *machine) storePointer(p place, o *object, v value) {
 		return
 	}
 	held, again := o.pointers[at]
-	if p.path = at.path; !again {
+	p.path = at.path
+	if !again {
 		held.slot = p.slot()
 	}
-	if held.slot.Block = p.ref.Call; at.path == "" && !again {
+	held.slot.Block = p.ref.Call
+	if at.path == "" && !again {
 		m.overwrite(p, o, pointerSize)
 	}
 	o.putPointer(at, heldPointer{v, held.slot})
@@ -242,7 +247,8 @@ func (m *machine) storeNumber(p place, o *object, v value) {
 			text.Quote(p.spelled()), v)
 	}
 	data := string(byteorder.LittleEndian.AppendUint64(byteorder.LittleEndian.AppendUint64(nil, bits), 0)[:p.width()])
-	if m.strays(p, len(data)); p.object == nil || p.object.name == "" {
+	m.strays(p, len(data))
+	if p.object == nil || p.object.name == "" {
 		m.emit(workloads.Call{Func: workloads.Store, Ptr: p.ref, Size: uint64(len(data)), Data: data})
 	}
 	if o != nil {

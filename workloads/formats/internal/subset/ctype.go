@@ -106,7 +106,8 @@ func layOut(fields []field, isUnion bool) ctype {
 		if !isUnion {
 			fields[i].offset = roundUp(t.size, f.typ.align)
 		}
-		t.size, t.align = max(t.size, fields[i].offset+f.typ.size), max(t.align, f.typ.align)
+		t.size = max(t.size, fields[i].offset+f.typ.size)
+		t.align = max(t.align, f.typ.align)
 	}
 	t.size = roundUp(t.size, t.align)
 	return t

@@ -104,7 +104,8 @@ func combine(words []string) *ctype {
 // tagged reads "struct node", with its fields if they follow.
 func (p *parser) tagged() *ctype {
 	tag, t := p.next(), new(ctype)
-	if p.goOn(); p.peek(0).kind == wordToken {
+	p.goOn()
+	if p.peek(0).kind == wordToken {
 		name := p.next().text
 		p.goOn()
 		// One that is defined again, in a block or at the prompt, is a new type.
@@ -122,7 +123,8 @@ func (p *parser) tagged() *ctype {
 	case p.loops > 0:
 		refuse(p.here(), "a struct can't be defined inside a loop: put it before")
 	default:
-		if *t = layOut(p.fields(), tag.isWord("union")); t.size > maxObject {
+		*t = layOut(p.fields(), tag.isWord("union"))
+		if t.size > maxObject {
 			refuse(p.here(), "the struct is too large")
 		}
 		p.machine.structs = append(p.machine.structs, t)
@@ -145,7 +147,8 @@ func (p *parser) fields() (fields []field) {
 		for more := true; more; more = p.accept(",") {
 			fields = append(fields, p.field(base))
 		}
-		if p.goOn(); !p.atEnd() {
+		p.goOn()
+		if !p.atEnd() {
 			p.unexpected(`";"`)
 		}
 	}
@@ -244,7 +247,8 @@ func (p *parser) declaration() statement {
 		d.text, d.static = typeText+" "+p.since(at).text, static
 		s.variables = append(s.variables, d)
 	}
-	if s.written = p.since(start); len(s.variables) == 0 && !defines {
+	s.written = p.since(start)
+	if len(s.variables) == 0 && !defines {
 		s.text += ";" // or the next line might be taken for its variable
 	}
 	return s
@@ -252,7 +256,8 @@ func (p *parser) declaration() statement {
 
 // initial reads a value, or a list of them in braces.
 func (p *parser) initial() expression {
-	if p.goOn(); !p.accept("{") {
+	p.goOn()
+	if !p.accept("{") {
 		return p.expression()
 	}
 	p.nest()
@@ -263,7 +268,8 @@ func (p *parser) initial() expression {
 			beyond(p.here(), "an initial value that names its field or its index")
 		}
 		l.items = append(l.items, p.initial())
-		if p.goOn(); !p.accept(",") {
+		p.goOn()
+		if !p.accept(",") {
 			break
 		}
 	}

@@ -105,7 +105,8 @@ func (m *machine) offset(v value, elements int) value {
 }
 
 func (m *machine) whole(v value, what string) int {
-	if v = m.asNumber(v, what); v.typ.is(floatKind) {
+	v = m.asNumber(v, what)
+	if v.typ.is(floatKind) {
 		m.doubt("in C, %s must be a whole number: %s is cut down to one", what, v)
 		v = m.convert(v, longType)
 	}

@@ -72,7 +72,8 @@ func (c *call) request(m *machine) (r workloads.Call) {
 			r.Count = 1
 		}
 	}
-	if r.Keep = c.fallback != nil; r.Keep && m.pointer(c.fallback).ref != r.Ptr {
+	r.Keep = c.fallback != nil
+	if r.Keep && m.pointer(c.fallback).ref != r.Ptr {
 		m.fail("after ?: comes the pointer that realloc was given")
 	}
 	return r
@@ -93,16 +94,20 @@ func (m *machine) fill(to value, c workloads.Call) {
 	if v := to.object; v == nil || v.name == "" || v.typ == nil {
 		c.Ptr = to.ref
 		m.emit(c)
-	} else if m.strays(p, size); !v.typ.isAggregate() {
-		m.fillScalar(v, c)
-		return
+	} else {
+		m.strays(p, size)
+		if !v.typ.isAggregate() {
+			m.fillScalar(v, c)
+			return
+		}
 	}
 	if o == nil || size == 0 {
 		return
 	}
 	m.overwrite(p, o, size)
 	for _, at := range sorted(slices.Collect(maps.Keys(o.pointers))) {
-		if m.spend(1); at.path != "" && p.ref.Offset <= at.offset && m.covers(p, size) {
+		m.spend(1)
+		if at.path != "" && p.ref.Offset <= at.offset && m.covers(p, size) {
 			m.forget(p, o, at)
 		}
 	}
@@ -149,7 +154,8 @@ func (m *machine) cString(e expression) string {
 		}
 		data = append(data, byte(b))
 	}
-	if m.spend(len(data)); m.strays(p, len(data)) {
+	m.spend(len(data))
+	if m.strays(p, len(data)) {
 		m.emit(workloads.Call{Func: workloads.Load, Ptr: p.ref, Size: uint64(len(data))})
 	}
 	return string(data)

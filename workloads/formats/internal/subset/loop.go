@@ -26,7 +26,8 @@ type loops struct {
 }
 
 func (m *machine) spend(work int) {
-	if m.loops.work += work; m.loops.depth == 0 && work < 1000 {
+	m.loops.work += work
+	if m.loops.depth == 0 && work < 1000 {
 		m.loops.work -= work // what is written out is limited by the file's length
 	} else if m.loops.work > maxWork {
 		m.fail("there is too much to work out here: the loops are too long")
@@ -47,31 +48,40 @@ func (l *loop) run(m *machine) {
 	m.declare(strings.Join(lines, "\n"))
 	m.loops.rounds, m.loops.expected = 0, 1
 	l.unroll(m)
-	if kept.Last, kept.EndMove = t.Len(), len(t.Moves); !m.recalling {
+	kept.Last, kept.EndMove = t.Len(), len(t.Moves)
+	if !m.recalling {
 		t.Loops = append(t.Loops, kept)
 	}
 }
 
 func (l *loop) unroll(m *machine) {
 	outer := m.loops
-	defer func() { m.loops.depth, m.loops.round, m.loops.expected = outer.depth, outer.round, outer.expected }()
+	defer func() {
+		m.loops.depth = outer.depth
+		m.loops.round = outer.round
+		m.loops.expected = outer.expected
+	}()
 	m.loops.depth++
 	m.enter()
 	for _, s := range l.start {
-		if s.run(m); m.stopped() {
+		s.run(m)
+		if m.stopped() {
 			return
 		}
 	}
 	// Loops within may be shorter in later rounds, so only a large excess is sure.
-	if m.loops.expected *= max(1, l.count(m)); m.loops.expected > 4*maxRounds {
+	m.loops.expected *= max(1, l.count(m))
+	if m.loops.expected > 4*maxRounds {
 		l.tooLong()
 	}
 	for l.goesOn(m) {
-		if m.loops.rounds++; m.loops.rounds > maxRounds {
+		m.loops.rounds++
+		if m.loops.rounds > maxRounds {
 			l.tooLong()
 		}
 		m.loops.round = strings.TrimPrefix(outer.round+", "+l.counter+" = "+l.counterValue(m).String(), ", ")
-		if l.body.run(m); m.stopped() {
+		l.body.run(m)
+		if m.stopped() {
 			return
 		}
 		l.step(m)
@@ -115,18 +125,21 @@ func (l *loop) count(m *machine) (rounds int) {
 	var values []value
 	for _, s := range l.steps {
 		at := m.variable(m.meant(steppedBy(s)))
-		if places, values = append(places, at), append(values, m.load(at)); values[len(values)-1].isPointer {
+		places, values = append(places, at), append(values, m.load(at))
+		if values[len(values)-1].isPointer {
 			beyond(l.line, "a loop that follows a pointer")
 		}
 	}
 	work, unrolled := m.loops.work, m.unrolled
 	m.loops.counting, m.unrolled = true, nil
 	for ; l.goesOn(m); l.step(m) {
-		if rounds++; rounds > maxRounds {
+		rounds++
+		if rounds > maxRounds {
 			l.tooLong()
 		}
 		if rounds == 1 && l.isSteady(values[0]) {
-			if rounds = l.leap(m, places[0], values[0]); rounds > maxRounds {
+			rounds = l.leap(m, places[0], values[0])
+			if rounds > maxRounds {
 				l.tooLong()
 			}
 			break
@@ -135,7 +148,9 @@ func (l *loop) count(m *machine) (rounds int) {
 	for i, at := range places {
 		m.store(at, values[i])
 	}
-	m.loops.counting, m.loops.work, m.unrolled = false, work, unrolled
+	m.loops.counting = false
+	m.loops.work = work
+	m.unrolled = unrolled
 	return rounds
 }
 

@@ -109,7 +109,8 @@ func (o *object) putRun(r run) (work int) {
 				w.known &^= 1 << i
 			}
 		}
-		if o.words[index] = w; w.known == 0 {
+		o.words[index] = w
+		if w.known == 0 {
 			delete(o.words, index)
 		}
 		work++
@@ -127,7 +128,8 @@ func (o *object) byteAt(at int) (b byte, known bool, work int) {
 		if r.from > at || at >= r.to {
 			continue
 		}
-		if b = r.fill; r.data != "" {
+		b = r.fill
+		if r.data != "" {
 			b = r.data[at-r.from]
 		}
 		return b, true, len(o.runs) - i

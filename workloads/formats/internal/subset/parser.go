@@ -23,8 +23,12 @@ type parser struct {
 }
 
 func (p *parser) start(line string) {
-	p.tokens, p.at = append(p.scan(p.tokens[:0], line), token{line: int32(p.line)}), 0
-	p.brackets, p.blocks, p.loops, p.depth = 0, 0, 0, 0
+	p.tokens = append(p.scan(p.tokens[:0], line), token{line: int32(p.line)})
+	p.at = 0
+	p.brackets = 0
+	p.blocks = 0
+	p.loops = 0
+	p.depth = 0
 }
 
 // peek returns the token n ahead on this line, or the endToken.
@@ -60,7 +64,8 @@ func (p *parser) goOn() {
 		if directive := p.host.Directive(line); directive != "" {
 			refuse(number, "%s can't be inside a loop or a statement: is a bracket left open before it?", directive)
 		}
-		if p.tokens = append(p.scan(p.tokens[:p.at], line), token{line: int32(number)}); p.at > most {
+		p.tokens = append(p.scan(p.tokens[:p.at], line), token{line: int32(number)})
+		if p.at > most {
 			refuse(number, "the statement goes on for over a million words, which is the limit")
 		}
 	}
@@ -108,7 +113,8 @@ func (p *parser) since(start int) written {
 
 // nest keeps the tree shallow enough to walk.
 func (p *parser) nest() {
-	if p.depth++; p.depth > maxDepth {
+	p.depth++
+	if p.depth > maxDepth {
 		refuse(p.here(), "the expression is nested more than %d deep, which is the limit", maxDepth)
 	}
 }

@@ -87,7 +87,9 @@ func (m *machine) index(base place, pointer value, i int) place {
 	subscript := "[" + strconv.Itoa(i) + "]"
 	p := place{kind: bytesPlace, typ: pointer.typ.pointee(), name: base.operand() + subscript, object: pointer.object}
 	if p.typ != nil && !p.typ.sized() {
-		p.ref, p.path, p.label = pointer.ref, subscript, subscript
+		p.ref = pointer.ref
+		p.path = subscript
+		p.label = subscript
 		return m.resolved(p)
 	}
 	p.ref = m.offset(pointer, i).ref
@@ -155,7 +157,8 @@ func (m *machine) member(base place, name string) place {
 		t = m.structWith(name, base)
 	}
 	if !t.is(structKind) {
-		if p.typ = nil; base.path == "" {
+		p.typ = nil
+		if base.path == "" {
 			p.path = "[0]"
 		}
 		p.path += "." + name

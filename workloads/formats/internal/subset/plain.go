@@ -66,14 +66,16 @@ func (r *Reader) readPlain(line string) bool {
 	name, size, allocates := strings.Cut(line, " = malloc(")
 	c := workloads.Call{Func: workloads.Malloc, Line: r.line}
 	if !allocates {
-		name, c.Func = strings.TrimPrefix(line, "free("), workloads.Free
+		name = strings.TrimPrefix(line, "free(")
+		c.Func = workloads.Free
 	}
 	if !closed || len(name) == len(line) || !strings.HasPrefix(name, "p") || !isDecimal(name[1:]) {
 		return false
 	}
 	if allocates {
 		var err error
-		if c.Size, err = strconv.ParseUint(size, 10, 63); err != nil || !isDecimal(size) {
+		c.Size, err = strconv.ParseUint(size, 10, 63)
+		if err != nil || !isDecimal(size) {
 			return false
 		}
 		m.trace.Append(named(c, name))
@@ -81,7 +83,8 @@ func (r *Reader) readPlain(line string) bool {
 		return true
 	}
 	v, ok := m.loose.get(name)
-	if c.Ptr = v.ref; !ok || m.aliased {
+	c.Ptr = v.ref
+	if !ok || m.aliased {
 		return false
 	}
 	m.trace.Append(c)

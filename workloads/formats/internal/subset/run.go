@@ -88,7 +88,8 @@ func (skipped) run(m *machine)  {}
 
 func (opening) run(m *machine) {
 	if m.expectsMain && len(m.scopes) == 0 {
-		m.scopes, m.expectsMain = append(m.scopes, scope{isMain: true}), false
+		m.scopes = append(m.scopes, scope{isMain: true})
+		m.expectsMain = false
 	} else {
 		m.enter()
 	}
@@ -110,7 +111,8 @@ func (b block) run(m *machine) {
 	}
 	m.enter()
 	for _, s := range b.statements {
-		if s.run(m); m.stopped() {
+		s.run(m)
+		if m.stopped() {
 			return
 		}
 	}
@@ -160,7 +162,10 @@ func (m *machine) emit(c workloads.Call) workloads.Ref {
 	if m.allocations > workloads.MaxMoves {
 		m.trace.Pointers, m.trace.Moves = false, nil
 	}
-	c.Line, c.Text, c.Round, c.Joined = m.line, m.text, m.loops.round, len(m.pending) > 0
+	c.Line = m.line
+	c.Text = m.text
+	c.Round = m.loops.round
+	c.Joined = len(m.pending) > 0
 	m.pending = append(m.pending, c)
 	m.calls++
 	return workloads.ResultOf(m.calls)
@@ -185,7 +190,8 @@ func (m *machine) finish() {
 		if m.recalling {
 			break
 		}
-		switch c.Implied = !single; {
+		c.Implied = !single
+		switch {
 		case single && m.isPlain(c):
 			c.Text = ""
 		case single:
@@ -233,10 +239,13 @@ func (m *machine) record(move workloads.Move) {
 	case len(t.Moves) == workloads.MaxMoves:
 		t.Pointers, t.Moves = false, nil
 	default:
-		if move.After = m.calls; len(m.pending) > 0 {
+		move.After = m.calls
+		if len(m.pending) > 0 {
 			move.After, move.Kind = m.calls-1, workloads.Received
 		}
-		move.Line, move.Text, move.Round = m.line, m.statementText(), m.loops.round
+		move.Line = m.line
+		move.Text = m.statementText()
+		move.Round = m.loops.round
 		t.Moves = append(t.Moves, move)
 	}
 }

@@ -69,7 +69,8 @@ var (
 )
 
 func (s *source) begin(line string, number int) string {
-	if s.line = number; number == s.swallowed {
+	s.line = number
+	if number == s.swallowed {
 		s.host.Warn(number, "this line is part of the comment before it, which ends in a backslash")
 		s.endComment("//" + line)
 		return ""
@@ -94,7 +95,8 @@ func (s *source) skipHidden(line string) {
 		if t, length, err := cutToken(line); err == nil && t.kind == stringToken {
 			size = length
 		}
-		if line = line[size:]; strings.HasPrefix(line, "/*") {
+		line = line[size:]
+		if strings.HasPrefix(line, "/*") {
 			line = s.SkipComments(line)
 		}
 	}
@@ -172,7 +174,8 @@ func (s *source) define(directive, rest string) {
 		return
 	}
 	m := s.readMacro(name, body)
-	if s.macros[name] = m; m.unusable == "" {
+	s.macros[name] = m
+	if m.unusable == "" {
 		s.declare(strings.TrimSpace("#define " + name + " " + spell(m.tokens)))
 	} else {
 		s.declare("#undef " + name)

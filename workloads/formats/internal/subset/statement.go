@@ -158,7 +158,8 @@ func (p *parser) loop() *loop {
 	l.steps = p.clauses(")")
 	l.written = p.since(start)
 	l.counter = l.findCounter()
-	if p.goOn(); p.peek(0).kind == endToken {
+	p.goOn()
+	if p.peek(0).kind == endToken {
 		p.unexpected("the loop's body")
 	}
 	l.body = p.statement()

@@ -56,8 +56,11 @@ func (s *source) tokenize(tokens []token, line string) []token {
 		if err != nil {
 			refuse(s.line, "%s", err)
 		}
-		t.raw, t.line, t.spaced = rest[:size], int32(s.line), len(rest) != after
-		tokens, rest = append(tokens, t), rest[size:]
+		t.raw = rest[:size]
+		t.line = int32(s.line)
+		t.spaced = len(rest) != after
+		tokens = append(tokens, t)
+		rest = rest[size:]
 		after = len(rest)
 	}
 	return tokens
@@ -146,7 +149,8 @@ func cutLiteral(s string, kind tokenKind, closers string) (token, int, error) {
 			if err != nil {
 				return token{}, 0, err
 			}
-			data, at = append(data, escaped), at+1+size
+			data = append(data, escaped)
+			at = at + 1 + size
 			continue
 		case len(closers) > 1 && (r == '‘' || r == '’'):
 			r = '\'' // whatever curled the quotes curled this too
@@ -166,7 +170,9 @@ func cutEscape(s string) (b byte, size int, err error) {
 	}
 	from, base, digits := 0, 8, "01234567"
 	if s[0] == 'x' || s[0] == 'X' {
-		from, base, digits = 1, 16, "0123456789abcdefABCDEF"
+		from = 1
+		base = 16
+		digits = "0123456789abcdefABCDEF"
 	}
 	for size = from; size < min(len(s), 3) && strings.IndexByte(digits, s[size]) >= 0; {
 		size++
