@@ -5,6 +5,7 @@ import (
 	"sort"
 
 	"heapscope/alloc"
+	"heapscope/workloads"
 )
 
 // A Lane is one heap of a [Player]. Its Heap is in the state that Frame describes.
@@ -18,6 +19,19 @@ type Lane struct {
 
 // Frame returns the frame that the lane stands at.
 func (l *Lane) Frame() Frame { return l.frame }
+
+// Stats returns the heap's statistics as far as the frames have shown them. In the middle of a call
+// they can differ from the heap's own: the heap counts a whole search at once, and raises its peak
+// only when the call returns.
+func (l *Lane) Stats() alloc.Stats {
+	stats, f := l.Heap.Stats(), &l.frame
+	stats.Searched -= f.Search.Count - f.Probed
+	// A realloc holds its old and new blocks together for a moment, which the peak doesn't count.
+	if !f.Last() && !f.Between() && l.Trace.Call(f.Call).Func != workloads.Realloc {
+		stats.PeakPayload = max(stats.PeakPayload, stats.Requested)
+	}
+	return stats
+}
 
 func (l *Lane) seek(to Position) {
 	if to.Call != l.frame.Call || to.Index < l.frame.Index {

@@ -33,7 +33,8 @@ func (r *Runner) LeakSites() (sites []LeakSite) {
 			sites = append(sites, LeakSite{File: cmp.Or(r.Trace.FileOf(c), r.Trace.Name), Line: c.Line, First: b})
 		}
 		site := &sites[indexes[where]]
-		site.Blocks, site.Bytes = site.Blocks+1, site.Bytes+b.Requested()
+		site.Blocks++
+		site.Bytes += b.Requested()
 	}
 	slices.SortFunc(sites, func(a, b LeakSite) int {
 		return cmp.Or(b.Bytes-a.Bytes, cmp.Compare(a.File, b.File), a.Line-b.Line)

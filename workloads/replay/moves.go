@@ -165,7 +165,8 @@ func (n *narrator) showMoves(r *Runner) {
 		m := r.move()
 		var expired []string
 		for m.Kind == workloads.Expired {
-			if expired = append(expired, m.Slot.Name); !r.due(n.at.Call, false) ||
+			expired = append(expired, m.Slot.Name)
+			if !r.due(n.at.Call, false) ||
 				r.Trace.Moves[r.moved].Kind != m.Kind {
 				break
 			}

@@ -64,7 +64,8 @@ func TestPointersAreFollowed(t *testing.T) {
 				losses = append(losses, fmt.Sprint(f.Call, ":", f.Lost))
 			}
 			seen, places = append(seen, f.Sentence+glimpse(lane)), append(places, f.Position)
-			if said = said || strings.Contains(f.Sentence, want.says); f.Step == Closing {
+			said = said || strings.Contains(f.Sentence, want.says)
+			if f.Step == Closing {
 				if glimpse(lane) != want.end || strings.Join(losses, " ") != want.losses || !said {
 					t.Errorf("%q ends with %s after losses %v, and says\n%s", script, glimpse(lane), losses,
 						strings.Join(seen, "\n"))
@@ -73,7 +74,8 @@ func TestPointersAreFollowed(t *testing.T) {
 			}
 		}
 		for i, at := range slices.Backward(places) {
-			if p.Seek(at); lane.Frame().Sentence+glimpse(lane) != seen[i] {
+			p.Seek(at)
+			if lane.Frame().Sentence+glimpse(lane) != seen[i] {
 				t.Errorf("%q: going back to %v shows %s, not %s", script, at,
 					lane.Frame().Sentence+glimpse(lane), seen[i])
 			}
@@ -85,10 +87,12 @@ func TestAFieldsPointerIsInTheBytes(t *testing.T) {
 	trace, heaps := open(t, "char **v = malloc(16);\nchar *s = strdup(\"hi\");\nv[1] = s + 1;")
 	p := newPlayer(t, trace, heaps[0])
 	field := func() uint64 { return binary.LittleEndian.Uint64(p.Lanes[0].Heap.Bytes(4+8, 8)) }
-	if p.Seek(After(3)); field() != 24+1 || string(p.Lanes[0].Heap.Bytes(24, 3)) != "hi\x00" {
+	p.Seek(After(3))
+	if field() != 24+1 || string(p.Lanes[0].Heap.Bytes(24, 3)) != "hi\x00" {
 		t.Errorf("the field holds %d", field())
 	}
-	if p.Seek(After(2)); field() != 0 {
+	p.Seek(After(2))
+	if field() != 0 {
 		t.Errorf("before its assignment the field holds %d", field())
 	}
 }
@@ -96,7 +100,8 @@ func TestAFieldsPointerIsInTheBytes(t *testing.T) {
 func TestALogSaysNothingOfPointers(t *testing.T) {
 	trace, heaps := open(t, "a 0 8\na 0 8\n")
 	p := newPlayer(t, trace, heaps[0])
-	if p.Seek(After(2)); glimpse(p.Lanes[0]) != "[p0] [p0]" {
+	p.Seek(After(2))
+	if glimpse(p.Lanes[0]) != "[p0] [p0]" {
 		t.Error(glimpse(p.Lanes[0]))
 	}
 }

@@ -36,7 +36,8 @@ func (l *Lane) narrate(yield func(Frame) bool) {
 	r := l.Runner
 	n := &narrator{Teller: r.teller(), at: Position{Call: r.done + 1}, yield: yield}
 	n.showRefusals()
-	if n.showMoves(r); n.stopped {
+	n.showMoves(r)
+	if n.stopped {
 		return
 	}
 	if !r.More() {
@@ -75,7 +76,9 @@ func (n *narrator) showAt(f Frame, pointer int, sentence string) {
 	if n.stopped {
 		return
 	}
-	f.Position, f.Pointer, f.Need = n.at, pointer, n.need
+	f.Position = n.at
+	f.Pointer = pointer
+	f.Need = n.need
 	f.Sentence, f.Lost = sentence+n.postscript, f.Lost+n.lost
 	if f.Stage != alloc.NoStage && n.postscript == "" {
 		f.Brief = n.Brief(f.Stage, f.Focus)
@@ -194,7 +197,8 @@ func (n *narrator) showShift(b alloc.Block, by int) {
 }
 
 func (n *narrator) showHeaderRead(e alloc.Event) {
-	if n.old = e.Block; !n.Heap.Knows(alloc.Metadata) {
+	n.old = e.Block
+	if !n.Heap.Knows(alloc.Metadata) {
 		return
 	}
 	header := n.Heap.Config().HeaderSize()

@@ -55,7 +55,9 @@ func (n *narrator) showProbe(s alloc.Search, i int, leader alloc.Block) alloc.Bl
 	case prose.InUse:
 		f.Step = Pass
 	case prose.Fits, prose.Leads:
-		f.Step, f.Stage, leader = Fit, alloc.StageChoose, f.Focus
+		f.Step = Fit
+		f.Stage = alloc.StageChoose
+		leader = f.Focus
 	}
 	f.Other = leader
 	n.show(f, n.Probe(s, i, n.call.Bytes(), verdict))

@@ -79,7 +79,8 @@ func TestFiguresBelongToTheFrame(t *testing.T) {
 func TestLongSearchTakesFewFrames(t *testing.T) {
 	trace, heaps := open(t, "heap csapp\n"+strings.Repeat("malloc(8)\n", 3000))
 	p := newPlayer(t, trace, heaps...)
-	if p.Seek(After(3000)); p.Position().Index > 8 || p.Lanes[0].Frame().Outcome.Searched != 3000 {
+	p.Seek(After(3000))
+	if p.Position().Index > 8 || p.Lanes[0].Frame().Outcome.Searched != 3000 {
 		t.Errorf("%d frames for %d probes", p.Position().Index+1, p.Lanes[0].Frame().Outcome.Searched)
 	}
 }
@@ -108,7 +109,8 @@ func TestSeekingAgreesWithPlaying(t *testing.T) {
 			i := 1 + random.IntN(len(positions)-1)
 			p.Seek(positions[i])
 			there := fingerprint(lane)
-			if p.Back(); there != prints[i] || fingerprint(lane) != prints[i-1] {
+			p.Back()
+			if there != prints[i] || fingerprint(lane) != prints[i-1] {
 				t.Fatalf("%s: %v, or the frame before, differs after a seek", design, positions[i])
 			}
 		}

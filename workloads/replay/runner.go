@@ -89,7 +89,9 @@ func (r *Runner) step(o *Outcome) {
 	for r.due(r.done, false) {
 		r.move()
 	}
-	o.Call, o.Number, o.Freed = r.Trace.Call(r.done), r.done, 0
+	o.Call = r.Trace.Call(r.done)
+	o.Number = r.done
+	o.Freed = 0
 	o.Argument = r.pointer(o.Ptr)
 	owner, searched := r.owner(o.Argument), r.Heap.Counts().Searched
 	var err error

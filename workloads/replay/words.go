@@ -2,6 +2,7 @@ package replay
 
 import (
 	"heapscope/alloc"
+	"heapscope/internal/family"
 	"heapscope/internal/text"
 	"heapscope/workloads/replay/internal/prose"
 )
@@ -21,10 +22,10 @@ func (r *Runner) Remedy(o Outcome) (alloc.Remedy, string) {
 }
 
 // Decode writes a field's value as a person would read it, with addresses in decimal.
-func Decode(f alloc.Field, value uint64) string { return prose.Decode(text.Decimal, f, value) }
+func Decode(f alloc.Field, value uint64) string { return family.Decode(text.Decimal, f, value) }
 
 // Decode is the package's [Decode], with addresses as the runner's sentences have them.
-func (r *Runner) Decode(f alloc.Field, value uint64) string { return prose.Decode(r.radix, f, value) }
+func (r *Runner) Decode(f alloc.Field, value uint64) string { return family.Decode(r.radix, f, value) }
 
 // Hex reports whether the sentences have their addresses in hexadecimal.
 func (p *Player) Hex() bool { return p.Lanes[0].radix == text.Hex }

@@ -85,7 +85,8 @@ func (t *Tracker) apply(move workloads.Move) {
 	if i, ok := t.indexes[slot]; ok {
 		t.slots[i] = held
 	} else {
-		t.indexes[slot], t.slots = len(t.slots), append(t.slots, held)
+		t.indexes[slot] = len(t.slots)
+		t.slots = append(t.slots, held)
 	}
 }
 
@@ -139,7 +140,8 @@ func (s *State) walk(acceptable func(name string, p alloc.Pointer) bool) {
 			}
 			s.names[p.Call] = shortened(name, p.Call)
 		}
-		seen[p.Call], queue = true, append(queue, p)
+		seen[p.Call] = true
+		queue = append(queue, p)
 	}
 	for _, v := range s.Variables {
 		visit(v.Slot.Name, v.Pointer)

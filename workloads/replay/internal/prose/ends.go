@@ -102,11 +102,8 @@ func (t Teller) aftermath(old, hole alloc.Block) string {
 		return "It touches another hole, but this heap never merges."
 	case config.Coalesce == alloc.Deferred:
 		return "It touches another hole, but merging waits until a search fails."
-	case t.family() == alloc.BuddyFamily:
-		return fmt.Sprintf("It touches another hole, but only its whole buddy, at %s, could merge with it.",
-			t.addr(hole.Addr^hole.Size))
 	}
-	return "It touches another hole, but they are not in that order in the list, so they don't merge."
+	return t.own().NotMerged(t.words(), hole)
 }
 
 // Uneventful ends a call that neither got a block nor gave one back.

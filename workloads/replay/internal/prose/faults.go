@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"heapscope/alloc"
+	"heapscope/internal/family"
 	"heapscope/internal/text"
 	"heapscope/workloads"
 )
@@ -247,7 +248,7 @@ func (t Teller) corruption(o Outcome) string {
 	write := t.Trace.Call(d.Write)
 	return fmt.Sprintf("%s has to read %s, but the %s on line %d damaged it: the %s at address %s is %s, not %s.",
 		o.Func, t.partOf(d), write.Func, write.Line, d.Kind, t.addr(d.Addr),
-		Decode(t.Radix, d.Field, d.Found), Decode(t.Radix, d.Field, d.Want))
+		family.Decode(t.Radix, d.Field, d.Found), family.Decode(t.Radix, d.Field, d.Want))
 }
 
 func (t Teller) partOf(d alloc.Damage) string {

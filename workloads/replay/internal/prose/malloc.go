@@ -8,40 +8,15 @@ import (
 	"heapscope/internal/text"
 )
 
-// Sized works out the block that a request needs, in the order that the design does.
+// Sized works out the size of the block that a request needs.
 func (t Teller) Sized(request, need int) string {
-	config := t.Heap.Config()
-	sum := request + config.Overhead()
-	metadata := text.A(t.bytes(config.HeaderSize())) + " header"
-	if footer := config.Overhead() - config.HeaderSize(); footer > 0 {
-		metadata += " and " + text.A(t.bytes(footer)) + " footer"
-	} else if config.FreeFooters {
-		metadata += " and no footer"
+	switch need {
+	case request:
+		return fmt.Sprintf("There is no header and no rounding, so the block is just the %s asked for.", t.bytes(need))
+	case request + t.Heap.Config().Overhead():
+		return fmt.Sprintf("%s plus %s: a block of %s.", t.size(request), t.words().Metadata(), t.bytes(need))
 	}
-	asked, block := t.size(request), t.bytes(need)
-	switch {
-	case need == request:
-		return fmt.Sprintf("There is no header and no rounding, so the block is just the %s asked for.", block)
-	case config.Headerless && need < 2*request:
-		return fmt.Sprintf("There is no header. %s rounds up to a power of two: a block of %s.", asked, block)
-	case config.Headerless:
-		return fmt.Sprintf("There is no header, but the smallest block is %s, so %s gets that.", block, asked)
-	case sum == request:
-		return fmt.Sprintf("%s rounds up to a multiple of %d, and there is no header: a block of %s.",
-			asked, config.Align, block)
-	case need == sum:
-		return fmt.Sprintf("%s plus %s: a block of %s.", asked, metadata, block)
-	case t.family() == alloc.OSTEPFamily:
-		return fmt.Sprintf("%s rounds up to %s, plus %s: a block of %s.",
-			asked, t.size(need-config.Overhead()), metadata, block)
-	}
-	why := fmt.Sprintf("which rounds up to a multiple of %d:", config.Align)
-	if t.family() == alloc.BuddyFamily && need < 2*sum {
-		why = "which rounds up to a power of two:"
-	} else if t.family() == alloc.BuddyFamily || need-sum >= config.Align {
-		why = "but the smallest block is"
-	}
-	return fmt.Sprintf("%s plus %s is %s, %s %s.", asked, metadata, t.size(sum), why, block)
+	return t.own().Rounded(t.words(), request, need)
 }
 
 // Swept begins a deferred sweep.
@@ -49,48 +24,18 @@ func (Teller) Swept() string {
 	return "The search failed, so now the merging that was put off is done, in one sweep."
 }
 
-// Grew tells of new memory.
-func (t Teller) Grew(hole alloc.Block) string {
-	size, addr := t.bytes(hole.Size), t.addr(hole.Addr)
-	switch t.family() {
-	case alloc.RecordedFamily:
-		return fmt.Sprintf("%s takes %s from the system, at %s.", t.allocator(), size, addr)
-	case alloc.TableFamily:
-		return fmt.Sprintf("No entry fits, so add one for %s of fresh bytes at the high-water mark, %s.", size, addr)
-	case alloc.ArenaFamily:
-		return fmt.Sprintf("Nothing fits, so get a new arena from the system. Its one hole is at %s.", addr)
-	}
-	return fmt.Sprintf("Nothing fits, so the heap grows by %s at its end.", size)
-}
+// Grew tells of the hole that new memory has made.
+func (t Teller) Grew(hole alloc.Block) string { return t.own().Grew(t.words(), hole) }
 
 // Shrank tells of memory that a recorded allocator gave back.
 func (t Teller) Shrank(b alloc.Block) string {
 	return fmt.Sprintf("%s gives the %s at %s back to the system.", t.allocator(), t.bytes(b.Size), t.addr(b.Addr))
 }
 
-// Split tells of a block cut in two. The rest is inherited if it has kept the place
-// in the list of the hole that was split.
-func (t Teller) Split(kept, rest alloc.Block, inherited bool) string {
-	at := t.addr(rest.Addr)
-	if t.family() == alloc.BuddyFamily {
-		return fmt.Sprintf("Halve the block of %s. The upper half, at %s, is the buddy, and joins the list for %s.",
-			t.bytes(2*kept.Size), at, t.size(rest.Size))
-	}
-	gets := "gets its own header"
-	switch family := t.family(); {
-	case family == alloc.NodesFamily:
-		gets = "gets its own node"
-	case family == alloc.TableFamily:
-		gets = "gets its own entry"
-	case t.design().Listed() && inherited:
-		gets = "keeps the hole's place in the list"
-	case t.design().Listed():
-		gets = "joins " + t.listFor(rest)
-	case family == alloc.TagsFamily:
-		gets = "gets its own tags"
-	}
-	return fmt.Sprintf("Split: %s takes the first %s. The rest, at %s, holds %s and %s.",
-		t.name(kept.Call), t.bytes(kept.Size), at, t.holds(rest), gets)
+// Split tells of a hole that has been cut in two. keptPlace is true if the rest of the hole stands
+// where the whole hole stood in the free list.
+func (t Teller) Split(taken, rest alloc.Block, keptPlace bool) string {
+	return t.own().Split(t.words(), taken, rest, keptPlace)
 }
 
 // Marked tells why a hole was handed out whole.
@@ -105,11 +50,10 @@ func (t Teller) Marked(b alloc.Block, need int) string {
 	case t.Heap.Entries() == s.Live+s.Holes:
 		return fmt.Sprintf("The table has no entry for the other %s, so there is no split. Mark it all used.",
 			t.bytes(rest))
-	case t.family() == alloc.BuddyFamily:
-		rest = b.Size / 2
+
 	}
 	return fmt.Sprintf("The rest would be %s, and the least worth splitting off is %s. Mark the whole hole used%s.",
-		t.bytes(rest), t.size(t.Heap.Config().MinSplit), andNext)
+		t.bytes(t.own().Leftover(b, need)), t.size(t.Heap.Config().MinSplit), andNext)
 }
 
 // Shifted tells of the table's rows that have moved: down by +1, or up by -1.

@@ -87,7 +87,8 @@ func (t Teller) Lost(blocks []alloc.Block, c workloads.Call, number int) string 
 	bytes := 0
 	var lines []int
 	for _, b := range blocks {
-		bytes, lines = bytes+b.Requested(), append(lines, t.line(b))
+		bytes += b.Requested()
+		lines = append(lines, t.line(b))
 	}
 	slices.Sort(lines)
 	var from []string

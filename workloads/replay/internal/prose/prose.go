@@ -1,25 +1,33 @@
-// Package prose has the sentences that tell what a heap is doing. Each is about
-// the heap as it is at that moment. Nothing here runs a call or moves a heap.
+// Package prose writes the sentences that tell what a heap is doing. Each sentence describes the heap as
+// it is at that moment. Nothing here runs a call or changes a heap. The sentences that differ from one
+// family of designs to another come from package family.
 package prose
 
 import (
 	"fmt"
-	"math"
 	"strings"
 
 	"heapscope/alloc"
+	"heapscope/internal/family"
 	"heapscope/internal/text"
 	"heapscope/workloads"
 )
 
-// A Teller speaks of one run of a trace.
+// A Teller writes the sentences for one run of a trace.
 type Teller struct {
 	Trace *workloads.Trace
 	Heap  *alloc.Heap
 	Past  Past
 	Radix text.Radix
-	Name  func(call int) string // what its block goes by
+	Name  func(call int) string // returns the name of the block that a call allocated
 }
+
+func (t Teller) words() family.Words {
+	return family.Words{Heap: t.Heap, Radix: t.Radix, Unit: t.unit(), NameOf: t.Name}
+}
+
+// own returns the sentences that belong to the heap's family of designs.
+func (t Teller) own() *family.Prose { return &family.Of(t.design()).Prose }
 
 // Past is what became of the earlier calls.
 type Past interface {
@@ -39,19 +47,17 @@ type Outcome struct {
 	Fault    *alloc.Fault
 }
 
-func (t Teller) addr(addr int) string       { return t.unit().Addr(t.Radix, addr) }
+func (t Teller) addr(addr int) string       { return t.words().Addr(addr) }
 func (t Teller) unit() text.Unit            { return text.Unit(t.Trace.Unit) }
 func (t Teller) bytes(n int) string         { return t.unit().Bytes(n) }
 func (t Teller) request(n uint64) string    { return t.unit().Request(n) }
 func (t Teller) size(n int) string          { return t.unit().Int(n) } // with no B
-func (t Teller) holds(b alloc.Block) string { return t.bytes(t.Heap.Capacity(b)) }
+func (t Teller) holds(b alloc.Block) string { return t.words().Holds(b) }
 func (t Teller) line(b alloc.Block) int     { return t.Trace.Call(b.Call).Line }
 func (t Teller) design() alloc.Design       { return t.Heap.Config().Design }
-func (t Teller) family() alloc.Family       { return t.design().Family() }
 func (t Teller) recorded() bool             { return !t.Heap.Knows(alloc.FreeList) }
 
-// name keeps a long variable from crowding a sentence out.
-func (t Teller) name(call int) string { return text.Clip(t.Name(call), 32) }
+func (t Teller) name(call int) string { return t.words().Name(call) }
 
 // where is a call's line, with its file if the trace is a recording.
 func (t Teller) where(call int) string { return text.Clip(t.Trace.Where(t.Trace.Call(call)), 40) }
@@ -80,8 +86,7 @@ func (t Teller) opener(call int) string {
 	return t.name(call)
 }
 
-// allocator is whose record the heap follows.
-func (t Teller) allocator() string { return text.Safe(text.Clip(t.Heap.Config().Record.Name(), 32)) }
+func (t Teller) allocator() string { return t.words().Allocator() }
 
 // partition names the one that holds an address, after some words, if there are partitions.
 func (t Teller) partition(before string, addr int) string {
@@ -92,45 +97,14 @@ func (t Teller) partition(before string, addr int) string {
 	return fmt.Sprintf("%spartition %d (%s)", before, number, t.bytes(p.Size))
 }
 
-// state says what a neighbour is: "c, in use" or "a hole, at 76".
-func (t Teller) state(b alloc.Block) string {
-	if b.Used() {
-		return t.name(b.Call) + ", in use"
-	}
-	return "a hole, at " + t.addr(b.Addr)
-}
-
 // checkedBytes describes the fields that validation looks at, were a header at addr.
 func (t Teller) checkedBytes(addr int) string {
 	var parts []string
 	for _, f := range t.Heap.HeaderAt(addr) {
 		switch f.Kind {
 		case alloc.MagicCode, alloc.LetterFlag, alloc.FreeFlag, alloc.UsedFlag, alloc.Tag, alloc.PrevTag:
-			parts = append(parts, f.Kind.String()+" "+Decode(t.Radix, f, f.Found))
+			parts = append(parts, f.Kind.String()+" "+family.Decode(t.Radix, f, f.Found))
 		}
 	}
 	return strings.Join(parts, ", ")
-}
-
-// Decode writes a field's value as a person would read it.
-func Decode(radix text.Radix, f alloc.Field, value uint64) string {
-	isLink := f.Kind == alloc.NextLink || f.Kind == alloc.PrevLink
-	isCode := f.Kind == alloc.MagicCode || f.Kind == alloc.LetterFlag
-	switch {
-	case isCode && f.Size == 1 && value > ' ' && value <= '~':
-		return fmt.Sprintf("'%c'", rune(value))
-	case isCode:
-		return fmt.Sprintf("0x%0*X", 2*f.Size, value)
-	case f.Kind == alloc.Tag:
-		return fmt.Sprintf("%d|%d", value&^1, value&1)
-	case f.Kind == alloc.PrevTag:
-		return fmt.Sprintf("%d|%d|%d", value&^3, value>>1&1, value&1)
-	case isLink && value == math.MaxUint64>>(64-8*f.Size):
-		return "NULL"
-	case value > math.MaxUint32:
-		return fmt.Sprintf("0x%X", value)
-	case isLink || f.Kind == alloc.StartAddr:
-		return radix.Addr(int(value))
-	}
-	return fmt.Sprint(value)
 }

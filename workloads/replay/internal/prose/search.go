@@ -20,28 +20,10 @@ const (
 	Beaten // it fits, but another is better
 )
 
-// className names a list by the sizes of its blocks.
-func (t Teller) className(class int) string {
-	if t.family() == alloc.BuddyFamily {
-		return t.bytes(1 << class)
-	}
-	return t.size(1<<class) + " to " + t.bytes(2<<class-1)
-}
-
-func (t Teller) listFor(hole alloc.Block) string {
-	if t.design().Classed() {
-		return "the list for " + t.className(hole.Class())
-	}
-	return "the free list"
-}
-
 // Class tells which list a search starts with, and which empty ones it passes.
 func (t Teller) Class(s alloc.Search) string {
 	own := alloc.Block{Size: s.Need}.Class()
-	sentence := fmt.Sprintf("The class for %s is %s.", t.size(s.Need), t.className(own))
-	if t.family() == alloc.BuddyFamily {
-		sentence = fmt.Sprintf("A block of %s is of order %d.", t.bytes(s.Need), own)
-	}
+	sentence := t.own().Classified(t.words(), alloc.Block{Size: s.Need})
 	if s.Count == 0 {
 		return sentence + " That list is empty, and so is every larger one."
 	}
@@ -50,12 +32,12 @@ func (t Teller) Class(s alloc.Search) string {
 	case 0:
 		return sentence + " That list is not empty."
 	case 1:
-		return sentence + " That list is empty, so go on to " + t.listFor(first) + "."
+		return sentence + " That list is empty, so go on to " + t.words().ListFor(first) + "."
 	case 2:
-		return sentence + " That list and the next are empty, so go on to " + t.listFor(first) + "."
+		return sentence + " That list and the next are empty, so go on to " + t.words().ListFor(first) + "."
 	}
 	return fmt.Sprintf("%s That list and the next %d are empty, so go on to %s.",
-		sentence, first.Class()-own-1, t.listFor(first))
+		sentence, first.Class()-own-1, t.words().ListFor(first))
 }
 
 // NothingToSearch tells of a search of an empty list.
@@ -85,13 +67,13 @@ func (t Teller) Probe(s alloc.Search, i int, request uint64, v Verdict) string {
 func (t Teller) lead(s alloc.Search, i int) string {
 	switch b := s.Probe(i); {
 	case i > 0 && t.design().Classed() && s.Probe(i-1).Class() != b.Class():
-		return "On to " + t.listFor(b) + ". "
+		return "On to " + t.words().ListFor(b) + ". "
 	case i > 0:
 		return ""
 	case b == t.Heap.Rover():
 		return "Search from the rover. "
 	case t.design().Listed():
-		return "Search " + t.listFor(b) + ". "
+		return "Search " + t.words().ListFor(b) + ". "
 	}
 	return "Search from the start. "
 }

@@ -1,0 +1,205 @@
+package family
+
+import (
+	"fmt"
+	"slices"
+
+	"heapscope/alloc"
+)
+
+// This file builds malloc, free and realloc as pseudo-code. They are not written in C on purpose,
+// because the C is what students are asked to write. A line must fit in 36 columns.
+
+// A Line of pseudo-code is highlighted while the engine is at one of its stages.
+type Line struct {
+	Text   string
+	Stages []alloc.Stage
+}
+
+// A Routine is a function in pseudo-code.
+type Routine []Line
+
+func (r *Routine) add(text string, stages ...alloc.Stage) { *r = append(*r, Line{text, stages}) }
+
+// LineOf returns the index of the line that is highlighted at a stage, or -1 if there is none.
+func (r Routine) LineOf(stage alloc.Stage) int {
+	return slices.IndexFunc(r, func(l Line) bool { return slices.Contains(l.Stages, stage) })
+}
+
+// Code has the parts of the pseudo-code that a family can replace.
+type Code struct {
+	sizeFormula func(alloc.Config) string // how malloc works out the block's size from n
+	searchItem  string                    // what a search walks over, if there is no free list
+	growth      string                    // what malloc does when nothing fits; empty if it just fails
+	findBlock   func(alloc.Config) string // how free gets from p to its block
+
+	split   func(*Routine, alloc.Config)
+	release func(*Routine, alloc.Config)
+	merge   func(*Routine, alloc.Config)
+}
+
+func defaultCode() Code {
+	return Code{
+		sizeFormula: roundedSum,
+		searchItem:  "block",
+		findBlock:   stepBackToHeader,
+		split:       splitOffTheRest,
+		release:     markFree,
+		merge:       mergeNeighbours("look at the node before b", "look at the node after b"),
+	}
+}
+
+// Malloc returns a design's malloc.
+func Malloc(c alloc.Config) Routine { return allocation(c, "") }
+
+// Calloc returns a design's calloc, which is its malloc with one more step.
+func Calloc(c alloc.Config) Routine { return allocation(c, "zero the payload; ") }
+
+func allocation(c alloc.Config, lastStep string) (r Routine) {
+	code := Of(c.Design).Code
+	r.add("need = "+code.sizeFormula(c), alloc.StageSize)
+	r.addSearch(c, code.searchItem)
+	if c.Coalesce == alloc.Deferred {
+		r.add("none? merge holes, search again", alloc.StageSweep)
+	}
+	if code.growth == "" {
+		r.add("none? return NULL", alloc.StageFail)
+	} else {
+		r.add("none? b = "+code.growth+", or fail", alloc.StageGrow, alloc.StageFail)
+	}
+	if hasLinksInHoles(c) {
+		r.add("unlink b", alloc.StageUnlink)
+	}
+	code.split(&r, c)
+	r.add(lastStep+"return b"+plus(c.HeaderSize()), alloc.StageZero, alloc.StageReturn)
+	return r
+}
+
+func (r *Routine) addSearch(c alloc.Config, item string) {
+	indent, from, test := "", "", "b is free and fits"
+	if c.Design.Listed() {
+		item, test = "hole", "b fits"
+	}
+	if c.Design.Classed() {
+		r.add("for each list, from need's own up:", alloc.StageClass)
+		indent = "  "
+	}
+	choice := "if " + test + ": take it"
+	switch c.Policy {
+	case alloc.NextFit:
+		from = ", from the rover"
+	case alloc.BestFit:
+		choice = "keep the tightest b that fits"
+	case alloc.WorstFit:
+		choice = "keep the largest b that fits"
+	}
+	r.add(fmt.Sprintf("%sfor each %s b%s:", indent, item, from), alloc.StageSearch)
+	r.add(indent+"  "+choice, alloc.StageChoose)
+}
+
+// Free returns a design's free.
+func Free(c alloc.Config) (r Routine) {
+	code := Of(c.Design).Code
+	r.add("check that p is in the heap", alloc.StageBounds)
+	r.add(code.findBlock(c), alloc.StageHeader)
+	code.release(&r, c)
+	if c.Coalesce == alloc.Immediate {
+		code.merge(&r, c)
+	}
+	if hasLinksInHoles(c) {
+		r.add("push b on its list: "+string(c.Order), alloc.StageLink)
+	}
+	r.add(lastLineOfFree[c.Coalesce], alloc.StageReturn)
+	return r
+}
+
+var lastLineOfFree = map[alloc.Coalescing]string{
+	alloc.Immediate: "return",
+	alloc.Deferred:  "return; merging is put off",
+	alloc.Never:     "return; it never merges",
+}
+
+// Realloc returns a design's realloc.
+func Realloc(c alloc.Config) (r Routine) {
+	r.add("check p as free does; b = its block", alloc.StageBounds, alloc.StageHeader)
+	r.add("need = "+Of(c.Design).Code.sizeFormula(c), alloc.StageSize)
+	if c.Realloc == alloc.InPlace {
+		r.add("if b and the hole after it fit:")
+		r.add("  resize b; free what is left over", alloc.StageResize)
+		r.add("  and keep p")
+	}
+	r.add("new = malloc(n), or return NULL", alloc.StageFail)
+	r.add("copy the old bytes to new", alloc.StageCopy)
+	r.add("free(p)")
+	r.add("return the pointer", alloc.StageReturn)
+	return r
+}
+
+// Load returns what a program's read does. The allocator is not called at all.
+func Load() Routine { return byteLoop("read") }
+
+// Store returns what a program's write does.
+func Store() Routine { return byteLoop("store") }
+
+func byteLoop(verb string) (r Routine) {
+	r.add("for each byte:")
+	r.add("  "+verb+" it; nothing checks where", alloc.StageWrite)
+	return r
+}
+
+// hasLinksInHoles reports whether holes must be linked into a list and unlinked from it.
+func hasLinksInHoles(c alloc.Config) bool {
+	return c.Design.Listed() && Of(c.Design).Drawing.Bookkeeping != InListEntries
+}
+
+// plus returns " + n", or nothing if n is 0.
+func plus(n int) string {
+	if n == 0 {
+		return ""
+	}
+	return fmt.Sprint(" + ", n)
+}
+
+func roundedSum(c alloc.Config) string {
+	if c.Align == 1 {
+		return "n" + plus(c.Overhead())
+	}
+	return fmt.Sprintf("round_up(n%s, %d)", plus(c.Overhead()), c.Align)
+}
+
+const lookUpBlock = "b = p's block; check it is used"
+
+func stepBackToHeader(c alloc.Config) string {
+	if c.HeaderSize() == 0 {
+		return lookUpBlock
+	}
+	return fmt.Sprintf("b = p - %d; check its header", c.HeaderSize())
+}
+
+func splitOffTheRest(r *Routine, c alloc.Config) {
+	r.addSplit(c)
+	r.addNoSplit()
+}
+
+func (r *Routine) addSplit(c alloc.Config) {
+	r.add(fmt.Sprintf("if size(b) - need >= %d:", c.MinSplit))
+	r.add("  split: b used, the rest a hole", alloc.StageSplit)
+}
+
+func (r *Routine) addNoSplit() { r.add("else: mark all of b used", alloc.StageMark) }
+
+func markFree(r *Routine, _ alloc.Config) { r.add("mark b free", alloc.StageRelease) }
+
+// mergeNeighbours makes the merging step from the two lines that find a block's neighbours.
+func mergeNeighbours(lookBefore, lookAfter string) func(*Routine, alloc.Config) {
+	return func(r *Routine, c alloc.Config) {
+		merge := "  if it is free: merge"
+		if hasLinksInHoles(c) {
+			merge = "  if free: unlink it, and merge"
+		}
+		r.add(lookBefore, alloc.StageLookBefore)
+		r.add(merge, alloc.StageMergeBefore)
+		r.add(lookAfter, alloc.StageLookAfter)
+		r.add(merge, alloc.StageMergeAfter)
+	}
+}
