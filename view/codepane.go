@@ -4,124 +4,128 @@ import (
 	"strings"
 
 	"heapscope/alloc"
+	"heapscope/internal/canvas"
+	"heapscope/internal/family"
+	"heapscope/view/internal/moment"
 	"heapscope/workloads"
 	"heapscope/workloads/replay"
 )
 
-// longestCode is the lines of the heap's longest routine, or 0 if its code is unknown.
-func (p *painter) longestCode() int {
-	config := p.heap.Config()
-	if !p.heap.Knows(alloc.Searches) {
+// The codePane shows a design's pseudo-code, with the line that the frame is on highlighted.
+type codePane struct{ *moment.Moment }
+
+// A codeLength remembers how long a heap's longest routine is, since the layout asks for every frame.
+type codeLength struct {
+	config alloc.Config
+	lines  int
+}
+
+func (c *codeLength) of(heap *alloc.Heap) int {
+	if !heap.Knows(alloc.Searches) {
 		return 0
 	}
-	if c := p.Cache; c.coded != config {
-		c.coded = config
-		c.codeLines = max(len(mallocCode(config, false)), len(freeCode(config)), len(reallocCode(config)))
+	if config := heap.Config(); c.config != config {
+		c.config = config
+		c.lines = max(len(family.Malloc(config)), len(family.Free(config)), len(family.Realloc(config)))
 	}
-	return p.Cache.codeLines
+	return c.lines
 }
 
-// code returns the routine that the frame is in, and its line, or -1. Between calls
-// it is malloc. A realloc goes into malloc and free as it calls them.
-func (p *painter) code() (title string, r routine, line int) {
-	config, f := p.heap.Config(), p.frame
-	if !p.inCall() {
-		return "malloc(n)", mallocCode(config, false), -1
+// routine returns the routine that the frame is in, and the index of its current line. Between calls
+// it returns malloc, and -1.
+func (p codePane) routine() (title string, r family.Routine, line int) {
+	if !p.InCall() {
+		return "malloc(n)", family.Malloc(p.Heap.Config()), -1
 	}
-	call := p.Player.Trace.Call(f.Call)
-	stage := f.Stage
-	switch call.Func {
+	title, r = p.routineOfCall()
+	stage := p.Frame.Stage
+	if stage == alloc.StageShift && p.Frame.Shift < 0 && r.LineOf(alloc.StageSweep) >= 0 {
+		stage = alloc.StageSweep // Inside malloc, a table shifts up only when the sweep merges two holes.
+	}
+	return title, r, r.LineOf(stage)
+}
+
+func (p codePane) routineOfCall() (title string, r family.Routine) {
+	switch config, function := p.Heap.Config(), p.Trace.Call(p.Frame.Call).Func; function {
 	case workloads.Malloc:
-		title, r = "malloc(n)", mallocCode(config, false)
+		return "malloc(n)", family.Malloc(config)
 	case workloads.Calloc:
-		title = "calloc: n = count × size"
-		r = mallocCode(config, true)
+		return "calloc: n = count × size", family.Calloc(config)
 	case workloads.Free:
-		title, r = "free(p)", freeCode(config)
+		return "free(p)", family.Free(config)
 	case workloads.Realloc:
-		title, r = p.reallocCode()
+		return p.routineInRealloc()
+	case workloads.Load:
+		return function.String(), family.Load()
 	default:
-		title = call.Func.String()
-		r = writeCode(call.Func == workloads.Load)
+		return function.String(), family.Store()
 	}
-	if stage == alloc.StageShift && f.Shift < 0 && f.Need > 0 && title != "free, for realloc" {
-		stage = alloc.StageSweep // malloc's only merges
-	}
-	return title, r, r.lineOf(stage)
 }
 
-func (p *painter) reallocCode() (string, routine) {
-	config, f := p.heap.Config(), p.frame
-	own, malloc := reallocCode(config), mallocCode(config, false)
+// routineInRealloc follows a realloc into the malloc and the free that it calls.
+func (p codePane) routineInRealloc() (title string, r family.Routine) {
+	config, f := p.Heap.Config(), p.Frame
+	realloc, malloc := family.Realloc(config), family.Malloc(config)
 	switch {
-	case own.lineOf(f.Stage) >= 0:
-		return "realloc(p, n)", own
-	case malloc.lineOf(f.Stage) >= 0 && (f.Shift >= 0 || config.Coalesce == alloc.Deferred):
+	case realloc.LineOf(f.Stage) >= 0:
+		return "realloc(p, n)", realloc
+	case malloc.LineOf(f.Stage) >= 0 && (f.Shift >= 0 || config.Coalesce == alloc.Deferred):
 		return "malloc, for realloc", malloc
 	}
-	return "free, for realloc", freeCode(config)
+	return "free, for realloc", family.Free(config)
 }
 
-// codePane has the routine with its current line lit: in two columns if it is too
-// long for one, and scrolled if there is no room for two.
-func (p *painter) codePane(b box) {
-	if p.watched() {
-		p.sourcePane(b)
-		return
-	}
+// draw uses two columns if the routine is too long for one, and scrolls if there is no room for two.
+func (p codePane) draw(b canvas.Box) {
 	const columnWidth = 37
-	title, r, lit := p.code()
-	inside := b.frame(faint, boldIn(strong, "Code"), in(dim, " · "+title))
-	rows, first := inside.h, 0
-	columns := []box{inside}
+	title, r, current := p.routine()
+	inside := b.Border(canvas.Faint, canvas.Strong.Bold("Code"), canvas.Dim.Text(" · "+title))
+	rows, first := inside.H, 0
+	columns := []canvas.Box{inside}
 	switch {
-	case len(r) > rows && inside.w >= 2*columnWidth && len(r) <= 2*rows:
-		left, right := inside.cutLeft(inside.w / 2)
-		columns, rows = []box{left, right}, ceilDiv(len(r), 2)
+	case len(r) > rows && inside.W >= 2*columnWidth && len(r) <= 2*rows:
+		left, right := inside.CutLeft(inside.W / 2)
+		columns = []canvas.Box{left, right}
+		rows = canvas.CeilDiv(len(r), 2)
 	case len(r) > rows:
-		first = firstShown(lit, len(r), rows)
+		first = canvas.FirstShown(current, len(r), rows)
 	}
 	for i := first; i < min(len(r), first+rows*len(columns)); i++ {
-		line := columns[(i-first)/rows].line((i - first) % rows)
-		if i != lit {
-			line.print(2, 0, in(dim, r[i].text))
-			continue
+		line := columns[(i-first)/rows].Line((i - first) % rows)
+		if i == current {
+			drawCurrentLine(line, r[i].Text, p.Frame.Step == replay.Faulted)
+		} else {
+			line.Print(2, 0, canvas.Dim.Text(r[i].Text))
 		}
-		look := style{fg: accent, bg: litHole, bold: true}
-		if p.frame.Step == replay.Faulted {
-			look = style{fg: bad, bg: badHole, bold: true}
-		}
-		line.repeat(0, 0, line.w, ' ', look)
-		line.print(0, 0, span{"▶ " + r[i].text, look})
 	}
-	b.inscribe(b.h-1, p.variables(b.w-4)...)
+	b.Footnote(p.variables(b.W - 4)...)
 }
 
-// variables are the values of the routine's names in this frame, as many as fit.
-func (p *painter) variables(width int) (spans []span) {
-	f := p.frame
-	if !p.inCall() {
+// variables writes the values that the routine's variables have in this frame, as many as fit.
+func (p codePane) variables(width int) (spans []canvas.Span) {
+	f := p.Frame
+	if !p.InCall() {
 		return nil
 	}
 	add := func(known bool, name, value string) {
-		pair := []span{in(dim, name+"="), boldIn(plain, value), {text: " "}}
-		if known && widthOf(spans...)+widthOf(pair...) <= width+1 {
+		pair := []canvas.Span{canvas.Dim.Text(name + "="), canvas.Plain.Bold(value), {Text: " "}}
+		if known && canvas.Width(spans...)+canvas.Width(pair...) <= width+1 {
 			spans = append(spans, pair...)
 		}
 	}
-	call, b := p.Player.Trace.Call(f.Call), f.Focus
+	call, b := p.Trace.Call(f.Call), f.Focus
 	if f.Stage == alloc.StageMergeBefore || f.Stage == alloc.StageMergeAfter || f.Stage == alloc.StageMergeBuddy {
 		if f.Seam == 0 {
-			b = f.Other // the one being unlinked is the neighbour
+			b = f.Other // The block that is being unlinked is the neighbour.
 		}
 	}
-	isBlock := b.Exists() && p.heap.BlockAt(b.Addr) == b && f.Stage != alloc.StageShift && f.Stage != alloc.StageWrite
+	isBlock := b.Exists() && p.Heap.BlockAt(b.Addr) == b && f.Stage != alloc.StageShift && f.Stage != alloc.StageWrite
 	checking := f.Pointer >= 0 && (f.Outcome.Fault == nil || f.Outcome.Fault.Kind != alloc.CorruptHeader)
-	add(checking, "p", p.addr(f.Pointer))
-	add(call.Func.Allocates(), "n", strings.TrimSuffix(p.unit().Request(call.Bytes()), " B"))
-	add(f.Need > 0, "need", p.sized(f.Need))
-	add(isBlock && !checking, "b", p.addr(b.Addr))
-	add(isBlock && !checking, "size(b)", p.sized(b.Size))
-	add(f.Stage == alloc.StageLookAtBuddy, "buddy", p.addr(b.Addr^b.Size))
+	add(checking, "p", p.Addr(f.Pointer))
+	add(call.Func.Allocates(), "n", strings.TrimSuffix(p.Unit().Request(call.Bytes()), " B"))
+	add(f.Need > 0, "need", p.Number(f.Need))
+	add(isBlock && !checking, "b", p.Addr(b.Addr))
+	add(isBlock && !checking, "size(b)", p.Number(b.Size))
+	add(f.Stage == alloc.StageLookAtBuddy, "buddy", p.Addr(b.Addr^b.Size))
 	return spans[:max(0, len(spans)-1)]
 }

@@ -5,142 +5,170 @@ import (
 	"slices"
 
 	"heapscope/alloc"
+	"heapscope/internal/canvas"
 	"heapscope/internal/text"
+	"heapscope/view/internal/heapmap"
+	"heapscope/view/internal/moment"
 	"heapscope/workloads/replay"
 )
 
-// compare stacks the heaps at one scale, so that equal addresses line up. The scale is
-// that for the rows that it usually has, so a long narration doesn't change it.
-func (p *painter) compare(b box, usualRows int) {
-	lanes, titles := p.Player.Lanes, p.titles()
-	addrWidth := 0
-	for _, lane := range lanes {
-		addrWidth = max(addrWidth, p.of(lane).addrWidth())
-	}
-	b = b.padded()
-	heading, rest := b.cutTop(1)
-	heading = columns(heading, fg(dim), "external", "internal", "footprint", "searched", "failed")
-	heading = withSuffix(heading, in(dim, "fragmentation:"))
-	height, usual := rest.h/len(lanes), (usualRows-1)/len(lanes)
-	for i, lane := range lanes {
-		q := p.of(lane)
-		figures, body := rest.sub(0, i*height, rest.w, height).cutTop(1)
-		q.laneFigures(figures, titles[i])
-		mapRows := usual - 1
-		if mapRows >= 6 {
-			mapRows -= 1 + min(1, mapRows/8)
-		}
-		body, sentence := body.cutTop(mapRows)
-		sentence.print(addrWidth+1, 0, q.laneSentence()...)
-		gutter, area := body.cutLeft(addrWidth + 1)
-		if area.w < 1 || area.h < 1 {
-			continue
-		}
-		s := q.fit(area.w, mapRows, true)
-		action, _ := q.action()
-		s = s.cropped(area.h, s.pos(action))
-		m := q.heapMap(area, s)
-		q.addresses(gutter, s)
-		if i == 0 {
-			x := heading.print(0, 0, in(dim, s.describe(p.unit(), 0)))
-			heading.print(x+3, 0, m.legend(heading.w-x-5)...)
+// A comparison shows several heaps, one under another. They share a scale, so equal addresses line up.
+type comparison struct {
+	player  *replay.Player
+	lanes   []*moment.Moment
+	titles  []string
+	maps    *heapmap.Cache
+	options heapmap.Options
+	brief   bool
+}
+
+// draw chooses the scale for the box's normal height, so that a long narration doesn't change it.
+func (p comparison) draw(b canvas.Box, normalRows int) {
+	heading, rest := b.Padded().CutTop(1)
+	heading = drawColumns(heading, canvas.Dim.Style(), "external", "internal", "footprint", "searched", "failed")
+	heading = drawIfRoom(heading, canvas.Dim.Text("fragmentation:"))
+	height := rest.H / len(p.lanes)
+	for i, lane := range p.lanes {
+		m := p.drawLane(rest.Sub(0, i*height, rest.W, height), lane, p.titles[i], (normalRows-1)/len(p.lanes))
+		if i == 0 && m != nil {
+			x := heading.Print(0, 0, canvas.Dim.Text(m.Describe(lane.Unit(), 0)))
+			heading.Print(x+3, 0, m.Legend(heading.W-x-5)...)
 		}
 	}
 }
 
-// withSuffix writes at the right of a line that can spare the room, and returns the rest.
-func withSuffix(line box, suffix span) box {
-	const needed = len("1 row = 4,096 B")
-	if line.w < needed+1+widthOf(suffix) {
+// drawLane draws one heap's figures, map and sentence. It returns the map, or nil if that had no room.
+func (p comparison) drawLane(b canvas.Box, lane *moment.Moment, title string, normalRows int) *heapmap.Map {
+	top, body := b.CutTop(1)
+	drawLaneFigures(top, figuresAt(lane), title)
+	mapRows := normalRows - 1
+	if mapRows >= 6 { // There is room for the heap's own sentence.
+		mapRows -= 1 + min(1, mapRows/8)
+	}
+	body, sentence := body.CutTop(mapRows)
+	sentence.Print(p.gutterWidth(), 0, p.laneSentence(lane.Frame))
+	gutter, area := body.CutLeft(p.gutterWidth())
+	if area.W < 1 || area.H < 1 {
+		return nil
+	}
+	scale := p.maps.Fit(p.player, lane.Lane, heapmap.Room{Columns: area.W, Rows: mapRows, Shared: true})
+	action, _ := lane.Action()
+	m := heapmap.Draw(area, lane, scale.Cropped(area.H, scale.Pos(action)), p.options)
+	m.DrawGutter(gutter)
+	return m
+}
+
+func (p comparison) gutterWidth() (width int) {
+	for _, lane := range p.lanes {
+		width = max(width, lane.AddrWidth+1)
+	}
+	return width
+}
+
+// drawIfRoom writes at the right of a line, unless that would crowd out the scale. It returns the
+// rest of the line.
+func drawIfRoom(line canvas.Box, suffix canvas.Span) canvas.Box {
+	const scaleWidth = len("1 row = 4,096 B")
+	if line.W < scaleWidth+1+canvas.Width(suffix) {
 		return line
 	}
-	line.printRight(0, suffix)
-	line, _ = line.cutRight(widthOf(suffix))
+	line.PrintRight(0, suffix)
+	line, _ = line.CutRight(canvas.Width(suffix))
 	return line
 }
 
 var columnWidths = []int{9, 9, 10, 9, 7}
 
-// columns draws the figures at the right of a line, and returns the rest.
-func columns(line box, look style, values ...string) box {
+// drawColumns writes the table's five columns at the right of a line, and returns the rest of the line.
+func drawColumns(line canvas.Box, style canvas.Style, values ...string) canvas.Box {
 	for i, value := range slices.Backward(values) {
-		var column box
-		line, column = line.cutRight(max(columnWidths[i], len(value)+1))
-		column.printRight(0, span{value, look})
+		var column canvas.Box
+		line, column = line.CutRight(max(columnWidths[i], len(value)+1))
+		column.PrintRight(0, style.Span(value))
 	}
 	return line
 }
 
-// laneFigures leaves blank what a recorded heap can't know.
-func (p *painter) laneFigures(line box, title string) {
-	f := p.figures()
+// drawLaneFigures leaves blank the figures that are not known for a recorded heap.
+func drawLaneFigures(line canvas.Box, f figures, title string) {
 	var external, internal, searched string
-	if p.heap.Knows(alloc.FreeList) {
+	if f.Heap.Knows(alloc.FreeList) {
 		external = text.Percent(f.Fragmentation())
 		internal = text.Percent(f.InternalFragmentation())
 	}
-	if p.heap.Knows(alloc.Searches) {
+	if f.Heap.Knows(alloc.Searches) {
 		searched = text.Int(f.Searched)
 	}
-	line = columns(line, bold(plain), external, internal, p.size(f.Footprint), searched, text.Int(f.Failed))
-	spans := []span{boldIn(strong, title), {text: " "}}
-	if p.frame.Step == replay.Done || p.frame.Step == replay.Faulted {
-		outcome := p.outcome(p.frame.Call)
-		if addr, _, ok := p.lane.Placement(p.frame.Call); ok && p.heap.Config().Partitions.Len() > 0 {
-			number, partition := p.heap.PartitionAt(addr)
-			outcome.text = fmt.Sprintf("→ partition %d (%s)", number, p.exact(partition.Size))
-		}
-		if outcome.fg == bad && widthOf(spans...)+widthOf(outcome) > line.w {
-			outcome.text = "✗"
-		}
-		spans = append(spans, outcome)
+	line = drawColumns(line, canvas.Plain.BoldStyle(),
+		external, internal, f.Size(f.Footprint), searched, text.Int(f.Failed))
+	spans := []canvas.Span{canvas.Strong.Bold(title), {Text: " "}}
+	if f.Frame.Step == replay.Done || f.Frame.Step == replay.Faulted {
+		spans = append(spans, laneResult(f.Moment, line.W-canvas.Width(spans...)))
 	}
-	line.print(0, 0, spans...)
+	line.Print(0, 0, spans...)
 }
 
-func (p *painter) laneSentence() []span {
-	if p.frame.Step == replay.Faulted {
-		return []span{in(bad, p.frame.Sentence)}
+// laneResult says where the call's block went, or what its fault was.
+func laneResult(lane *moment.Moment, room int) canvas.Span {
+	result := lane.Result(lane.Frame.Call)
+	if addr, _, ok := lane.Lane.Placement(lane.Frame.Call); ok && lane.Heap.Config().Partitions.Len() > 0 {
+		number, partition := lane.Heap.PartitionAt(addr)
+		result.Text = fmt.Sprintf("→ partition %d (%s)", number, lane.Bytes(partition.Size))
 	}
-	if p.Brief && p.frame.Brief != "" {
-		return []span{in(dim, p.frame.Brief)}
+	if result.Fg == canvas.Bad && canvas.Width(result) > room {
+		result.Text = "✗"
 	}
-	return []span{in(dim, p.frame.Sentence)}
+	return result
 }
 
-// comparison is the narration for all the heaps together.
-func (p *painter) comparison() []span {
-	call, titles := p.frame.Call, p.titles()
-	switch p.frame.Step {
-	case replay.Opening:
-		return []span{in(strong, fmt.Sprintf("One trace on %d heaps, call for call.", len(titles)))}
-	case replay.Closing:
-		return []span{in(strong, "The end. "+p.firstDifference())}
-	}
-	spans := p.statement()
-	if lead := p.of(p.Player.Lead()); lead.frame.Between() {
-		return append(lead.statement(), lead.frameSentence()...)
-	}
-	about := slices.Index(p.Player.Lanes, p.Player.Lead())
-	if p.Player.Settled() {
-		about = slices.IndexFunc(p.Player.Lanes, func(l *replay.Lane) bool { return l.Frame().Step == replay.Faulted })
-	}
-	_, _, placed := p.lane.Placement(call)
+func (p comparison) laneSentence(f replay.Frame) canvas.Span {
 	switch {
-	case about >= 0:
-		return slices.Concat(spans, []span{in(dim, titles[about]+":")}, p.of(p.Player.Lanes[about]).frameSentence())
-	case p.Player.Differs(call):
-		return append(spans, boldIn(good, "≠ The heaps place this block differently."))
-	case placed && p.Player.HasRealAddresses():
-		return append(spans, in(dim, "Every heap puts it just as far from its first block."))
-	case placed:
-		return append(spans, in(dim, "Every heap puts it at the same address."))
+	case f.Step == replay.Faulted:
+		return canvas.Bad.Text(f.Sentence)
+	case p.brief && f.Brief != "":
+		return canvas.Dim.Text(f.Brief)
 	}
-	return append(spans, in(dim, "Done on every heap."))
+	return canvas.Dim.Text(f.Sentence)
 }
 
-func (p *painter) firstDifference() string {
-	if first := p.Player.FirstDifference(); first > 0 {
+// sentence is the narration for all the heaps together.
+func (p comparison) sentence() []canvas.Span {
+	first, lead := p.lanes[0], slices.Index(p.player.Lanes, p.player.Lead())
+	switch {
+	case first.Frame.Step == replay.Opening:
+		return []canvas.Span{canvas.Strong.Text(fmt.Sprintf("One trace on %d heaps, call for call.", len(p.lanes)))}
+	case first.Frame.Step == replay.Closing:
+		return []canvas.Span{canvas.Strong.Text("The end. " + p.firstDifference())}
+	case p.lanes[lead].Frame.Between():
+		return append(statement(p.lanes[lead]), frameSentence(p.lanes[lead], p.brief)...)
+	}
+	speaker := lead // While the call goes on, the heap that is furthest into it speaks.
+	if p.player.Settled() {
+		speaker = slices.IndexFunc(p.lanes, func(l *moment.Moment) bool { return l.Frame.Step == replay.Faulted })
+	}
+	if speaker < 0 {
+		return append(statement(first), p.agreement())
+	}
+	title := []canvas.Span{canvas.Dim.Text(p.titles[speaker] + ":")}
+	return slices.Concat(statement(first), title, frameSentence(p.lanes[speaker], p.brief))
+}
+
+// agreement says whether the heaps did the same with a call that went well on all of them.
+func (p comparison) agreement() canvas.Span {
+	call := p.lanes[0].Frame.Call
+	switch _, _, placed := p.lanes[0].Lane.Placement(call); {
+	case p.player.Differs(call):
+		return canvas.Good.Bold("≠ The heaps place this block differently.")
+	case placed && p.player.HasRealAddresses():
+		return canvas.Dim.Text("Every heap puts it just as far from its first block.")
+	case placed:
+		return canvas.Dim.Text("Every heap puts it at the same address.")
+	}
+	return canvas.Dim.Text("Done on every heap.")
+}
+
+func (p comparison) firstDifference() string {
+	if first := p.player.FirstDifference(); first > 0 {
 		return "The heaps first differ at call " + text.Int(first) + "."
 	}
 	return "The heaps placed every block alike."

@@ -4,37 +4,41 @@ import (
 	"fmt"
 
 	"heapscope/alloc"
+	"heapscope/internal/canvas"
 	"heapscope/internal/text"
 )
 
-// A term is a word on the screen, with its meaning and its working in this frame.
+// The glossary explains the screen's words, using the figures that are on the screen now.
+type glossary struct{ figures }
+
+// A term is a word that the screen uses, with its meaning and how it is worked out in this frame.
 type term struct{ name, meaning, working string }
 
-func (p *painter) terms() []term {
-	f, knows := p.figures(), p.heap.Knows(alloc.FreeList)
+func (g glossary) terms() []term {
+	knows := g.Heap.Knows(alloc.FreeList)
 	terms := []term{
 		{"in use", "The payloads: the bytes that the program asked for, and has not freed.",
-			p.exact(f.Requested) + " in " + text.Count(f.Live, "block")},
+			g.Bytes(g.Requested) + " in " + text.Count(g.Live, "block")},
 	}
 	if knows {
-		terms = append(terms, p.designTerms(f)...)
+		terms = append(terms, g.designTerms()...)
 	} else {
 		terms = append(terms,
 			term{"gap", "The bytes between two payloads. The allocator's metadata and its free blocks are in there.",
-				p.exact(f.FreeBytes) + " in " + text.Count(f.Holes, "gap")})
+				g.Bytes(g.FreeBytes) + " in " + text.Count(g.Holes, "gap")})
 	}
 	terms = append(terms,
-		p.footprintTerm(f),
-		term{"peak in use", "The most bytes in use after any call so far.", p.exact(f.PeakPayload)},
+		g.footprintTerm(),
+		term{"peak in use", "The most bytes in use after any call so far.", g.Bytes(g.PeakPayload)},
 		term{"peak utilization", "Peak in use ÷ footprint. It scores the run so far, and not this moment.",
-			p.ratio(f.PeakPayload, f.Footprint, f.Utilization())},
+			g.ratio(g.PeakPayload, g.Footprint, g.Utilization())},
 		term{"mallocs, frees, failed",
 			"Blocks handed out, blocks given back, and requests that got NULL. A realloc counts in the first two.",
-			fmt.Sprintf("%s, %s and %s", text.Int(f.Mallocs), text.Int(f.Frees), text.Int(f.Failed))})
+			fmt.Sprintf("%s, %s and %s", text.Int(g.Mallocs), text.Int(g.Frees), text.Int(g.Failed))})
 	if knows {
-		terms = append(terms, p.searchTerms(f)...)
+		terms = append(terms, g.searchTerms()...)
 	}
-	if p.Player.Trace.Pointers {
+	if g.Trace.Pointers {
 		terms = append(terms,
 			term{"leaked", "A block in use that no variable leads to, even by way of others. It can't be freed.", ""},
 			term{"dangling", "A pointer to a block that has been freed.", ""},
@@ -43,35 +47,35 @@ func (p *painter) terms() []term {
 	return terms
 }
 
-func (p *painter) ratio(part, whole int, share float64) string {
+func (g glossary) ratio(part, whole int, share float64) string {
 	if whole == 0 {
 		return "0%, with nothing to divide"
 	}
-	return fmt.Sprintf("%s ÷ %s = %s", p.sized(part), p.sized(whole), text.Percent(share))
+	return fmt.Sprintf("%s ÷ %s = %s", g.Number(part), g.Number(whole), text.Percent(share))
 }
 
-func (p *painter) footprintTerm(f figures) term {
-	t := term{"footprint", "The most memory that the heap has taken from the system.", p.exact(f.Footprint)}
-	if p.record().Inferred() {
+func (g glossary) footprintTerm() term {
+	t := term{"footprint", "The most memory that the heap has taken from the system.", g.Bytes(g.Footprint)}
+	if g.Record().Inferred() {
 		t.meaning = "The most memory that the blocks have spanned. The real allocator held at least this."
 	}
-	for i, share := range p.shares(f) {
-		t.working += text.Either(i == 0, "; it now has ", " + ") + p.sized(share.bytes) + " " + share.name
+	for i, share := range g.shares() {
+		t.working += text.Either(i == 0, "; it now has ", " + ") + g.Number(share.bytes) + " " + share.name
 	}
 	return t
 }
 
-func (p *painter) designTerms(f figures) []term {
+func (g glossary) designTerms() []term {
 	external, internal := "0%, with no holes", "0%, with no used blocks"
-	if f.FreeBytes > 0 {
-		external = "1 − " + p.ratio(f.LargestHole, f.FreeBytes, f.Fragmentation())
+	if g.FreeBytes > 0 {
+		external = "1 − " + g.ratio(g.LargestHole, g.FreeBytes, g.Fragmentation())
 	}
-	if f.Allocated > 0 {
+	if g.Allocated > 0 {
 		internal = fmt.Sprintf("(%s + %s) ÷ %s = %s",
-			p.sized(f.metadata), p.sized(f.slack), p.sized(f.Allocated), text.Percent(f.InternalFragmentation()))
+			g.Number(g.metadata), g.Number(g.slack), g.Number(g.Allocated), text.Percent(g.InternalFragmentation()))
 	}
 	fit := "not worked out on a damaged heap, or a large one with merges put off"
-	if bytes, known := p.heap.LargestFit(); known {
+	if bytes, known := g.Heap.LargestFit(); known {
 		fit = fmt.Sprintf("malloc(%d) fits, and malloc(%d) doesn't", bytes, bytes+1)
 		if bytes == 0 {
 			fit = "0 B: not even malloc(1) fits"
@@ -79,28 +83,28 @@ func (p *painter) designTerms(f figures) []term {
 	}
 	terms := []term{
 		{"metadata", "The headers and footers of the used blocks.", fmt.Sprintf("%s × %s = %s",
-			text.Int(f.Live), p.exact(p.overhead()), p.exact(f.metadata))},
+			text.Int(g.Live), g.Bytes(g.Overhead()), g.Bytes(g.metadata))},
 		{"slack", "Bytes in used blocks that nobody asked for: rounding, or a rest too small to split off.",
-			p.exact(f.slack)},
+			g.Bytes(g.slack)},
 		{"free, hole", "A hole is a free block. Its size includes its own metadata; what it holds doesn't.",
-			fmt.Sprintf("%s in %s; the largest is %s and holds %s", p.exact(f.FreeBytes),
-				text.Count(f.Holes, "hole"),
-				p.exact(f.LargestHole), p.sized(f.LargestFree))},
+			fmt.Sprintf("%s in %s; the largest is %s and holds %s", g.Bytes(g.FreeBytes),
+				text.Count(g.Holes, "hole"),
+				g.Bytes(g.LargestHole), g.Number(g.LargestFree))},
 		{"external fragmentation", "Free bytes that are in pieces: 1 − the largest hole ÷ all the holes.", external},
 		{"internal fragmentation", "Waste inside used blocks: (metadata + slack) ÷ their whole size.", internal},
 		{"largest fit", "The largest request that succeeds now, without the heap growing.", fit},
 	}
-	if p.heap.Entries() > 0 {
+	if g.Heap.Entries() > 0 {
 		terms = append(terms, term{"untouched", "Bytes above the high-water mark, which no entry describes yet.",
-			p.exact(f.Untouched)})
+			g.Bytes(g.Untouched)})
 	}
 	return terms
 }
 
-func (p *painter) searchTerms(f figures) []term {
-	policy := p.heap.Config().Policy
+func (g glossary) searchTerms() []term {
+	policy := g.Heap.Config().Policy
 	return []term{
-		{"searched", "The cost of the searches: one for each block or list entry looked at.", text.Int(f.Searched)},
+		{"searched", "The cost of the searches: one for each block or list entry looked at.", text.Int(g.Searched)},
 		{string(policy) + " fit", map[alloc.Policy]string{
 			alloc.FirstFit: "Take the first hole that is large enough.",
 			alloc.NextFit:  "Like first fit, but start at the rover: where the last search stopped.",
@@ -110,17 +114,17 @@ func (p *painter) searchTerms(f figures) []term {
 	}
 }
 
-// glossary sets the terms out for a width: each name, its meaning, and its working.
-func (p *painter) glossary(width int) (lines [][]span) {
+// lines sets the terms out in a width. Each has its name, its meaning, and its working.
+func (g glossary) lines(width int) (lines [][]canvas.Span) {
 	const nameWidth = len("external fragmentation") + 2
-	for _, t := range p.terms() {
-		entry := append(wrap(width-nameWidth, in(plain, t.meaning)), wrap(width-nameWidth, boldIn(good, t.working))...)
+	for _, t := range g.terms() {
+		entry := append(canvas.Wrap(width-nameWidth, canvas.Plain.Text(t.meaning)), canvas.Wrap(width-nameWidth, canvas.Good.Bold(t.working))...)
 		for i, line := range entry {
 			name := ""
 			if i == 0 {
 				name = t.name
 			}
-			lines = append(lines, append([]span{boldIn(accent, fmt.Sprintf("%-*s", nameWidth, name))}, line...))
+			lines = append(lines, append([]canvas.Span{canvas.Accent.Bold(fmt.Sprintf("%-*s", nameWidth, name))}, line...))
 		}
 	}
 	return append(lines, nil)

@@ -1,12 +1,17 @@
 package view
 
-import "strings"
+import (
+	"strings"
+
+	"heapscope/internal/canvas"
+	"heapscope/view/internal/moment"
+)
 
 // Help lists every key and command, or explains every figure.
 type Help struct {
 	Sections []HelpSection
 	Scroll   int
-	Glossary bool // show the terms instead of the keys
+	Glossary bool // The glossary is shown instead of the keys.
 }
 
 // A HelpSection is a group of keys.
@@ -15,46 +20,53 @@ type HelpSection struct {
 	Keys  []Key
 }
 
-func (s HelpSection) lines() [][]span {
+func (s HelpSection) lines() [][]canvas.Span {
 	width := 0
 	for _, k := range s.Keys {
-		width = max(width, widthOf(in(plain, k.Keys)))
+		width = max(width, canvas.TextWidth(k.Keys))
 	}
-	lines := [][]span{{boldIn(accent, s.Title)}}
+	lines := [][]canvas.Span{{canvas.Accent.Bold(s.Title)}}
 	for _, k := range s.Keys {
-		gap := strings.Repeat(" ", width-widthOf(in(plain, k.Keys))+2)
-		lines = append(lines, []span{boldIn(strong, k.Keys), in(plain, gap+k.Does)})
+		gap := strings.Repeat(" ", width-canvas.TextWidth(k.Keys)+2)
+		lines = append(lines, []canvas.Span{canvas.Strong.Bold(k.Keys), canvas.Plain.Text(gap + k.Does)})
 	}
 	return append(lines, nil)
 }
 
-// A helpPage is columns of lines, and how far they are scrolled.
+// The helpPage shows the keys or the glossary.
 type helpPage struct {
-	columns [][][]span
-	scroll  int
-	more    bool // there are lines below
+	*Help
+	now *moment.Moment
 }
 
-func (p *painter) helpPage(b box) (page helpPage) {
-	width, rows := b.w-4, b.h-2
-	if p.Help.Glossary {
-		page.columns = [][][]span{p.glossary(min(width, 130))}
+// A helpLayout is columns of lines, and how far they are scrolled.
+type helpLayout struct {
+	columns [][][]canvas.Span
+	scroll  int
+	more    bool // There are more lines below.
+}
+
+func (p helpPage) layOut(b canvas.Box) (page helpLayout) {
+	width, rows := b.W-4, b.H-2
+	if p.Glossary {
+		page.columns = [][][]canvas.Span{glossary{figuresAt(p.now)}.lines(min(width, 130))}
 	} else {
-		page.columns = deal(p.Help.Sections, width)
+		page.columns = intoColumns(p.Sections, width)
 	}
 	longest := 0
 	for _, column := range page.columns {
 		longest = max(longest, len(column)-1)
 	}
-	page.scroll = max(0, min(p.Help.Scroll, longest-rows))
+	page.scroll = max(0, min(p.Scroll, longest-rows))
 	page.more = page.scroll+rows < longest
 	return page
 }
 
-// deal gives the sections out to as many columns as fit, each to the shortest.
-func deal(sections []HelpSection, width int) [][][]span {
+// intoColumns shares the sections among as many columns as fit. Each goes to the column that is shortest
+// so far.
+func intoColumns(sections []HelpSection, width int) [][][]canvas.Span {
 	const columnWidth = 38
-	columns := make([][][]span, max(1, min(width/columnWidth, 4)))
+	columns := make([][][]canvas.Span, max(1, min(width/columnWidth, 4)))
 	for _, section := range sections {
 		shortest := 0
 		for i := range columns {
@@ -67,21 +79,20 @@ func deal(sections []HelpSection, width int) [][][]span {
 	return columns
 }
 
-func (p *painter) help(b box) {
-	title := []span{boldIn(strong, "Keys"), in(dim, " · "), boldIn(plain, "tab"), in(dim, " for the glossary")}
-	if p.Help.Glossary {
-		title = []span{boldIn(strong, "Glossary"), in(dim, " · worked with the numbers now on screen")}
+func (p helpPage) draw(b canvas.Box) {
+	title := []canvas.Span{canvas.Strong.Bold("Keys"), canvas.Dim.Text(" · "), canvas.Plain.Bold("tab"), canvas.Dim.Text(" for the glossary")}
+	if p.Glossary {
+		title = []canvas.Span{canvas.Strong.Bold("Glossary"), canvas.Dim.Text(" · worked with the numbers now on screen")}
 	}
-	inside := b.frame(accent, title...).padded()
-	page := p.helpPage(b)
-	b.screen.Scroll = page.scroll
+	inside := b.Border(canvas.Accent, title...).Padded()
+	page := p.layOut(b)
 	if page.more {
-		b.inscribe(b.h-1, boldIn(accent, "↓ more"))
+		b.Footnote(canvas.Accent.Bold("↓ more"))
 	}
 	for i, column := range page.columns {
-		width := inside.w / len(page.columns)
+		width := inside.W / len(page.columns)
 		for y, line := range column[min(page.scroll, len(column)):] {
-			inside.sub(i*width, 0, width, inside.h).print(0, y, line...)
+			inside.Sub(i*width, 0, width, inside.H).Print(0, y, line...)
 		}
 	}
 }

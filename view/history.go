@@ -5,93 +5,105 @@ import (
 	"slices"
 
 	"heapscope/alloc"
+	"heapscope/internal/canvas"
 	"heapscope/internal/text"
+	"heapscope/view/internal/heapmap"
+	"heapscope/view/internal/moment"
 	"heapscope/workloads/replay"
 )
 
-func (p *painter) history(b box) {
-	inside := b.frame(faint, boldIn(strong, "History"),
-		in(dim, " · addresses down, calls across: streaks are blocks that last"))
-	labels, plot := inside.sub(0, 0, inside.w-1, inside.h).cutLeft(max(len("99,999 B"), p.addrWidth()) + 2)
-	axis := timeAxis{p.Player.Trace.Len(), plot.w}
-	if plot.w < 2 {
+// The history shows the whole run at once: a picture of every block's life, with charts under it.
+type history struct {
+	*moment.Moment
+	extent  *heapmap.Extent
+	picture *historyPicture // It is kept from one frame to the next.
+}
+
+func (p history) draw(b canvas.Box) {
+	inside := b.Border(canvas.Faint, canvas.Strong.Bold("History"),
+		canvas.Dim.Text(" · addresses down, calls across: streaks are blocks that last"))
+	labels, plot := inside.Sub(0, 0, inside.W-1, inside.H).CutLeft(max(len("99,999 B"), p.AddrWidth) + 2)
+	axis := timeAxis{p.Trace.Len(), plot.W}
+	if plot.W < 2 {
 		return
 	}
-	series := axis.series(p.lane, p.Player.Prepared())
+	series := axis.series(p.Lane, p.Player.Prepared())
 	charts := p.charts(series)
-	chartRows := max(1, min((plot.h*2/5)/len(charts)-1, 4))
-	if pictureRows := plot.h - 1 - len(charts)*(chartRows+1); pictureRows < 3 {
+	chartRows := max(1, min((plot.H*2/5)/len(charts)-1, 4))
+	if pictureRows := plot.H - 1 - len(charts)*(chartRows+1); pictureRows < 3 {
 		charts = charts[:1]
 	}
-	pictureRows := plot.h - 1 - len(charts)*(chartRows+1)
+	pictureRows := plot.H - 1 - len(charts)*(chartRows+1)
 	if pictureRows < 1 {
 		return
 	}
-	picture := p.historyPicture(axis, series, 2*pictureRows)
-	picture.draw(plot, p.Theme)
-	p.nameStreaks(plot, picture)
-	p.addressTicks(labels.sub(0, 0, labels.w, pictureRows), picture)
+	picture := p.picture
+	picture.update(p.Moment, p.extent, axis, series, 2*pictureRows)
+	picture.draw(plot)
+	p.nameStreaks(plot)
+	p.addressTicks(labels.Sub(0, 0, labels.W, pictureRows), picture)
 	for i, c := range charts {
 		top := pictureRows + i*(chartRows+1)
-		plot.print(0, top, boldIn(plain, c.name), in(dim, " · now "+p.size(c.now)))
-		c.draw(labels.sub(0, top+1, labels.w, chartRows), plot.sub(0, top+1, plot.w, chartRows), series)
+		plot.Print(0, top, canvas.Plain.Bold(c.name), canvas.Dim.Text(" · now "+p.Size(c.now)))
+		c.draw(labels.Sub(0, top+1, labels.W, chartRows), plot.Sub(0, top+1, plot.W, chartRows), series)
 	}
-	labels.printRight(plot.h-1, in(dim, "call └"))
-	now := axis.columnOf(p.frame.Call)
-	callAxis(plot.line(plot.h-1), axis, now)
-	cursor(plot, now)
-	b.inscribe(b.h-1, p.historyLegend(picture)...)
-	plot.clickable(Timeline, func(x, _ int) int { return axis.callAt(x) })
+	labels.PrintRight(plot.H-1, canvas.Dim.Text("call └"))
+	now := axis.columnOf(p.Frame.Call)
+	drawCallAxis(plot.Line(plot.H-1), axis, now)
+	drawCursor(plot, now)
+	b.Footnote(p.legend()...)
+	plot.OnClick(Timeline, func(x, _ int) int { return axis.callAt(x) })
 }
 
-// cursor draws a line down a column, behind whatever is there.
-func cursor(plot box, x int) {
-	for y := range plot.h - 1 {
-		if c := plot.at(x, y); c.r == ' ' {
-			*c = cell{'│', style{fg: accent, bg: c.bg, bold: true}}
-		} else if c.r == usedGlyph {
-			*c = cell{'│', style{fg: soot, bg: c.fg, bold: true, marked: true}}
+// drawCursor draws a line down a column. It goes behind any text that is there.
+func drawCursor(plot canvas.Box, x int) {
+	for y := range plot.H - 1 {
+		switch c := plot.At(x, y); c.Rune {
+		case ' ':
+			plot.Set(x, y, '│', canvas.Accent.BoldOn(c.Bg))
+		case '█':
+			plot.Set(x, y, '│', canvas.Style{Fg: canvas.Black, Bg: c.Fg, Bold: true, Marked: true})
 		}
 	}
-	plot.set(x, plot.h-1, '▲', bold(accent))
+	plot.Set(x, plot.H-1, '▲', canvas.Accent.BoldStyle())
 }
 
-func (p *painter) historyLegend(picture *historyPicture) []span {
-	spans := []span{in(hue, "█"), in(hue+1, "█"), in(dim, " one block each  ")}
-	if picture.mixed {
-		spans = append(spans, in(shade+2, "█"), in(dim, " several blocks  "))
+func (p history) legend() []canvas.Span {
+	spans := []canvas.Span{canvas.Hue.Text("█"), (canvas.Hue + 1).Text("█"), canvas.Dim.Text(" one block each  ")}
+	if p.picture.mixed {
+		spans = append(spans, (canvas.Shade + 2).Text("█"), canvas.Dim.Text(" several blocks  "))
 	}
-	return append(spans, span{"  ", style{bg: ground}}, in(dim, " "+p.freeWord()+"  "), boldIn(accent, "▲"),
-		in(dim, " this call"))
+	return append(spans, canvas.Style{Bg: canvas.Surface}.Span("  "), canvas.Dim.Text(" "+p.FreeWord()+"  "), canvas.Accent.Bold("▲"),
+		canvas.Dim.Text(" this call"))
 }
 
 // addressTicks marks round addresses, each on the row that has it.
-func (p *painter) addressTicks(b box, h *historyPicture) {
-	for y := range b.h {
-		b.printRight(y, in(faint, "│"))
+func (p history) addressTicks(b canvas.Box, h *historyPicture) {
+	for y := range b.H {
+		b.PrintRight(y, canvas.Faint.Text("│"))
 	}
-	bytes := h.end() - h.start()
-	step := roundStep(ceilDiv(bytes*2, max(b.h, 2)), p.Player.Hex() || isPowerOfTwo(bytes) || bytes > 1<<14)
+	bytes := h.End() - h.Start()
+	step := roundStep(canvas.CeilDiv(bytes*2, max(b.H, 2)), p.Player.Hex() || isPowerOfTwo(bytes) || bytes > 1<<14)
 	last := -2
-	for y := range b.h {
-		// The first round address in the row, or where a region begins.
-		from, to := h.addr(h.edge(2*y)), h.addr(max(h.edge(2*y+2)-1, h.edge(2*y)))
-		tick := ceilDiv(from, step) * step
+	for y := range b.H {
+		// The tick is the first round address in the row. The top row always has one.
+		from, to := h.AddrAt(h.edge(2*y)), h.AddrAt(max(h.edge(2*y+2)-1, h.edge(2*y)))
+		tick := canvas.CeilDiv(from, step) * step
 		if y == 0 {
 			tick = from
 		}
-		if tick > to || y-last < 2 || h.addr(h.pos(tick)) != tick || h.rowOf(h.pos(tick))/2 != y {
+		if tick > to || y-last < 2 || h.AddrAt(h.Pos(tick)) != tick || h.rowOf(h.Pos(tick))/2 != y {
 			continue
 		}
-		b.printRight(y, in(dim, p.addr(tick)+"┤"))
+		b.PrintRight(y, canvas.Dim.Text(p.Addr(tick)+"┤"))
 		last = y
 	}
 }
 
 func isPowerOfTwo(n int) bool { return n&(n-1) == 0 }
 
-// roundStep is the first power of two, or else of 1, 2, 5, 10 and so on, that is at
-// least n.
+// roundStep returns the smallest round number that is at least n. Round numbers are the powers of two if
+// binary is set, and otherwise 1, 2, 5, 10, 20 and so on.
 func roundStep(n int, binary bool) int {
 	if binary {
 		return 1 << bits.Len(uint(max(n, 1)-1))
@@ -103,24 +115,25 @@ func roundStep(n int, binary bool) int {
 	return step
 }
 
+// A chart follows one figure through the run.
 type chart struct {
 	name  string
-	ink   ink
+	ink   canvas.Ink
 	now   int
 	value func(replay.Sample) int
 }
 
-// charts leaves out a footprint that never changes.
-func (p *painter) charts(series []replay.Sample) []chart {
-	s := p.heap.Stats()
+// charts lists the charts to draw. It leaves out the footprint if that never changes.
+func (p history) charts(series []replay.Sample) []chart {
+	s := p.Heap.Stats()
 	largest := "the largest hole holds"
-	if !p.heap.Knows(alloc.FreeList) {
+	if !p.Heap.Knows(alloc.FreeList) {
 		largest = "the largest gap"
 	}
 	charts := []chart{
-		{"bytes in use", hue, s.Requested, func(s replay.Sample) int { return s.Live }},
-		{"footprint", hue + 3, s.Footprint, func(s replay.Sample) int { return s.Footprint }},
-		{largest, hue + 2, s.LargestFree, func(s replay.Sample) int { return s.LargestFree }},
+		{"bytes in use", canvas.Hue, s.Requested, func(s replay.Sample) int { return s.Live }},
+		{"footprint", canvas.Hue + 3, s.Footprint, func(s replay.Sample) int { return s.Footprint }},
+		{largest, canvas.Hue + 2, s.LargestFree, func(s replay.Sample) int { return s.LargestFree }},
 	}
 	if series[0].Footprint == series[len(series)-1].Footprint {
 		return slices.Delete(charts, 1, 2)
@@ -128,35 +141,45 @@ func (p *painter) charts(series []replay.Sample) []chart {
 	return charts
 }
 
-// draw scales the chart to a round number.
-func (c chart) draw(labels, plot box, series []replay.Sample) {
+// draw scales the chart so that its top is a round number.
+func (c chart) draw(labels, plot canvas.Box, series []replay.Sample) {
 	most := c.value(slices.MaxFunc(series, func(a, b replay.Sample) int { return c.value(a) - c.value(b) }))
-	unit := roundStep(ceilDiv(most, 5), most >= 100_000)
-	top := max(1, ceilDiv(most, unit)) * unit
-	for y := range labels.h {
-		labels.printRight(y, in(faint, "│"))
+	unit := roundStep(canvas.CeilDiv(most, 5), most >= 100_000)
+	top := max(1, canvas.CeilDiv(most, unit)) * unit
+	for y := range labels.H {
+		labels.PrintRight(y, canvas.Faint.Text("│"))
 	}
-	labels.printRight(0, in(dim, text.Size(top)+"┤"))
-	if labels.h > 1 {
-		labels.printRight(labels.h-1, in(dim, "0┤"))
+	labels.PrintRight(0, canvas.Dim.Text(text.Size(top)+"┤"))
+	if labels.H > 1 {
+		labels.PrintRight(labels.H-1, canvas.Dim.Text("0┤"))
 	}
 	for x, sample := range series {
-		plot.column(x, c.value(sample), top, fg(c.ink))
+		plot.Bar(x, c.value(sample), top, c.ink.Style())
 	}
 }
 
-// callAxis leaves out a number that the cursor would spoil.
-func callAxis(b box, axis timeAxis, cursor int) {
-	b.repeat(0, 0, b.w, '─', fg(faint))
-	step := roundStep(ceilDiv(axis.calls*(len(text.Int(axis.calls))+5), b.w), false)
+// drawCallAxis writes round call numbers along the bottom. It leaves out any that the cursor would cover.
+func drawCallAxis(b canvas.Box, axis timeAxis, cursor int) {
+	b.Repeat(0, 0, b.W, '─', canvas.Faint.Style())
+	step := roundStep(canvas.CeilDiv(axis.calls*(len(text.Int(axis.calls))+5), b.W), false)
 	for call := 0; call <= axis.calls; call += step {
 		label := text.Int(call)
-		x := min(axis.columnOf(call), b.w-len(label))
-		if x == cursor && x+len(label) < b.w {
+		x := min(axis.columnOf(call), b.W-len(label))
+		if x == cursor && x+len(label) < b.W {
 			x++
 		}
 		if cursor < x || cursor >= x+len(label) {
-			b.print(x, 0, in(dim, label))
+			b.Print(x, 0, canvas.Dim.Text(label))
+		}
+	}
+}
+
+// nameStreaks writes each block's name along its streak, where there is room.
+func (p history) nameStreaks(b canvas.Box) {
+	for _, s := range p.picture.nameable {
+		block := alloc.Block{Call: s.call}
+		if name := p.Hue(block).Behind().Span(p.ShortName(block, 13)); canvas.Width(name)+2 <= s.length {
+			b.Print(s.x+1, s.y, name)
 		}
 	}
 }

@@ -5,34 +5,39 @@ import (
 	"slices"
 
 	"heapscope/alloc"
+	"heapscope/internal/canvas"
+	"heapscope/view/internal/cards"
+	"heapscope/view/internal/diagram"
 	"heapscope/workloads"
 )
 
-// A layout is where everything goes. The map and the free list are always there, and
-// the other panes get slots in the room that is left:
+// A layout says where everything goes. The map and the free list are always there. The other panes get
+// slots in the room that is left:
 //
 //	narrow              wide
 //	┌ map ──┬ list ┐    ┌ map ──────┬ list ──┐
 //	├ main ─┴──────┤    ├ main ─────┼ code ──┤
 //	├ figures ─────┤    ├ figures ──┼ trace ─┤
 //
-// The slots after the main one are there only if they fit. The main slot has the
-// close-up, and tab turns it to the panes that have none.
+// The main slot is always there, and the others only if they fit. The main slot starts with the close-up,
+// and tab turns it to the panes that have no slot of their own.
 type layout struct {
-	title, keys, foot, narration, body box // foot is the timeline or the prompt
-	lines                              [][]span
-	usualRows                          int // of the body, when the narration is no longer than usual
+	title, keys, narration, body canvas.Box
+	foot                         canvas.Box      // the timeline or the prompt
+	lines                        [][]canvas.Span // the narration's text
+	normalRows                   int             // the body's height when the narration is no longer than normal
 
-	heap, list box
-	mapRows    int // that the map has when nothing borrows any
-	slots      []slot
-	turns      []workloads.Pane // what the main slot can show
-	panel      box              // in place of the slots under the map
-	drawPanel  func(box)
+	heap, list canvas.Box
+	mapRows    int              // the map's height when nothing borrows rows from it
+	slots      []slot           // The first is the main slot.
+	tabOrder   []workloads.Pane // the panes that the main slot can show
+	panel      panel            // nil if there is none
+	panelBox   canvas.Box
 }
 
+// A slot is a box and the pane that goes in it.
 type slot struct {
-	box
+	canvas.Box
 	pane workloads.Pane
 }
 
@@ -40,156 +45,158 @@ type slot struct {
 const (
 	figuresRows = 7
 	traceRows   = 6
-	leastMap    = 13 // before any pane but the main one gets a slot
-	wideColumns = 110
+	leastMap    = 13 // The map gets this much before any extra pane gets a slot.
 )
 
-func (p *painter) layOut(all box) (l layout) {
-	var rest box
-	l.title, rest = all.cutTop(1)
-	rest, l.keys = rest.cutBottom(1)
-	rest, l.foot = rest.cutBottom(1)
-	usual, _ := rest.cutBottom(narrationRows)
-	l.usualRows = usual.h
-	l.lines = p.narration(rest.w - 2)
-	l.body, l.narration = rest.cutBottom(max(narrationRows, min(len(l.lines), narrationRows+2)))
-	if p.Help != nil {
-		l.body = all.sub(0, 1, all.w, all.h-2)
-	} else if p.Picker == nil && p.Scene == HeapScene {
-		p.layOutPanes(&l)
+// wideColumns is the width from which the wide layout is used.
+const wideColumns = 110
+
+func (c *composer) layOut(all canvas.Box) (l layout) {
+	var rest canvas.Box
+	l.title, rest = all.CutTop(1)
+	rest, l.keys = rest.CutBottom(1)
+	rest, l.foot = rest.CutBottom(1)
+	normal, _ := rest.CutBottom(narrationRows)
+	l.normalRows = normal.H
+	l.lines = c.narration().lines(rest.W - 2)
+	l.body, l.narration = rest.CutBottom(max(narrationRows, min(len(l.lines), narrationRows+2)))
+	if c.Help != nil {
+		l.body = all.Sub(0, 1, all.W, all.H-2)
+	} else if c.Picker == nil && c.Scene == HeapScene {
+		c.layOutPanes(&l)
 	}
 	return l
 }
 
-// layOutPanes plans for the body's usual height. Rows that a long narration takes
-// come from the pane above it, as far as that can spare them.
-func (p *painter) layOutPanes(l *layout) {
-	usualRows := l.usualRows
-	wide := l.body.w >= wideColumns
-	left, right := l.body.cutRight(p.listColumns(l.body.w))
-	column := l.body
+// layOutPanes plans for the body's normal height, so that the panes hold still. The rows that a long
+// narration needs are taken from the pane just above it, as far as that pane can spare them.
+func (c *composer) layOutPanes(l *layout) {
+	wide := l.body.W >= wideColumns
+	left, right := l.body.CutRight(c.listColumns(l.body.W))
+	column := l.body // The panes go in this column, under the map.
 	if wide {
 		column = left
 	}
-	stack := p.stackUnderMap(usualRows, wide)
-	top := usualRows
+	stack := c.stackUnderMap(l.normalRows, wide)
+	top := l.normalRows
 	for _, s := range stack {
-		top -= s.h
+		top -= s.H
 	}
 	l.mapRows = top - 2
 
-	panel := p.choosePanel(column.w)
-	least := panel.rows
-	l.drawPanel = panel.draw
-	if l.drawPanel == nil {
-		least = usualRows - top - 1
+	wanted := panelHeight{least: l.normalRows - top - 1}
+	l.panel = c.choosePanel()
+	if l.panel != nil {
+		wanted = l.panel.height(column.W, c.Height)
 	}
-	top = min(top, max(5, l.body.h-least))
-	l.heap, _ = left.cutTop(top)
-	l.list, _ = right.cutTop(top)
-	_, l.panel = column.cutTop(top)
-	if l.drawPanel == nil {
-		l.slots = stacked(l.panel, stack)
-	} else if panel.ample > 0 {
-		l.shareWithPanel(stack, panel.ample)
+	top = min(top, max(5, l.body.H-wanted.least))
+	l.heap, _ = left.CutTop(top)
+	l.list, _ = right.CutTop(top)
+	_, l.panelBox = column.CutTop(top)
+	if l.panel == nil {
+		l.slots = stacked(l.panelBox, stack)
+	} else if wanted.ample > 0 {
+		l.shareWithPanel(stack, wanted.ample)
 	}
 	if wide {
-		p.layOutRight(l, right)
+		c.layOutRight(l, right)
 	}
-	p.turnMainSlot(l)
+	if l.panel == nil {
+		c.turnMainSlot(l)
+	}
 }
 
-// shareWithPanel leaves the lowest slots where they were, as far as the panel can spare their rows.
+// shareWithPanel leaves the lowest slots where they were, as long as the panel keeps some rows.
 func (l *layout) shareWithPanel(stack []slot, rows int) {
 	for _, s := range slices.Backward(stack[1:]) {
-		if l.panel.h-s.h < rows {
+		if l.panelBox.H-s.H < rows {
 			return
 		}
-		l.panel, s.box = l.panel.cutBottom(s.h)
+		l.panelBox, s.Box = l.panelBox.CutBottom(s.H)
 		l.slots = append(l.slots, s)
 	}
 }
 
-// listColumns is the width of the free list, and in a wide layout of the code.
-func (p *painter) listColumns(width int) int {
+// listColumns returns the width of the right-hand column.
+func (c *composer) listColumns(width int) int {
 	if width >= wideColumns {
 		return min(max(40, width/3), 56)
 	}
-	return min(max(26, p.addrWidth()+16, width*3/10), width*9/20)
+	return min(max(26, c.now.AddrWidth+16, width*3/10), width*9/20)
 }
 
-// stackUnderMap returns the slots under the map, with only their heights set.
-func (p *painter) stackUnderMap(rows int, wide bool) []slot {
-	if p.watched() {
-		return p.stackForSource(rows, workloads.CodePane)
+// stackUnderMap returns the slots that go under the map. Only their heights are set.
+func (c *composer) stackUnderMap(rows int, wide bool) []slot {
+	if c.now.Watched() {
+		return c.stackForSource(rows, workloads.CodePane)
 	}
-	if p.showsProgram() {
-		return p.stackForSource(rows, workloads.TracePane)
+	if c.showsProgram() {
+		return c.stackForSource(rows, workloads.TracePane)
 	}
-	stack := []slot{{box{h: min(p.closeUpRows(rows), rows/2)}, workloads.CloseUpPane}}
-	room := rows - leastMap - stack[0].h
-	if room >= pointerRows-2 && p.aboutPointers() {
+	stack := []slot{{canvas.Box{H: min(c.closeUpRows(rows), rows/2)}, workloads.CloseUpPane}}
+	room := rows - leastMap - stack[0].H
+	if room >= pointerRows-2 && c.aboutPointers() {
 		rows := min(room, pointerRows)
-		stack = append(stack, slot{box{h: rows}, workloads.PointersPane})
+		stack = append(stack, slot{canvas.Box{H: rows}, workloads.PointersPane})
 		room = room - rows
 	}
 	if room >= figuresRows {
-		stack = append(stack, slot{box{h: figuresRows}, workloads.FiguresPane})
+		stack = append(stack, slot{canvas.Box{H: figuresRows}, workloads.FiguresPane})
 		room = room - figuresRows
 	}
-	if codeRows := ceilDiv(p.longestCode(), 2) + 2; !wide && p.longestCode() > 0 && room >= codeRows {
-		stack = append(stack, slot{box{h: codeRows}, workloads.CodePane})
+	if codeRows := canvas.CeilDiv(c.longestCode(), 2) + 2; !wide && c.longestCode() > 0 && room >= codeRows {
+		stack = append(stack, slot{canvas.Box{H: codeRows}, workloads.CodePane})
 	}
 	return stack
 }
 
-// showsProgram reports whether the source to show first is the recorded program's.
-func (p *painter) showsProgram() bool { return p.Player.Trace.Sources != nil && !p.watched() }
+// showsProgram reports whether the main slot should start with a recorded program's source.
+func (c *composer) showsProgram() bool { return c.now.Trace.Sources != nil && !c.now.Watched() }
 
-// stackForSource puts the user's own code first, where its lines have the most width.
-func (p *painter) stackForSource(rows int, pane workloads.Pane) []slot {
+// stackForSource puts the user's own code in the main slot, where its lines have the most width.
+func (c *composer) stackForSource(rows int, pane workloads.Pane) []slot {
 	const leastMap, leastCode, mostCode, ampleMap = 8, 7, 17, 14
-	closeUp := slot{box{h: p.closeUpRows(rows)}, workloads.CloseUpPane}
-	spare := rows - leastMap - leastCode - closeUp.h
+	closeUp := slot{canvas.Box{H: c.closeUpRows(rows)}, workloads.CloseUpPane}
+	spare := rows - leastMap - leastCode - closeUp.H
 	if spare < 0 {
-		return []slot{{box{h: rows / 2}, pane}}
+		return []slot{{canvas.Box{H: rows / 2}, pane}}
 	}
-	code := slot{box{h: min(mostCode, leastCode+spare/2)}, pane}
-	if rows-code.h-closeUp.h-figuresRows >= ampleMap {
-		return []slot{code, closeUp, {box{h: figuresRows}, workloads.FiguresPane}}
+	code := slot{canvas.Box{H: min(mostCode, leastCode+spare/2)}, pane}
+	if rows-code.H-closeUp.H-figuresRows >= ampleMap {
+		return []slot{code, closeUp, {canvas.Box{H: figuresRows}, workloads.FiguresPane}}
 	}
 	return []slot{code, closeUp}
 }
 
-// stacked places slots down a column. The last takes up any difference.
-func stacked(column box, stack []slot) (slots []slot) {
+// stacked places slots one under another. The last one takes whatever rows are left.
+func stacked(column canvas.Box, stack []slot) (slots []slot) {
 	for i, s := range stack {
 		if i == len(stack)-1 {
-			s.h = column.h
+			s.H = column.H
 		}
-		s.box, column = column.cutTop(s.h)
+		s.Box, column = column.CutTop(s.H)
 		slots = append(slots, s)
 	}
 	return slots
 }
 
-// layOutRight gives the list what it can use of its column, and the code and the
-// trace what is left.
-func (p *painter) layOutRight(l *layout, right box) {
+// layOutRight fills the right-hand column of a wide layout. The free list gets the rows that it can use,
+// and the code and the trace get the rest.
+func (c *composer) layOutRight(l *layout, right canvas.Box) {
 	const leastList, ampleList = 8, 12
 	var stack []slot
-	room, wanted := l.usualRows, p.listRows()+2
-	if codeRows := p.longestCode() + 2; p.longestCode() > 0 && room-codeRows >= min(wanted, leastList) {
-		stack = append(stack, slot{box{h: codeRows}, workloads.CodePane})
+	room, wanted := l.normalRows, c.freeList().Rows()+2
+	if codeRows := c.longestCode() + 2; c.longestCode() > 0 && room-codeRows >= min(wanted, leastList) {
+		stack = append(stack, slot{canvas.Box{H: codeRows}, workloads.CodePane})
 		room = room - codeRows
 	}
-	if p.has(outputPane) && room >= leastList+2*traceRows {
+	if hasOutput(c) && room >= leastList+2*traceRows {
 		rows := room / 3
-		stack = append(stack, slot{box{h: rows}, outputPane})
+		stack = append(stack, slot{canvas.Box{H: rows}, outputPaneName})
 		room = room - rows
 	}
 	last, rows := workloads.TracePane, traceRows
-	if p.showsProgram() { // whose source has the main slot
+	if c.showsProgram() { // The program's source has the main slot already.
 		last, rows = workloads.FiguresPane, figuresRows+3
 	}
 	placed := slices.ContainsFunc(l.slots, func(s slot) bool { return s.pane == last })
@@ -197,110 +204,81 @@ func (p *painter) layOutRight(l *layout, right box) {
 		stack = append(stack, slot{pane: last})
 		room = min(wanted, room-rows)
 	} else {
-		room -= l.usualRows - right.h // the list is the one that can spare rows
+		room -= l.normalRows - right.H // The list gives up the rows that a long narration takes.
 	}
-	l.list, right = right.cutTop(room)
+	l.list, right = right.CutTop(room)
 	l.slots = append(l.slots, stacked(right, stack)...)
 }
 
-// turnMainSlot shows the pane that the user or the lesson asks for, unless that has
-// a slot of its own.
-func (p *painter) turnMainSlot(l *layout) {
-	if l.drawPanel != nil {
-		return
-	}
-	panes := workloads.Panes()
-	if p.watched() {
-		panes = []workloads.Pane{
-			workloads.CodePane, workloads.CloseUpPane, outputPane, workloads.FiguresPane, workloads.TracePane,
-			workloads.PointersPane,
+// turnMainSlot puts the pane that the user or the trace asks for in the main slot, unless that pane
+// has a slot of its own.
+func (c *composer) turnMainSlot(l *layout) {
+	for _, row := range panes {
+		hasOwnSlot := slices.ContainsFunc(l.slots[1:], func(s slot) bool { return s.pane == row.name })
+		switch {
+		case hasOwnSlot || !row.available(c):
+		case row.name == workloads.CodePane && c.now.Watched(): // The user's own code comes first.
+			l.tabOrder = slices.Insert(l.tabOrder, 0, row.name)
+		default:
+			l.tabOrder = append(l.tabOrder, row.name)
 		}
 	}
-	for _, pane := range panes {
-		placed := slices.ContainsFunc(l.slots[1:], func(s slot) bool { return s.pane == pane })
-		if !placed && p.has(pane) {
-			l.turns = append(l.turns, pane)
-		}
-	}
-	asked := cmp.Or(p.Pane, p.usualPane())
-	if slices.Contains(l.turns, asked) {
+	if asked := cmp.Or(c.Pane, c.defaultPane()); slices.Contains(l.tabOrder, asked) {
 		l.slots[0].pane = asked
 	}
 }
 
-func (p *painter) has(pane workloads.Pane) bool {
-	switch pane {
-	case workloads.CodePane:
-		return p.longestCode() > 0 || p.watched()
-	case workloads.PointersPane:
-		return len(p.Player.Trace.Moves) > 0 || p.Player.Trace.Pointers && p.Pane == pane
-	case outputPane:
-		return p.record() != nil && p.record().Prints()
-	}
-	return true
-}
-
-// usualPane is an allocator's own code, or else what the trace asks for. A long trace goes
-// by too quickly for a close-up to be read.
-func (p *painter) usualPane() workloads.Pane {
+// defaultPane is the pane to show until the user turns to another. A long trace gets the figures, because
+// it goes by too quickly for a close-up to be read.
+func (c *composer) defaultPane() workloads.Pane {
 	const long = 500
-	if p.watched() {
+	if c.now.Watched() {
 		return workloads.CodePane
 	}
-	if p.showsProgram() {
+	if c.showsProgram() {
 		return workloads.TracePane
 	}
-	if asked := p.Player.Trace.Pane(max(1, p.frame.Call)); asked != "" {
+	if asked := c.now.Trace.Pane(max(1, c.now.Frame.Call)); asked != "" {
 		return asked
 	}
-	if p.aboutPointers() {
+	if c.aboutPointers() {
 		return workloads.PointersPane
 	}
-	if p.Player.Trace.Len() > long || !p.heap.Knows(alloc.Metadata) {
+	if c.now.Trace.Len() > long || !c.now.Heap.Knows(alloc.Metadata) {
 		return workloads.FiguresPane
 	}
 	return workloads.CloseUpPane
 }
 
-// nextPane is what tab turns to, if there is anything.
+// nextPane returns the pane that tab turns to, or "" if there is none.
 func (l *layout) nextPane() workloads.Pane {
-	if len(l.turns) < 2 {
+	if len(l.tabOrder) < 2 {
 		return ""
 	}
-	return l.turns[(slices.Index(l.turns, l.slots[0].pane)+1)%len(l.turns)]
+	return l.tabOrder[(slices.Index(l.tabOrder, l.slots[0].pane)+1)%len(l.tabOrder)]
 }
 
-// Geometry is what the model needs to know of a screen in order to move about it.
-type Geometry struct {
-	Window   Window         // the zero Window if no single heap's map is shown
-	Scroll   int            // how far the help or the hex dump can really be scrolled
-	NextPane workloads.Pane // the one to turn to, if any is out of sight
+// longestCode returns the number of lines in the heap's longest routine, or 0 if it has no pseudo-code.
+func (c *composer) longestCode() int { return c.Cache.code.of(c.now.Heap) }
 
-	scale scale
-}
-
-// Measure works out a screen's geometry without drawing it.
-func Measure(s State) (g Geometry) {
-	if s.Width < minWidth || s.Height < minHeight {
-		return g
+// closeUpRows returns the height of the close-up. It has room for arrows if the design has links, and
+// it may have to lend its slot to the code.
+func (c *composer) closeUpRows(bodyRows int) int {
+	switch linked := cards.HaveLinks(c.now); {
+	case linked && bodyRows >= 28 && !c.now.Watched():
+		return diagram.CardRows + 5
+	case linked || c.longestCode() > 10:
+		return diagram.CardRows + 4
 	}
-	p := newPainter(s)
-	l := p.layOut(box{w: s.Width, h: s.Height})
-	_, area := p.mapAreas(l.heap)
-	g.scale, g.Window = p.mapScale(area, l.mapRows)
-	g.NextPane = l.nextPane()
-	if s.Help != nil {
-		g.Scroll = p.helpPage(l.body).scroll
-	} else if s.Inspector != nil {
-		_, dump := inspectorAreas(l.panel)
-		g.Scroll = p.dumpShape(dump).scroll
-	}
-	return g
+	return diagram.CardRows + 3
 }
 
-// Anchor returns the row of the map that has an address, and the address as a
-// [Zoom]'s Top counts it.
-func (g Geometry) Anchor(addr int) (row, top int) {
-	pos := g.scale.pos(addr)
-	return g.scale.rowOf(pos), pos
+// aboutPointers reports whether the trace does more with its pointers than keep them and free them.
+func (c *composer) aboutPointers() bool {
+	if c.Cache.aboutPointers == nil {
+		c.Cache.aboutPointers = new(slices.ContainsFunc(c.now.Trace.Moves, func(m workloads.Move) bool {
+			return m.Slot.Block > 0 || m.Kind == workloads.Assigned && m.To.Origin == workloads.Result
+		}))
+	}
+	return *c.Cache.aboutPointers
 }

@@ -6,114 +6,127 @@ import (
 	"slices"
 	"strings"
 
+	"heapscope/internal/canvas"
 	"heapscope/internal/text"
+	"heapscope/view/internal/moment"
 	"heapscope/workloads"
 	"heapscope/workloads/replay"
 )
 
+// narrationRows is the narration's normal height. A long one may take two rows more.
 const narrationRows = 3
 
-// narration is the trace's caption, then the frame's sentence.
-func (p *painter) narration(width int) [][]span {
-	sentence := wrap(width, p.sentence()...)
-	caption := wrap(width, p.caption()...)
-	if printed := p.printedLine(width); printed != nil {
-		caption = [][]span{printed}
+// The narration is the trace's caption, followed by the sentence about the frame.
+type narration struct {
+	*moment.Moment
+	brief      bool
+	notice     Notice
+	quiz       *Quiz
+	comparison *comparison // nil unless heaps are side by side
+	typed      int         // how many of the trace's last calls were typed
+	offScript  bool        // The captions were written for another heap.
+	writtenFor string      // the name of that heap
+}
+
+// lines wraps the narration to a width. If it is too long, the caption is the part that is cut.
+func (p narration) lines(width int) [][]canvas.Span {
+	sentence := canvas.Wrap(width, p.sentence()...)
+	caption := canvas.Wrap(width, p.caption()...)
+	if printed := lastPrintedLine(p.Moment, width); printed != nil {
+		caption = [][]canvas.Span{printed}
 	}
 	if room := max(1, narrationRows+2-len(sentence)); len(caption) > room {
 		caption = caption[:room]
-		caption[room-1] = append(caption[room-1], in(accent, "…"))
+		caption[room-1] = append(caption[room-1], canvas.Accent.Text("…"))
 	}
 	return slices.Concat(caption, sentence)
 }
 
-func (p *painter) caption() []span {
-	if p.Quiz != nil && p.Quiz.Verdict.Text != "" {
-		return []span{p.Quiz.Verdict.span()}
-	}
-	call := max(1, p.frame.Call)
-	caption := p.Player.Caption()
-	firstTyped := p.Player.Trace.Len() - p.Typed
-	switch {
-	case caption.Text == "" || p.Quiz != nil: // a caption may give the answer away
+func (p narration) caption() []canvas.Span {
+	switch caption := p.Player.Caption(); {
+	case p.quiz != nil && p.quiz.Verdict.Text != "":
+		return []canvas.Span{p.quiz.Verdict.span()}
+	case p.quiz != nil: // A caption might give the answer away.
 		return nil
-	case p.frame.Step == replay.Closing && (caption.After < call-1 || p.captionsAMove(caption)), call > firstTyped &&
-		caption.After < firstTyped:
-		return nil // it is about calls that are over
-	case p.OffScript:
-		return []span{in(dim, "(Written for "+cmp.Or(p.Script, "another heap")+":) "+caption.Text)}
+	case caption.Text == "" || p.isOver(caption):
+		return nil
+	case p.offScript:
+		return []canvas.Span{canvas.Dim.Text("(Written for " + cmp.Or(p.writtenFor, "another heap") + ":) " + caption.Text)}
+	default:
+		return []canvas.Span{canvas.Accent.Bold(caption.Text)}
 	}
-	return []span{boldIn(accent, caption.Text)}
 }
 
-// captionsAMove reports whether the last caption was for an assignment after the last call.
-func (p *painter) captionsAMove(caption workloads.Aside) bool {
-	t := p.Player.Trace
-	return len(t.Moves) > t.MovesBefore(t.Len()) && t.CaptionAt(t.Len()+1, len(t.Moves)) == caption
+// isOver reports whether the statements that a caption was about are over, because the run has ended
+// or the user has typed new ones.
+func (p narration) isOver(caption workloads.Aside) bool {
+	t, call := p.Trace, max(1, p.Frame.Call)
+	if lastUntyped := t.Len() - p.typed; call > lastUntyped && caption.After < lastUntyped {
+		return true
+	}
+	if p.Frame.Step != replay.Closing {
+		return false
+	}
+	isForLastAssignment := len(t.Moves) > t.MovesBefore(t.Len()) && t.CaptionAt(t.Len()+1, len(t.Moves)) == caption
+	return caption.After < call-1 || isForLastAssignment
 }
 
-func (n Notice) span() span {
+func (n Notice) span() canvas.Span {
 	if n.Bad {
-		return boldIn(bad, n.Text)
+		return canvas.Bad.Bold(n.Text)
 	}
-	return boldIn(good, n.Text)
+	return canvas.Good.Bold(n.Text)
 }
 
-func (p *painter) sentence() []span {
+func (p narration) sentence() []canvas.Span {
 	switch {
-	case p.Notice.Text != "":
-		return []span{p.Notice.span()}
-	case p.Scene == CompareScene:
-		return p.comparison()
+	case p.notice.Text != "":
+		return []canvas.Span{p.notice.span()}
+	case p.comparison != nil:
+		return p.comparison.sentence()
 	}
-	return append(p.statement(), p.frameSentence()...)
+	return append(statement(p.Moment), frameSentence(p.Moment, p.brief)...)
 }
 
-// statement is the call that is being made, if one is.
-func (p *painter) statement() []span {
-	_, statement, round := p.place()
-	if statement == "" {
+// statement writes the statement that is being run, if there is one.
+func statement(now *moment.Moment) []canvas.Span {
+	_, written, counters := now.Statement()
+	if written == "" {
 		return nil
 	}
-	return []span{boldIn(p.Theme.callInk(), text.Clip(statement, 44)), in(accent, round), in(faint, "│")}
+	return []canvas.Span{canvas.Code.Bold(text.Clip(written, 44)), canvas.Accent.Text(counters), canvas.Faint.Text("│")}
 }
 
-func (p *painter) frameSentence() []span {
-	if p.frame.Step != replay.Faulted && p.Brief && p.frame.Brief != "" {
-		return []span{in(plain, p.frame.Brief)}
+// frameSentence tells the frame. A fault gets a heading, and is never told briefly.
+func frameSentence(now *moment.Moment, brief bool) []canvas.Span {
+	switch f := now.Frame; {
+	case f.Step != replay.Faulted && brief && f.Brief != "":
+		return []canvas.Span{canvas.Plain.Text(f.Brief)}
+	case f.Step == replay.Faulted || f.Refusal > 0:
+		return append([]canvas.Span{canvas.Bad.Bold("✗ " + faultHeading(now) + ":")}, withLeakMarked(f)...)
+	default:
+		return withLeakMarked(f)
 	}
-	if p.frame.Refusal > 0 {
-		where := p.Player.Trace.Where(p.Player.Trace.Refusals[p.frame.Refusal-1].Call)
-		return []span{boldIn(bad, "✗ failed, "+where+":"), in(strong, p.frame.Sentence)}
-	}
-	if p.frame.Step != replay.Faulted {
-		return p.withLeak()
-	}
-	o := p.frame.Outcome
-	if bug := o.Fault.Bug; bug != nil {
-		heading := "✗ " + string(bug.Kind)
-		if bug.Site.Line > 0 {
-			heading += " in " + bug.Site.String()
-		}
-		return []span{boldIn(bad, heading+":"), in(strong, p.frame.Sentence)}
-	}
-	return append([]span{boldIn(bad, fmt.Sprintf("✗ %s, %s:", o.Fault.Kind, p.Player.Trace.Where(o.Call)))},
-		p.withLeak()...)
 }
 
-// withLeak is the frame's sentence, with the moment of a leak picked out.
-func (p *painter) withLeak() []span {
-	const word = "Leaked:"
-	at := strings.LastIndex(p.frame.Sentence, word)
-	if p.frame.Lost == 0 || at < 0 {
-		return []span{in(strong, p.frame.Sentence)}
+func faultHeading(now *moment.Moment) string {
+	switch f, bug := now.Frame, now.Bug(); {
+	case f.Refusal > 0:
+		return "failed, " + now.Trace.Where(now.Trace.Refusals[f.Refusal-1].Call)
+	case bug != nil && bug.Site.Line > 0:
+		return string(bug.Kind) + " in " + bug.Site.String()
+	case bug != nil:
+		return string(bug.Kind)
+	default:
+		return fmt.Sprintf("%s, %s", f.Outcome.Fault.Kind, now.Trace.Where(f.Outcome.Call))
 	}
-	return []span{in(strong, p.frame.Sentence[:at]), boldIn(bad, p.frame.Sentence[at:])}
 }
 
-func (p *painter) titles() []string {
-	if p.Cache.titles == nil {
-		p.Cache.titles = workloads.Titles(p.Player.Heaps())
+// withLeakMarked returns the frame's sentence, with any part that tells of a leak made to stand out.
+func withLeakMarked(f replay.Frame) []canvas.Span {
+	at := strings.LastIndex(f.Sentence, "Leaked:")
+	if f.Lost == 0 || at < 0 {
+		return []canvas.Span{canvas.Strong.Text(f.Sentence)}
 	}
-	return p.Cache.titles
+	return []canvas.Span{canvas.Strong.Text(f.Sentence[:at]), canvas.Bad.Bold(f.Sentence[at:])}
 }

@@ -3,26 +3,31 @@ package view
 import (
 	"strings"
 
+	"heapscope/internal/canvas"
 	"heapscope/internal/text"
+	"heapscope/view/internal/moment"
 	"heapscope/workloads"
 	"heapscope/workloads/replay"
 )
 
-// outputPane has what an allocator printed. A trace can't ask for it.
-const outputPane workloads.Pane = "output"
+// outputPaneName is not among [workloads.Panes], so a trace can't ask for this pane.
+const outputPaneName workloads.Pane = "output"
 
-// printed is the output of the frame's call. The first call has the start-up's too.
-func (p *painter) printed() string {
+// The outputPane shows what a real allocator printed during the frame's call.
+type outputPane struct{ *moment.Moment }
+
+// printed returns the output of the frame's call. The first call also gets what was printed at start-up.
+func printed(now *moment.Moment) string {
 	switch {
-	case p.record() == nil || p.frame.Step == replay.Opening || p.frame.Step == replay.Closing:
+	case now.Record() == nil || now.Frame.Step == replay.Opening || now.Frame.Step == replay.Closing:
 		return ""
-	case p.frame.Call == 1:
-		return p.record().Output(0) + p.record().Output(1)
+	case now.Frame.Call == 1:
+		return now.Record().Output(0) + now.Record().Output(1)
 	}
-	return p.record().Output(p.frame.Call)
+	return now.Record().Output(now.Frame.Call)
 }
 
-// lastLines returns up to so many, and how many there are in all.
+// lastLines returns the last few lines of some output, and how many lines it has in all.
 func lastLines(output string, most int) (lines []string, all int) {
 	const longest = 500
 	output = strings.TrimRight(output, "\r\n")
@@ -39,9 +44,10 @@ func lastLines(output string, most int) (lines []string, all int) {
 	return lines, strings.Count(output, "\n") + 1
 }
 
-// printedLine is the last line of the call's output, for above the narration.
-func (p *painter) printedLine(width int) []span {
-	lines, all := lastLines(p.printed(), 1)
+// lastPrintedLine writes the last line of the call's output, for the narration. It returns nil if the call
+// printed nothing.
+func lastPrintedLine(now *moment.Moment, width int) []canvas.Span {
+	lines, all := lastLines(printed(now), 1)
 	if all == 0 {
 		return nil
 	}
@@ -49,19 +55,19 @@ func (p *painter) printedLine(width int) []span {
 	if all > 1 {
 		heading = "This call prints " + text.Count(all, "line") + ", ending: "
 	}
-	return []span{in(dim, heading), in(good, text.Clip(lines[0], max(1, width-len(heading))))}
+	return []canvas.Span{canvas.Dim.Text(heading), canvas.Good.Text(text.Clip(lines[0], max(1, width-len(heading))))}
 }
 
-func (p *painter) output(b box) {
-	lines, all := lastLines(p.printed(), b.h-2)
-	inside := b.frame(faint, boldIn(strong, "Output"), in(dim, " · of this call")).padded()
+func (p outputPane) draw(b canvas.Box) {
+	lines, all := lastLines(printed(p.Moment), b.H-2)
+	inside := b.Border(canvas.Faint, canvas.Strong.Bold("Output"), canvas.Dim.Text(" · of this call")).Padded()
 	if all == 0 {
-		inside.print(0, 0, in(dim, "none"))
+		inside.Print(0, 0, canvas.Dim.Text("none"))
 	}
 	for y, line := range lines {
-		inside.print(0, y, in(plain, line))
+		inside.Print(0, y, canvas.Plain.Text(line))
 	}
 	if all > len(lines) {
-		b.inscribe(b.h-1, in(dim, "the last "+text.Int(len(lines))+" of "+text.Count(all, "line")))
+		b.Footnote(canvas.Dim.Text("the last " + text.Int(len(lines)) + " of " + text.Count(all, "line")))
 	}
 }

@@ -3,10 +3,16 @@ package view
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
+	"unicode/utf8"
 
 	"heapscope/alloc"
+	"heapscope/internal/canvas"
+	"heapscope/view/internal/cards"
+	"heapscope/view/internal/diagram"
+	"heapscope/view/internal/heapmap"
 	"heapscope/workloads"
 	"heapscope/workloads/replay"
 )
@@ -27,15 +33,15 @@ func TestEachMemgrindBlockIsDistinctOnTheSmallScreen(t *testing.T) {
 		s := open(t, name, "", 0)
 		for call := 1; call <= s.Player.Trace.Len(); call++ {
 			s.Player.Seek(replay.After(call))
-			screen, p := Draw(s), newPainter(s)
+			screen, p := Draw(s), newComposer(s).now
 			headed, filled := map[alloc.Block]bool{}, map[alloc.Block]bool{}
 			for y := range s.Height {
-				for x, c := range screen.row(y) {
+				for x, c := range screen.canvas.Row(y) {
 					if at := screen.At(x, y); at.Kind == MapCell {
 						b := s.heap().BlockAt(at.Value)
-						isHeader := c.r == headerGlyph || c.bg == band || c.bg == strong
+						isHeader := c.Rune == heapmap.HeaderGlyph || c.Bg == canvas.Band || c.Bg == canvas.Strong
 						headed[b] = headed[b] || isHeader
-						filled[b] = filled[b] || b.Used() && !isHeader && c.bg >= hue && shows(c, p.hueOf(b))
+						filled[b] = filled[b] || b.Used() && !isHeader && c.Bg >= canvas.Hue && shows(c, p.Hue(b))
 					}
 				}
 			}
@@ -74,15 +80,21 @@ func TestTheCheckerboardLooksLikeOne(t *testing.T) {
 
 func TestTheLitBlockKeepsItsColour(t *testing.T) {
 	s := open(t, workloads.Default, "", 3)
-	screen, p := Draw(s), newPainter(s)
-	c := s.heap().BlockAt(1100)
+	screen, p := Draw(s), newComposer(s).now
+	c, cells := s.heap().BlockAt(1100), 0
 	for y := range s.Height {
-		for x, drawn := range screen.row(y) {
-			if at := screen.At(x, y); at.Kind == MapCell && s.heap().BlockAt(at.Value) == c &&
-				drawn.bg != p.hueOf(c)+litHue-hue {
+		for x, drawn := range screen.canvas.Row(y) {
+			if at := screen.At(x, y); at.Kind != MapCell || s.heap().BlockAt(at.Value) != c {
+				continue
+			}
+			cells++
+			if drawn.Bg != p.Hue(c).Brighter() {
 				t.Fatalf("cell %d, %d of c is %+v", x, y, drawn)
 			}
 		}
+	}
+	if cells == 0 {
+		t.Error("c is not on the map")
 	}
 }
 
@@ -126,21 +138,21 @@ func TestArrowsLeadToTheLinkedBlocks(t *testing.T) {
 	s := open(t, "heap explicit\na=malloc(8)\nb=malloc(8)\nc=malloc(8)\nfree(b)", "", 4)
 	s.Scene, s.Width = CloseUpScene, 200
 	screen := DrawScene(s)
-	const floor = cardRows // under the pane's border
+	const floor = diagram.CardRows // under the pane's border
 	followed := map[[2]int]bool{}
-	for x, c := range screen.row(floor) {
-		if c.r != '┬' {
+	for x, c := range screen.canvas.Row(floor) {
+		if c.Rune != '┬' {
 			continue
 		}
 		y := floor + 1
-		for screen.row(y)[x].r == '│' {
+		for screen.canvas.Row(y)[x].Rune == '│' {
 			y++
 		}
-		end, step := x, map[rune]int{'╰': +1, '╯': -1}[screen.row(y)[x].r]
-		for end += step; screen.row(y)[end].r == '─' || screen.row(y)[end].r == '│'; {
+		end, step := x, map[rune]int{'╰': +1, '╯': -1}[screen.canvas.Row(y)[x].Rune]
+		for end += step; screen.canvas.Row(y)[end].Rune == '─' || screen.canvas.Row(y)[end].Rune == '│'; {
 			end += step
 		}
-		followed[[2]int{screen.At(x, floor).Value, screen.At(end, floor).Value}] = screen.row(floor)[end].r == '▲'
+		followed[[2]int{screen.At(x, floor).Value, screen.At(end, floor).Value}] = screen.canvas.Row(floor)[end].Rune == '▲'
 	}
 	if len(followed) != 2 || !followed[[2]int{28, 60}] || !followed[[2]int{60, 28}] {
 		t.Errorf("the arrows are %v:\n%s", followed, plainText(screen))
@@ -158,8 +170,8 @@ func TestTheCloseUpMarksTheWordBeingRead(t *testing.T) {
 	}} {
 		forward(t, s, c.stage)
 		var marked strings.Builder
-		for _, drawn := range DrawScene(s).row(3) {
-			marked.WriteRune(map[bool]rune{true: drawn.r, false: ' '}[drawn.marked])
+		for _, drawn := range DrawScene(s).canvas.Row(3) {
+			marked.WriteRune(map[bool]rune{true: drawn.Rune, false: ' '}[drawn.Marked])
 		}
 		if got := strings.Join(strings.Fields(marked.String()), " "); got != c.want {
 			t.Errorf("stage %d marks %q, want %q", c.stage, got, c.want)
@@ -222,10 +234,10 @@ func TestAnUnlinkMarksTheTwoLinksThatItWrites(t *testing.T) {
 		"", 6)
 	forward(t, s, alloc.StageMergeBefore)
 	var got []string
-	for _, c := range newPainter(s).cards() {
-		for _, f := range c.fields {
-			if f.access == written {
-				got = append(got, fmt.Sprint(c.addr, " ", f.name, " ", f.value))
+	for _, c := range cards.For(newComposer(s).now, false) {
+		for _, f := range c.Fields {
+			if f.Access == diagram.Written {
+				got = append(got, fmt.Sprint(c.Start, " ", f.Name, " ", f.Value))
 			}
 		}
 	}
@@ -296,4 +308,68 @@ func TestAFailureLeavesTheFiguresInPlaceIfThereIsRoom(t *testing.T) {
 		s.Player.Forward()
 	}
 	sees(t, s, "Why it failed", "Cheapest fix", "Where the bytes are")
+}
+
+// timelineOf returns the row above the key hints.
+func timelineOf(s State) string { return strings.Split(plainText(Draw(s)), "\n")[s.Height-2] }
+
+// Call 2 and call 4 are faults, and the player stands between them.
+func TestTheQuizHidesTheFaultsThatAreStillToCome(t *testing.T) {
+	s := open(t, "a = malloc(1)\nmalloc(9999)\nb = malloc(1)\nmalloc(9999)\nfree(a)", "", 3)
+	if marks := strings.Count(timelineOf(s), "!"); marks != 2 {
+		t.Errorf("without a quiz, %d faults are marked: %s", marks, timelineOf(s))
+	}
+	s.Quiz = &Quiz{}
+	before, after, _ := strings.Cut(timelineOf(s), "●")
+	if strings.Count(before, "!") != 1 || strings.Contains(after, "!") {
+		t.Errorf("in a quiz, the timeline is %s", timelineOf(s))
+	}
+}
+
+func TestTheQuizHidesCaptions(t *testing.T) {
+	s := open(t, "say It goes at 4.\na = malloc(1)", "", 0)
+	sees(t, s, "It goes at 4.")
+	s.Quiz = &Quiz{}
+	if screen := plainText(Draw(s)); strings.Contains(screen, "It goes at 4.") {
+		t.Errorf("the caption gives the answer away:\n%s", screen)
+	}
+}
+
+func TestTabReachesEveryPaneThatATraceCanAskFor(t *testing.T) {
+	s := open(t, "p = malloc(8)\nq = p", "", 1)
+	reached := map[workloads.Pane]bool{}
+	for range workloads.Panes() {
+		s.Pane = Measure(s).NextPane
+		reached[s.Pane] = true
+	}
+	for _, pane := range workloads.Panes() {
+		if !reached[pane] {
+			t.Errorf("tab never reaches %s, only %v", pane, reached)
+		}
+	}
+}
+
+// A hole of 104 B and a request that needs 105 B must not get bars of the same length.
+func TestAFailedRequestLooksLongerThanTheLargestHole(t *testing.T) {
+	s := open(t, "heap magic size=312\na = malloc(100)\nb = malloc(100)\nc = malloc(100)\nfree(a)\nfree(c)\nmalloc(101)", "", 6)
+	var needed, hole int
+	for y := range s.Height {
+		row := Draw(s).canvas.Row(y)
+		line := Draw(s).canvas.Text(row)
+		switch {
+		case strings.HasPrefix(line, "│ needed"):
+			needed = len(slices.DeleteFunc(slices.Clone(row), func(c canvas.Cell) bool { return c.Bg != canvas.Bad }))
+		case strings.HasPrefix(line, "│ holes"):
+			hole = utf8.RuneCountInString(strings.Split(line, "▏")[1]) + 1
+		}
+	}
+	if hole == 0 || needed <= hole {
+		t.Errorf("the request has %d cells and the hole %d:\n%s", needed, hole, plainText(Draw(s)))
+	}
+}
+
+func TestALongBuildErrorStartsAtItsFirstError(t *testing.T) {
+	s := open(t, "a = malloc(1)\n", "", 1)
+	s.BuildError = "mm.c doesn't compile:\n" + strings.Repeat("mm.c:1: warning: unused\n", 30) + "mm.c:9: error: oops"
+	sees(t, s, "mm.c doesn't compile", "mm.c:9: error: oops")
 }

@@ -1,6 +1,10 @@
 package view
 
-import "fmt"
+import (
+	"fmt"
+
+	"heapscope/internal/canvas"
+)
 
 // A Picker is a filtered list to choose from.
 type Picker struct {
@@ -16,41 +20,40 @@ type Choice struct {
 	Current              bool
 }
 
-func (p *painter) picker(b box) {
-	picker := p.Picker
-	width := min(b.w, 100)
-	b = b.sub((b.w-width)/2, 0, width, b.h)
-	inside := b.frame(accent, boldIn(strong, picker.Title))
-	filter, rows := inside.cutTop(1 + min(1, inside.h/20))
-	picker.Filter.draw(filter.padded())
+func (picker *Picker) draw(b canvas.Box) {
+	width := min(b.W, 100)
+	b = b.Sub((b.W-width)/2, 0, width, b.H)
+	inside := b.Border(canvas.Accent, canvas.Strong.Bold(picker.Title))
+	filter, rows := inside.CutTop(1 + min(1, inside.H/20))
+	picker.Filter.draw(filter.Padded())
 	if len(picker.Choices) == 0 {
-		rows.padded().print(0, 0, in(dim, "Nothing matches."))
+		rows.Padded().Print(0, 0, canvas.Dim.Text("Nothing matches."))
 		return
 	}
-	b.inscribe(b.h-1, in(dim, fmt.Sprintf("%d of %d", picker.Selected+1, len(picker.Choices))))
+	b.Footnote(canvas.Dim.Text(fmt.Sprintf("%d of %d", picker.Selected+1, len(picker.Choices))))
 	nameWidth, groupWidth := 0, 0
 	for _, choice := range picker.Choices {
-		nameWidth = max(nameWidth, widthOf(in(plain, choice.Name)))
+		nameWidth = max(nameWidth, canvas.TextWidth(choice.Name))
 		groupWidth = max(groupWidth, len(choice.Group))
 	}
-	first := firstShown(picker.Selected, len(picker.Choices), rows.h)
-	for y, choice := range picker.Choices[first:min(len(picker.Choices), first+rows.h)] {
-		line, mark, name, summary := rows.line(y), in(good, " "), boldIn(plain, choice.Name), in(dim, choice.Summary)
+	first := canvas.FirstShown(picker.Selected, len(picker.Choices), rows.H)
+	for y, choice := range picker.Choices[first:min(len(picker.Choices), first+rows.H)] {
+		line, mark, name, summary := rows.Line(y), canvas.Good.Text(" "), canvas.Plain.Bold(choice.Name), canvas.Dim.Text(choice.Summary)
 		if choice.Current {
-			mark.text = "●"
+			mark.Text = "●"
 		}
 		if first+y == picker.Selected {
-			mark = boldIn(accent, "▶")
-			name.style = bold(accent)
-			summary.style = fg(strong)
+			mark = canvas.Accent.Bold("▶")
+			name.Style = canvas.Accent.BoldStyle()
+			summary.Style = canvas.Strong.Style()
 		}
-		line.print(0, 0, mark)
+		line.Print(0, 0, mark)
 		if y == 0 || choice.Group != picker.Choices[first+y-1].Group {
-			line.print(2, 0, in(dim, choice.Group))
+			line.Print(2, 0, canvas.Dim.Text(choice.Group))
 		}
 		x := 2 + groupWidth + min(groupWidth, 1)
-		line.sub(x, 0, line.w*2/3, 1).print(0, 0, name)
-		line.print(x+min(nameWidth, line.w*2/3)+1, 0, summary)
-		line.leadsTo(Item, first+y)
+		line.Sub(x, 0, line.W*2/3, 1).Print(0, 0, name)
+		line.Print(x+min(nameWidth, line.W*2/3)+1, 0, summary)
+		line.LeadsTo(Item, first+y)
 	}
 }

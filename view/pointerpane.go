@@ -5,95 +5,100 @@ import (
 	"slices"
 
 	"heapscope/alloc"
+	"heapscope/internal/canvas"
 	"heapscope/internal/text"
+	"heapscope/view/internal/heapmap"
+	"heapscope/view/internal/moment"
 	"heapscope/workloads"
 	"heapscope/workloads/replay"
 )
 
-const pointerRows = 8 // of the pane, where it has a slot of its own
+// pointerRows is the pane's height when it has a slot of its own.
+const pointerRows = 8
 
-// aboutPointers reports whether the trace does more with its pointers than keep and free them.
-func (p *painter) aboutPointers() bool {
-	if p.Cache.aboutPointers == nil {
-		p.Cache.aboutPointers = new(slices.ContainsFunc(p.Player.Trace.Moves, func(m workloads.Move) bool {
-			return m.Slot.Block > 0 || m.Kind == workloads.Assigned && m.To.Origin == workloads.Result
-		}))
-	}
-	return *p.Cache.aboutPointers
-}
+// The pointerPane lists the variables, the pointer fields inside blocks, and the blocks that have
+// leaked. They go down one column and then the next.
+type pointerPane struct{ *moment.Moment }
 
-// A pointerRow is a pointer, or a block that has none.
+// A pointerRow shows a pointer, or a leaked block that no pointer leads to.
 type pointerRow struct {
-	name    span
-	leads   []span
+	name    canvas.Span
+	leads   []canvas.Span
 	target  alloc.Block
 	changed bool
 }
 
-// pointerPane lists the variables, the fields inside blocks, and the blocks that are
-// leaked. They go down one column and then the next.
-func (p *painter) pointerPane(b box) {
-	pointers := p.lane.Pointers()
-	rows, leaks := p.pointerRows(pointers), p.leakRows()
-	inside := b.frame(faint, p.pointerTitle(pointers, len(leaks))...)
-	rows = append(rows, leaks...)
-	if len(rows) == 0 || inside.h == 0 {
-		inside.padded().print(0, 0, in(dim, "No variable holds a pointer yet."))
+func (p pointerPane) draw(b canvas.Box) {
+	pointers := p.Lane.Pointers()
+	leaks := p.leakRows()
+	rows := append(p.rows(pointers), leaks...)
+	inside := b.Border(canvas.Faint, pointerTitle(pointers, len(leaks))...)
+	if len(rows) == 0 || inside.H == 0 {
+		inside.Padded().Print(0, 0, canvas.Dim.Text("No variable holds a pointer yet."))
 		return
 	}
-	const usualLead, longestName = len(" > 1000 dangling") + 3, 24
-	nameWidth, leadWidth := 0, usualLead
-	for _, row := range rows {
-		nameWidth = max(nameWidth, min(widthOf(row.name), longestName))
-	}
-	at := max(0, slices.IndexFunc(rows, func(r pointerRow) bool { return r.changed }))
-	for _, row := range rows[max(0, at-100):min(len(rows), at+100)] {
-		leadWidth = max(leadWidth, widthOf(row.leads...))
-	}
-	columnWidth := min(inside.w, 2+nameWidth+leadWidth+2)
-	columns := max(1, inside.w/columnWidth)
-	first := inside.h * firstShown(at/inside.h, ceilDiv(len(rows), inside.h), columns)
-	shown := rows[first:min(len(rows), first+columns*inside.h)]
+	changed := max(0, slices.IndexFunc(rows, func(r pointerRow) bool { return r.changed }))
+	nameWidth, valueWidth := pointerWidths(rows, changed)
+	columnWidth := min(inside.W, 2+nameWidth+valueWidth+2)
+	columns := max(1, inside.W/columnWidth)
+	first := inside.H * canvas.FirstShown(changed/inside.H, canvas.CeilDiv(len(rows), inside.H), columns)
+	shown := rows[first:min(len(rows), first+columns*inside.H)]
 	for i, row := range shown {
-		line := inside.sub(i/inside.h*columnWidth, i%inside.h, columnWidth, 1)
-		if row.changed {
-			line.print(0, 0, boldIn(accent, "▶"))
-		}
-		line.sub(2, 0, nameWidth, 1).print(0, 0, row.name)
-		line.print(2+nameWidth, 0, row.leads...)
-		if row.target.Exists() {
-			line.leadsTo(ListedAt, row.target.Addr)
-		}
+		row.draw(inside.Sub(i/inside.H*columnWidth, i%inside.H, columnWidth, 1), nameWidth)
 	}
 	if len(shown) < len(rows) {
-		b.inscribe(b.h-1, in(dim, fmt.Sprintf("%s to %s of %s", text.Int(first+1), text.Int(first+len(shown)),
-			text.Int(len(rows)))))
+		b.Footnote(canvas.Dim.Text(
+			fmt.Sprintf("%s to %s of %s", text.Int(first+1), text.Int(first+len(shown)), text.Int(len(rows)))))
 	}
 }
 
-func (p *painter) pointerTitle(pointers []replay.Pointer, leaks int) []span {
-	title, dangling := []span{boldIn(strong, "Pointers")}, 0
+// pointerWidths measures all the names, but only the values near one row, since there may be thousands.
+func pointerWidths(rows []pointerRow, near int) (name, value int) {
+	const longestName = 24
+	for _, row := range rows {
+		name = max(name, min(canvas.Width(row.name), longestName))
+	}
+	value = len(" > 1000 dangling") + 3
+	for _, row := range rows[max(0, near-100):min(len(rows), near+100)] {
+		value = max(value, canvas.Width(row.leads...))
+	}
+	return name, value
+}
+
+func (r pointerRow) draw(line canvas.Box, nameWidth int) {
+	if r.changed {
+		line.Print(0, 0, canvas.Accent.Bold("▶"))
+	}
+	line.Sub(2, 0, nameWidth, 1).Print(0, 0, r.name)
+	line.Print(2+nameWidth, 0, r.leads...)
+	if r.target.Exists() {
+		line.LeadsTo(ListedAt, r.target.Addr)
+	}
+}
+
+func pointerTitle(pointers []replay.Pointer, leaks int) []canvas.Span {
+	title, dangling := []canvas.Span{canvas.Strong.Bold("Pointers")}, 0
 	for _, pointer := range pointers {
 		if pointer.Aim == replay.Dangling {
 			dangling++
 		}
 	}
 	if dangling > 0 {
-		title = append(title, in(dim, " · "), in(bad, text.Int(dangling)+" dangling"))
+		title = append(title, canvas.Dim.Text(" · "), canvas.Bad.Text(text.Int(dangling)+" dangling"))
 	}
 	if leaks > 0 {
-		title = append(title, in(dim, " · "), in(bad, text.Count(leaks, "block")+" leaked"))
+		title = append(title, canvas.Dim.Text(" · "), canvas.Bad.Text(text.Count(leaks, "block")+" leaked"))
 	}
 	return title
 }
 
-func (p *painter) pointerRows(pointers []replay.Pointer) (rows []pointerRow) {
-	trace, f := p.Player.Trace, p.frame
+func (p pointerPane) rows(pointers []replay.Pointer) (rows []pointerRow) {
+	trace, f := p.Trace, p.Frame
 	for _, pointer := range pointers {
 		move := trace.Moves[pointer.Move-1]
-		row := pointerRow{name: boldIn(plain, pointer.Name), leads: p.leads(pointer), target: pointer.Target}
+		row := pointerRow{name: canvas.Plain.Bold(pointer.Name), leads: p.leads(pointer), target: pointer.Target}
 		if pointer.Holder.Exists() {
-			row.name.style = fg(p.textHue(pointer.Holder))
+			row.name.Style = p.TextHue(pointer.Holder).Style()
 		}
 		row.changed = pointer.Move == f.Move || f.Last() && move.Kind == workloads.Received && move.After == f.Call-1 ||
 			f.Outcome.Freed > 0 && f.Outcome.Func == workloads.Free && pointer.Call == f.Outcome.Freed
@@ -102,34 +107,34 @@ func (p *painter) pointerRows(pointers []replay.Pointer) (rows []pointerRow) {
 	return rows
 }
 
-// leads is a pointer's value, on its target's colour, and what is wrong with it.
-func (p *painter) leads(pointer replay.Pointer) []span {
-	arrow, addr := in(dim, " → "), " "+p.addr(pointer.Addr())+" "
+// leads writes a pointer's value on its target's colour, and says what is wrong with the pointer.
+func (p pointerPane) leads(pointer replay.Pointer) []canvas.Span {
+	arrow, addr := canvas.Dim.Text(" → "), " "+p.Addr(pointer.Addr())+" "
 	switch pointer.Aim {
 	case replay.Null:
-		return []span{in(dim, " = "), boldIn(dim, "NULL")}
+		return []canvas.Span{canvas.Dim.Text(" = "), canvas.Dim.Bold("NULL")}
 	case replay.OffHeap:
-		return []span{arrow, in(dim, "not from malloc")}
+		return []canvas.Span{arrow, canvas.Dim.Text("not from malloc")}
 	case replay.Dangling:
-		return []span{arrow, {addr, style{fg: bad, bg: badHole, bold: true}}, in(bad, " ✗ dangling")}
+		return []canvas.Span{arrow, canvas.Bad.BoldOn(canvas.BadSurface).Span(addr), canvas.Bad.Text(" ✗ dangling")}
 	}
-	chip := span{addr, p.Theme.on(p.hueOf(pointer.Target))}
+	chip := p.Hue(pointer.Target).Behind().Span(addr)
 	switch pointer.Aim {
 	case replay.Interior:
-		return []span{arrow, chip, in(accent, " interior, +"+p.sized(pointer.Offset))}
+		return []canvas.Span{arrow, chip, canvas.Accent.Text(" interior, +" + p.Number(pointer.Offset))}
 	case replay.Astray:
-		return []span{arrow, chip, in(bad, " ✗ out of bounds")}
+		return []canvas.Span{arrow, chip, canvas.Bad.Text(" ✗ out of bounds")}
 	}
-	return []span{arrow, chip, in(dim, " "+p.size(pointer.Target.Requested()))}
+	return []canvas.Span{arrow, chip, canvas.Dim.Text(" " + p.Size(pointer.Target.Requested()))}
 }
 
-func (p *painter) leakRows() (rows []pointerRow) {
-	for b := range p.heap.Blocks(0) {
-		if p.lane.Leaked(b) {
-			chip := span{" " + p.addr(p.heap.Payload(b)) + " ", p.Theme.on(p.hueOf(b))}
-			rows = append(rows, pointerRow{name: in(bad, "leaked"), target: b, leads: []span{
-				in(bad, " "+string(leakedGlyph)+" "), chip,
-				in(dim, fmt.Sprintf(" %s, line %d", p.size(b.Requested()), p.lane.Line(b))),
+func (p pointerPane) leakRows() (rows []pointerRow) {
+	for b := range p.Heap.Blocks(0) {
+		if p.Lane.Leaked(b) {
+			chip := p.Hue(b).Behind().Span(" " + p.Addr(p.Heap.Payload(b)) + " ")
+			rows = append(rows, pointerRow{name: canvas.Bad.Text("leaked"), target: b, leads: []canvas.Span{
+				canvas.Bad.Text(" " + string(heapmap.LeakedGlyph) + " "), chip,
+				canvas.Dim.Text(fmt.Sprintf(" %s, line %d", p.Size(b.Requested()), p.Lane.Line(b))),
 			}})
 		}
 	}

@@ -1,29 +1,49 @@
 package view
 
-import "heapscope/workloads"
+import (
+	"heapscope/internal/canvas"
+	"heapscope/view/internal/moment"
+	"heapscope/workloads"
+	"heapscope/workloads/replay"
+)
 
-// programPane has a recorded program's source, on the line that makes the call. It reports
-// whether there is such a line.
-func (p *painter) programPane(b box) bool {
-	trace, f := p.Player.Trace, p.frame
-	if trace.Sources == nil || trace.Len() == 0 && f.Refusal == 0 {
-		return false
+// The programPane shows a recorded program's source, around the line that makes the call.
+type programPane struct {
+	*moment.Moment
+	file string
+	line int
+}
+
+// newProgramPane reports whether the trace has the source of the frame's line.
+func newProgramPane(now *moment.Moment) (p programPane, ok bool) {
+	trace, f := now.Trace, now.Frame
+	var call workloads.Call
+	switch {
+	case trace.Sources == nil:
+		return p, false
+	case f.Refusal > 0:
+		call = trace.Refusals[f.Refusal-1].Call
+	case trace.Len() > 0:
+		call = trace.Call(max(1, min(f.Call, trace.Len())))
+	default:
+		return p, false
 	}
-	var c workloads.Call
-	if f.Refusal > 0 {
-		c = trace.Refusals[f.Refusal-1].Call
-	} else {
-		c = trace.Call(max(1, min(f.Call, trace.Len())))
+	p = programPane{Moment: now, file: trace.FileOf(call), line: call.Line}
+	return p, p.line <= len(trace.Sources[p.file])
+}
+
+func (p programPane) draw(b canvas.Box) {
+	inside := b.Border(canvas.Faint, canvas.Strong.Bold("Trace"), canvas.Dim.Text(" · "), canvas.Plain.Text(p.file))
+	refused := p.Frame.Refusal > 0
+	rest := listing{
+		lines: p.Trace.Sources[p.file], at: p.line,
+		highlighted: p.InCall() || refused, wrong: p.Frame.Step == replay.Faulted || refused,
+	}.draw(inside)
+	if !p.InCall() || !p.Frame.Last() {
+		return
 	}
-	file := trace.FileOf(c)
-	if c.Line > len(trace.Sources[file]) {
-		return false
+	if result := p.Result(p.Frame.Call); canvas.Width(result) < rest.W {
+		result.Bg = rest.At(0, 0).Bg
+		rest.Sub(0, 0, rest.W-1, 1).PrintRight(0, result)
 	}
-	inside := b.frame(faint, boldIn(strong, "Trace"), in(dim, " · "), in(plain, file))
-	rest := p.listing(inside, trace.Sources[file], c.Line, p.inCall() || f.Refusal > 0)
-	if result := p.outcome(min(f.Call, trace.Len())); p.inCall() && f.Last() && widthOf(result) < rest.w {
-		result.bg = rest.at(0, 0).bg
-		rest.sub(0, 0, rest.w-1, 1).printRight(0, result)
-	}
-	return true
 }

@@ -1,30 +1,34 @@
 package view
 
-import "strings"
+import (
+	"strings"
+
+	"heapscope/internal/canvas"
+)
 
 // A Prompt is a line being typed.
 type Prompt struct {
 	Label       string
 	Text        string
-	Cursor      int // in runes
+	Cursor      int // the cursor's position, counted in runes
 	Placeholder string
 	Completions []string
 }
 
-func (p Prompt) draw(b box) {
+func (p Prompt) draw(b canvas.Box) {
 	runes := []rune(p.Text + " ")
 	cursor := min(p.Cursor, len(runes)-1)
-	x := b.print(0, 0, boldIn(accent, p.Label+" "))
+	x := b.Print(0, 0, canvas.Accent.Bold(p.Label+" "))
 	// Long text slides left, to keep the cursor in view.
 	first := cursor
-	for width := 0; first > 0 && width < b.w-x-5; first-- {
-		width += widthOf(span{text: string(runes[first-1])})
+	for width := 0; first > 0 && width < b.W-x-5; first-- {
+		width += canvas.TextWidth(string(runes[first-1]))
 	}
-	x = b.print(x, 0, in(strong, string(runes[first:cursor])),
-		span{string(runes[cursor]), style{fg: paper, bg: strong, marked: true}}, in(strong, string(runes[cursor+1:])))
+	x = b.Print(x, 0, canvas.Strong.Text(string(runes[first:cursor])),
+		canvas.Style{Fg: canvas.Paper, Bg: canvas.Strong, Marked: true}.Span(string(runes[cursor])), canvas.Strong.Text(string(runes[cursor+1:])))
 	if p.Text == "" {
-		b.print(x, 0, in(dim, p.Placeholder))
-	} else if len(p.Completions) > 0 && x+8 < b.w {
-		b.print(x, 0, in(faint, "  tab: "), in(dim, strings.Join(p.Completions, " ")))
+		b.Print(x, 0, canvas.Dim.Text(p.Placeholder))
+	} else if len(p.Completions) > 0 && x+8 < b.W {
+		b.Print(x, 0, canvas.Faint.Text("  tab: "), canvas.Dim.Text(strings.Join(p.Completions, " ")))
 	}
 }

@@ -1,103 +1,44 @@
 package view
 
 import (
-	"cmp"
-	"slices"
-	"unicode/utf8"
+	"heapscope/internal/canvas"
+	"heapscope/internal/picture"
 )
 
-// A Screen is a drawn frame.
+// A Screen is a frame that has been drawn.
 type Screen struct {
 	// Window is the part of the heap that the map shows.
 	Window Window
-	// Scroll is how far the help or the hex dump could really be scrolled.
+	// Scroll is how far the help or the hex dump is really scrolled, which may be less than was asked for.
 	Scroll int
 
-	theme         *Theme
-	width, height int
-	cells         []cell
-	clusters      []string // characters that take more than one rune
-	zones         []zone
+	canvas *canvas.Canvas
 }
 
-// A cell holds a rune; or, if negative, an index into clusters; or wideTail.
-type cell struct {
-	r rune
-	style
-}
-
-// wideTail is the second cell of a wide character.
-const wideTail = 0
-
-func newScreen(state State) (*Screen, box) {
-	s := &Screen{theme: state.Theme, width: max(state.Width, 0), height: max(state.Height, 0)}
-	if state.Spent != nil {
-		s.cells = state.Spent.cells[:0]
+func newScreen(s State) *Screen {
+	var spent *canvas.Canvas
+	if s.Spent != nil {
+		spent = s.Spent.canvas
 	}
-	s.cells = slices.Grow(s.cells, s.width*s.height)[:s.width*s.height]
-	for i := range s.cells {
-		s.cells[i] = cell{r: ' '}
-	}
-	return s, box{s, 0, 0, s.width, s.height}
+	return &Screen{canvas: canvas.New(s.Width, s.Height, s.Theme, spent)}
 }
-
-func (s *Screen) row(y int) []cell { return s.cells[y*s.width : (y+1)*s.width] }
 
 // String returns the screen's lines with their escape sequences.
-func (s *Screen) String() string {
-	out := s.theme.buffer[:0]
-	for y := range s.height {
-		if y > 0 {
-			out = append(out, '\n')
-		}
-		for row := s.row(y); len(row) > 0; {
-			n := runLength(row)
-			before, after := s.theme.escape(row[0].style)
-			out = append(out, before...)
-			out = s.appendCells(out, row[:n])
-			out = append(out, after...)
-			row = row[n:]
-		}
-	}
-	s.theme.buffer = out
-	return string(out)
-}
+func (s *Screen) String() string { return s.canvas.String() }
 
-// runLength counts the cells that share the first one's style.
-func runLength(row []cell) int {
-	n := 1
-	for n < len(row) && row[n].style == row[0].style {
-		n++
-	}
-	return n
-}
-
-func (s *Screen) appendCells(out []byte, cells []cell) []byte {
-	for _, c := range cells {
-		switch {
-		case c.r > 0 && c.r < 0x80:
-			out = append(out, byte(c.r))
-		case s.theme.ASCII:
-			out = append(out, cmp.Or(asciiGlyphs[c.r], '?'))
-		case c.r < 0:
-			out = append(out, s.clusters[-c.r-1]...)
-		case c.r != wideTail:
-			out = utf8.AppendRune(out, c.r)
-		}
-	}
-	return out
-}
+// SVG returns the screen as a picture that needs no other file.
+func (s *Screen) SVG() string { return picture.SVG(s.canvas) }
 
 // A TargetKind says what a click is on.
-type TargetKind uint8
+type TargetKind = canvas.ZoneKind
 
 // The things that can be clicked.
 const (
 	Nothing   TargetKind = iota
-	MapCell              // the value is an address
+	MapCell              // a cell of the map; the value is an address
 	Addresses            // the map's row labels
-	ListedAt             // an entry of the free list; the value is its address
-	Timeline             // the value is a call, and it can be dragged
+	ListedAt             // a block in a list or a diagram; the value is its address
+	Timeline             // the timeline, which can also be dragged; the value is a call
 	CallLine             // a line of the trace; the value is its call
 	Item                 // a row of a picker or the fault list; the value is its index
 	Dump                 // the inspector
@@ -109,29 +50,23 @@ type Target struct {
 	Value int
 }
 
-type zone struct {
-	box
-	kind  TargetKind
-	value func(x, y int) int
-}
-
 // At returns what a click on a cell would hit.
 func (s *Screen) At(x, y int) Target {
-	for i := len(s.zones) - 1; i >= 0; i-- {
-		if z := s.zones[i]; z.x <= x && x < z.x+z.w && z.y <= y && y < z.y+z.h {
-			return Target{z.kind, z.value(x-z.x, y-z.y)}
-		}
+	if s.canvas == nil {
+		return Target{}
 	}
-	return Target{}
+	kind, value := s.canvas.Click(x, y)
+	return Target{kind, value}
 }
 
-// Drag is At for a drag that began at another cell: it stays with that zone,
-// wherever the mouse has strayed.
+// Drag is like At, for a drag that began at one cell and has reached column x. The drag stays on the
+// timeline that it began on, even if the mouse leaves it.
 func (s *Screen) Drag(fromX, fromY, x int) Target {
-	for _, z := range s.zones {
-		if z.kind == Timeline && z.x <= fromX && fromX < z.x+z.w && z.y <= fromY && fromY < z.y+z.h {
-			return Target{Timeline, z.value(max(0, min(x-z.x, z.w-1)), 0)}
-		}
+	if s.canvas == nil {
+		return Target{}
+	}
+	if call, ok := s.canvas.Drag(Timeline, fromX, fromY, x); ok {
+		return Target{Timeline, call}
 	}
 	return Target{}
 }

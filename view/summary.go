@@ -3,71 +3,79 @@ package view
 import (
 	"fmt"
 
-	"heapscope/alloc"
+	"heapscope/internal/canvas"
 	"heapscope/internal/text"
+	"heapscope/view/internal/heapmap"
+	"heapscope/workloads/replay"
 )
 
-// summary closes a run with its totals and its leaks.
-func (p *painter) summary(b box) {
-	totals, leaks := b.cutLeft(min(max(50, b.w*3/5), 90, b.w-18))
-	f := p.figures()
-	inside := totals.frame(faint, boldIn(strong, "Summary"),
-		in(dim, " · "+text.Count(len(p.lane.Faults()), "fault"))).padded()
-	y := 0
-	for _, groups := range [][][]span{p.counts(f), p.peakFigures(f), p.fragmentation(f)} {
-		y = inside.flow(y, 2, groups...)
-	}
-	p.leaks(leaks, f.Stats)
+// The summary panel ends a run with its totals and its leaks.
+type summary struct {
+	figures
+	leakSites *[]replay.LeakSite // They take a pass over the heap, so they are kept here.
 }
 
-func (p *painter) leaks(b box, s alloc.Stats) {
-	if s.Live == 0 {
-		b.frame(faint, boldIn(strong, "Leaks")).padded().print(0, 0, boldIn(good, "✓ none"))
+func (summary) height(_, _ int) panelHeight { return panelHeight{least: 6} }
+
+func (p summary) draw(b canvas.Box) {
+	totals, leaks := b.CutLeft(min(max(50, b.W*3/5), 90, b.W-18))
+	faults := canvas.Dim.Text(" · " + text.Count(len(p.Lane.Faults()), "fault"))
+	inside := totals.Border(canvas.Faint, canvas.Strong.Bold("Summary"), faults).Padded()
+	y := 0
+	for _, groups := range [][][]canvas.Span{p.callCounts(), p.peaks(), p.fragmentation()} {
+		y = inside.Flow(y, 2, groups...)
+	}
+	p.drawLeaks(leaks)
+}
+
+func (p summary) drawLeaks(b canvas.Box) {
+	if p.Live == 0 {
+		b.Border(canvas.Faint, canvas.Strong.Bold("Leaks")).Padded().Print(0, 0, canvas.Good.Bold("✓ none"))
 		return
 	}
-	inside := b.frame(faint, boldIn(bad, "Leaks"),
-		in(dim, " · "+text.Count(s.Live, "block")+", "+p.size(s.Requested))).padded()
-	if p.Player.Trace.Sources != nil {
-		p.leakSites(b, inside)
+	inside := b.Border(canvas.Faint, canvas.Bad.Bold("Leaks"),
+		canvas.Dim.Text(" · "+text.Count(p.Live, "block")+", "+p.Size(p.Requested))).Padded()
+	if p.Trace.Sources != nil {
+		p.drawLeakSites(b, inside)
 		return
 	}
 	y := 0
-	for block := range p.heap.Blocks(0) {
+	for block := range p.Heap.Blocks(0) {
 		if block.Free() {
 			continue
 		}
-		if y == inside.h {
-			b.inscribe(b.h-1, in(dim, "and "+text.Int(s.Live-y)+" more"))
+		if y == inside.H {
+			b.Footnote(canvas.Dim.Text("and " + text.Int(p.Live-y) + " more"))
 			return
 		}
-		name, swatch := p.lane.Name(block), "■ "
-		if p.lane.Leaked(block) {
-			name = p.Player.Trace.NameOf(block.Call)
-			swatch = string(leakedGlyph) + " "
+		name, swatch := p.Lane.Name(block), "■ "
+		if p.Lane.Leaked(block) {
+			name = p.Trace.NameOf(block.Call)
+			swatch = string(heapmap.LeakedGlyph) + " "
 		}
-		x := inside.print(0, y, in(p.hueOf(block), swatch), boldIn(plain, name),
-			in(plain, fmt.Sprintf(" %s, line %d", p.size(block.Requested()), p.lane.Line(block))))
-		inside.print(x+1, y, in(dim, p.Player.Trace.Call(block.Call).Label))
-		inside.line(y).leadsTo(ListedAt, block.Addr)
+		x := inside.Print(0, y, p.Hue(block).Text(swatch), canvas.Plain.Bold(name),
+			canvas.Plain.Text(fmt.Sprintf(" %s, line %d", p.Size(block.Requested()), p.Lane.Line(block))))
+		inside.Print(x+1, y, canvas.Dim.Text(p.Trace.Call(block.Call).Label))
+		inside.Line(y).LeadsTo(ListedAt, block.Addr)
 		y++
 	}
 }
 
-// leakSites has a row for each line of a recorded program that leaks.
-func (p *painter) leakSites(pane, inside box) {
-	if p.Cache.leakSites == nil {
-		p.Cache.leakSites = p.lane.LeakSites()
+// drawLeakSites draws a row for each line of a recorded program whose blocks were not all freed.
+func (p summary) drawLeakSites(pane, inside canvas.Box) {
+	if *p.leakSites == nil {
+		*p.leakSites = p.Lane.LeakSites()
 	}
-	sites := p.Cache.leakSites
-	for y, site := range sites[:min(len(sites), inside.h)] {
-		amount := p.size(site.Bytes)
+	sites := *p.leakSites
+	for y, site := range sites[:min(len(sites), inside.H)] {
+		amount := p.Size(site.Bytes)
 		if site.Blocks > 1 {
 			amount += " in " + text.Int(site.Blocks)
 		}
-		inside.print(0, y, in(p.hueOf(site.First), "■ "), boldIn(plain, p.lane.Name(site.First)), in(plain, " "+amount))
-		inside.line(y).leadsTo(ListedAt, site.First.Addr)
+		inside.Print(0, y, p.Hue(site.First).Text("■ "), canvas.Plain.Bold(p.Lane.Name(site.First)), canvas.Plain.Text(" "+amount))
+		inside.Line(y).LeadsTo(ListedAt, site.First.Addr)
 	}
-	if more := len(sites) - inside.h; more > 0 {
-		pane.inscribe(pane.h-1, in(dim, "and "+text.Count(more, "more line")))
+	if more := len(sites) - inside.H; more > 0 {
+		pane.Footnote(canvas.Dim.Text("and " + text.Count(more, "more line")))
 	}
 }

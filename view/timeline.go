@@ -2,84 +2,59 @@ package view
 
 import (
 	"slices"
-	"sort"
 
+	"heapscope/internal/canvas"
+	"heapscope/view/internal/moment"
 	"heapscope/workloads/replay"
 )
 
-// A timeAxis spreads the calls from 0 to the last over some columns.
-type timeAxis struct{ calls, columns int }
-
-func (t timeAxis) callAt(x int) int {
-	if t.columns < 2 {
-		return t.calls
-	}
-	return (2*x*t.calls + t.columns - 1) / (2 * (t.columns - 1))
+// The timeline is one row that charts the bytes in use, and marks the faults and the current call.
+type timeline struct {
+	*moment.Moment
+	hidesLaterFaults bool // In a quiz they would give the answer away.
 }
 
-func (t timeAxis) columnOf(call int) int {
-	if t.calls == 0 {
-		return 0
-	}
-	return (2*min(call, t.calls)*(t.columns-1) + t.calls) / (2 * t.calls)
+func (p timeline) draw(b canvas.Box) {
+	axis := timeAxis{p.Trace.Len(), b.W}
+	now := axis.columnOf(p.CallsMade())
+	p.drawChart(b, axis, now)
+	p.markFaults(b, axis)
+	p.markRefusals(b, axis, now)
+	b.Set(now, 0, '●', canvas.Accent.BoldStyle())
+	b.OnClick(Timeline, func(x, _ int) int { return axis.callAt(x) })
 }
 
-// firstFrom is the first column that shows a call or a later one.
-func (t timeAxis) firstFrom(call int) int {
-	if call > t.calls {
-		return t.columns
-	}
-	return max(0, ceilDiv((2*call-1)*(t.columns-1), 2*t.calls))
-}
-
-// series returns one sample for each column that has been prepared. Its Live is
-// the most since the column before, so that no peak is missed.
-func (t timeAxis) series(lane *replay.Lane, prepared int) (columns []replay.Sample) {
-	samples, from := lane.Samples(), 0
-	columns = make([]replay.Sample, 0, t.columns)
-	for x := 0; x < t.columns && t.callAt(x) <= prepared; x++ {
-		to := sort.Search(len(samples), func(i int) bool { return samples[i].Call >= t.callAt(x) })
-		column := samples[to]
-		for _, sample := range samples[min(from, to):to] {
-			column.Live = max(column.Live, sample.Live)
-		}
-		columns = append(columns, column)
-		from = to + 1
-	}
-	return columns
-}
-
-// timeline charts the live bytes, with the faults and the current call marked.
-func (p *painter) timeline(b box) {
-	axis := timeAxis{p.Player.Trace.Len(), b.w}
-	now := axis.columnOf(p.callsMade())
-	series := axis.series(p.lane, p.Player.Prepared())
+func (p timeline) drawChart(b canvas.Box, axis timeAxis, now int) {
+	series := axis.series(p.Lane, p.Player.Prepared())
 	most := slices.MaxFunc(series, func(a, b replay.Sample) int { return a.Live - b.Live }).Live
-	b.repeat(len(series), 0, b.w, '┄', fg(faint))
+	b.Repeat(len(series), 0, b.W, '┄', canvas.Faint.Style())
 	for x, sample := range series {
-		look := fg(faint)
+		ink := canvas.Faint
 		if x < now {
-			look = fg(shade + 2)
+			ink = canvas.Shade + 2
 		}
-		b.set(x, 0, levels[1+6*sample.Live/max(most, 1)], look)
+		b.Set(x, 0, canvas.BarGlyphs[1+6*sample.Live/max(most, 1)], ink.Style())
 	}
-	// A column can hold many faults, so jump to the next column's first.
-	for fault, ok := p.Player.NextFault(0); ok; {
-		if p.Quiz != nil && fault.Call > p.frame.Call {
-			break // it would give the answer away
-		}
+}
+
+// markFaults looks only at the first fault in each column, because a column can hold thousands.
+func (p timeline) markFaults(b canvas.Box, axis timeAxis) {
+	fault, found := p.Player.NextFault(0)
+	for found && !(p.hidesLaterFaults && fault.Call > p.Frame.Call) {
 		x := axis.columnOf(fault.Call)
-		b.set(x, 0, '!', bold(bad))
-		fault, ok = p.Player.NextFault(max(fault.Call, (axis.callAt(x)+axis.callAt(x+1))/2))
+		b.Set(x, 0, '!', canvas.Bad.BoldStyle())
+		fault, found = p.Player.NextFault(max(fault.Call, axis.lastCallIn(x)))
 	}
-	for trace, i := p.Player.Trace, 0; i < len(trace.Refusals); {
-		x := axis.columnOf(trace.Refusals[i].After)
-		b.set(x, 0, '✗', bold(bad))
-		if x == now && x > 0 { // so as not to be hidden
-			b.set(x-1, 0, '✗', bold(bad))
+}
+
+// markRefusals marks the requests that failed in the real program.
+func (p timeline) markRefusals(b canvas.Box, axis timeAxis, now int) {
+	for i := 0; i < len(p.Trace.Refusals); {
+		x := axis.columnOf(p.Trace.Refusals[i].After)
+		b.Set(x, 0, '✗', canvas.Bad.BoldStyle())
+		if x == now && x > 0 { // The current call's mark will hide that one.
+			b.Set(x-1, 0, '✗', canvas.Bad.BoldStyle())
 		}
-		i = max(i+1, trace.RefusalsBefore((axis.callAt(x)+axis.callAt(x+1))/2))
+		i = max(i+1, p.Trace.RefusalsBefore(axis.lastCallIn(x)))
 	}
-	b.set(now, 0, '●', bold(accent))
-	b.clickable(Timeline, func(x, _ int) int { return axis.callAt(x) })
 }

@@ -6,40 +6,46 @@ import (
 	"strings"
 
 	"heapscope/alloc"
+	"heapscope/internal/canvas"
 	"heapscope/internal/text"
+	"heapscope/view/internal/moment"
 	"heapscope/workloads"
 	"heapscope/workloads/replay"
 )
 
-func (p *painter) titleBar(b box) {
-	status := p.status()
-	b.printRight(0, status...)
-	left, _ := b.cutRight(widthOf(status...) + 2)
+// The titleBar names the trace and the heap, and says how far the run has got.
+type titleBar struct {
+	*moment.Moment
+	unsaved    bool
+	sideBySide bool
+	playing    bool
+	speed      float64
+	quiz       *Quiz
+}
 
-	name := p.fileName(max(12, left.w/3))
-	if p.Unsaved {
+func (p titleBar) draw(b canvas.Box) {
+	status := p.status()
+	b.PrintRight(0, status...)
+	left, _ := b.CutRight(canvas.Width(status...) + 2)
+
+	name := p.FileName(max(12, left.W/3))
+	if p.unsaved {
 		name += "*"
 	}
-	parts := []span{boldIn(strong, name)}
-	if p.Scene == CompareScene {
-		parts = append(parts, in(dim, " · side by side"))
+	parts := []canvas.Span{canvas.Strong.Bold(name)}
+	if p.sideBySide {
+		parts = append(parts, canvas.Dim.Text(" · side by side"))
 	} else {
-		parts = append(parts, in(dim, " · "), in(plain, describeHeap(p.heap.Config())))
+		parts = append(parts, canvas.Dim.Text(" · "), canvas.Plain.Text(describeHeap(p.Heap.Config())))
 	}
-	brand := span{" heapscope ", p.Theme.on(hue)}
-	if widthOf(parts...)+widthOf(brand)+1 <= left.w {
-		parts = append([]span{brand, {text: " "}}, parts...)
+	brand := canvas.Hue.Behind().Span(" heapscope ")
+	if canvas.Width(parts...)+canvas.Width(brand)+1 <= left.W {
+		parts = append([]canvas.Span{brand, {Text: " "}}, parts...)
 	}
-	left.print(0, 0, parts...)
+	left.Print(0, 0, parts...)
 }
 
-// fileName is the trace's name without its folders, clipped to a length.
-func (p *painter) fileName(length int) string {
-	name := p.Player.Trace.Name
-	return text.Clip(name[strings.LastIndexAny(name, `/\`)+1:], length)
-}
-
-// describeHeap names the design and the policy, and whatever else was changed.
+// describeHeap names the design, the policy, and any other setting that is not the design's default.
 func describeHeap(c alloc.Config) string {
 	if c.Record != nil {
 		if c.Record.Inferred() {
@@ -55,7 +61,7 @@ func describeHeap(c alloc.Config) string {
 		words += " · " + text.Count(c.Partitions.Len(), "partition")
 	}
 	if !c.Design.Grows() {
-		delete(changes, workloads.KeySize) // the heap's own title has it
+		delete(changes, workloads.KeySize) // The map's title already gives the size.
 	}
 	if len(changes) > 0 {
 		words += " · " + changes.String()
@@ -63,46 +69,47 @@ func describeHeap(c alloc.Config) string {
 	return words
 }
 
-func (p *painter) status() []span {
-	total := p.Player.Trace.Len()
-	motion := in(dim, "‖ paused")
+func (p titleBar) status() []canvas.Span {
+	total := p.Trace.Len()
+	motion := canvas.Dim.Text("‖ paused")
 	switch {
 	case !p.Player.Ready():
 		const bar = 8
 		done := bar * p.Player.Prepared() / total
-		motion = in(accent, fmt.Sprintf("preparing %s%s %d%%", strings.Repeat("█", done),
+		motion = canvas.Accent.Text(fmt.Sprintf("preparing %s%s %d%%", strings.Repeat("█", done),
 			strings.Repeat("░", bar-done), 100*p.Player.Prepared()/total))
-	case p.Playing:
-		motion = boldIn(good, "▶ "+speedLabel(p.Speed))
-	case p.frame.Step == replay.Closing:
-		motion = in(dim, "■ end")
-	case p.Speed != 1:
-		motion.text += " " + speedLabel(p.Speed)
+
+	case p.playing:
+		motion = canvas.Good.Bold("▶ " + speedLabel(p.speed))
+	case p.Frame.Step == replay.Closing:
+		motion = canvas.Dim.Text("■ end")
+	case p.speed != 1:
+		motion.Text += " " + speedLabel(p.speed)
 	}
-	spans := []span{motion, in(dim, "  call "), boldIn(strong, text.Int(min(p.callsMade(), total))), in(dim,
-		"/"+text.Int(total))}
-	if p.Quiz != nil {
-		spans = append([]span{boldIn(accent, fmt.Sprintf("score %d/%d  ", p.Quiz.Right, p.Quiz.Asked))}, spans...)
+	spans := []canvas.Span{motion, canvas.Dim.Text("  call "), canvas.Strong.Bold(text.Int(min(p.CallsMade(), total))), canvas.Dim.Text(
+		"/" + text.Int(total))}
+	if p.quiz != nil {
+		spans = append([]canvas.Span{canvas.Accent.Bold(fmt.Sprintf("score %d/%d  ", p.quiz.Right, p.quiz.Asked))}, spans...)
 	}
 	return spans
 }
 
 func speedLabel(speed float64) string { return strconv.FormatFloat(speed, 'f', -1, 64) + "×" }
 
-// keyHints keeps the last two hints, help and quit, however narrow the screen.
-func (p *painter) keyHints(b box) {
-	var groups [][]span
-	for _, k := range p.Keys {
-		groups = append(groups, []span{boldIn(plain, k.Keys), in(dim, " "+k.Does)})
+// drawKeyHints draws as many hints as fit. It always keeps the last two, which are help and quit.
+func drawKeyHints(b canvas.Box, keys []Key) {
+	var groups [][]canvas.Span
+	for _, k := range keys {
+		groups = append(groups, []canvas.Span{canvas.Plain.Bold(k.Keys), canvas.Dim.Text(" " + k.Does)})
 	}
 	width := func() (total int) {
 		for _, group := range groups {
-			total += widthOf(group...) + 2
+			total += canvas.Width(group...) + 2
 		}
 		return total - 2
 	}
-	for len(groups) > 2 && width() > b.w {
+	for len(groups) > 2 && width() > b.W {
 		groups = append(groups[:len(groups)-3], groups[len(groups)-2:]...)
 	}
-	b.printWhole(0, "  ", groups...)
+	b.PrintWhole(0, "  ", groups...)
 }

@@ -5,77 +5,82 @@ import (
 	"slices"
 	"strings"
 
-	"heapscope/alloc"
+	"heapscope/internal/canvas"
+	"heapscope/internal/text"
+	"heapscope/view/internal/moment"
 	"heapscope/workloads"
-	"heapscope/workloads/replay"
 )
 
-// A traceRow is a line of the trace pane: a call, an assignment, or a row of a loop.
+// The tracePane shows the trace's statements, with their line numbers.
+type tracePane struct {
+	*moment.Moment
+	typed int // how many of the trace's last calls were typed
+}
+
+// A traceRow is a line of the trace pane: a call, an assignment, or a line of a loop.
 type traceRow struct {
 	line   int
 	text   string
-	call   int    // that a click goes to
-	made   bool   // the row is that call, so its result can be shown
-	now    bool   // the frame is on it
-	remark string // in a loop's first row, its counters
+	call   int    // the call that a click on the row goes to
+	made   bool   // The row itself makes that call, so the result can be shown beside it.
+	now    bool   // The frame is on this row.
+	remark string // the values of the loop's counters, if the frame is on this row of a loop
 }
 
-// tracePane lists the statements around the current one, by their lines.
-func (p *painter) tracePane(b box) {
-	if p.programPane(b) {
-		return
-	}
-	inside := b.frame(faint, boldIn(strong, "Trace"))
-	rows, at := p.traceRows(inside.h)
+// draw lists the statements around the current one. A call that has been made also shows its result.
+func (p tracePane) draw(b canvas.Box) {
+	inside := b.Border(canvas.Faint, canvas.Strong.Bold("Trace"))
+	rows, at := p.traceRows(inside.H)
 	if len(rows) == 0 {
-		inside.padded().print(0, 0, in(dim, "no calls yet"))
+		inside.Padded().Print(0, 0, canvas.Dim.Text("no calls yet"))
 		return
 	}
-	trace, now := p.Player.Trace, p.frame.Call
-	lineWidth := digits(rows[len(rows)-1].line)
+	trace, now := p.Trace, p.Frame.Call
+	lineWidth := text.Digits(rows[len(rows)-1].line)
 	if trace.Len() > 0 {
-		lineWidth = max(lineWidth, digits(trace.Call(trace.Len()).Line))
+		lineWidth = max(lineWidth, text.Digits(trace.Call(trace.Len()).Line))
 	}
-	first := firstShown(at, len(rows), inside.h)
-	for y, row := range rows[first:min(len(rows), first+inside.h)] {
-		line, mark, look := inside.line(y), in(plain, " "), fg(dim)
+	first := canvas.FirstShown(at, len(rows), inside.H)
+	for y, row := range rows[first:min(len(rows), first+inside.H)] {
+		line, mark, look := inside.Line(y), canvas.Plain.Text(" "), canvas.Dim.Style()
 		switch {
 		case row.now:
-			mark, look = boldIn(accent, "▶"), bold(strong)
-		case row.call > trace.Len()-p.Typed && p.Typed > 0:
-			mark = in(good, "+")
+			mark, look = canvas.Accent.Bold("▶"), canvas.Strong.BoldStyle()
+		case row.call > trace.Len()-p.typed && p.typed > 0:
+			mark = canvas.Good.Text("+")
 		}
-		statement := []span{mark, in(faint, fmt.Sprintf("%*d ", lineWidth, row.line)), {row.text, look}}
-		if row.made && (row.call < now || row.call == now && p.frame.Last()) {
-			line = p.callResult(line.sub(0, 0, line.w-1, 1), row.call, line.w-widthOf(statement...)-2)
+		statement := []canvas.Span{mark, canvas.Faint.Text(fmt.Sprintf("%*d ", lineWidth, row.line)), look.Span(row.text)}
+		if row.made && (row.call < now || row.call == now && p.Frame.Last()) {
+			line = p.callResult(line.Sub(0, 0, line.W-1, 1), row.call, line.W-canvas.Width(statement...)-2)
 		}
 		if row.remark != "" {
-			b.inscribe(0, boldIn(strong, "Trace"), in(dim, " · "), boldIn(accent, row.remark))
+			b.Label(0, canvas.Strong.Bold("Trace"), canvas.Dim.Text(" · "), canvas.Accent.Bold(row.remark))
 		}
-		line.print(0, 0, statement...)
-		inside.line(y).leadsTo(CallLine, row.call)
+		line.Print(0, 0, statement...)
+		inside.Line(y).LeadsTo(CallLine, row.call)
 	}
 }
 
-// traceRows returns enough rows on each side of the frame's, and which that is.
-func (p *painter) traceRows(enough int) (rows []traceRow, at int) {
-	trace := p.Player.Trace
-	// A loop stands for all its calls, so go by its first and its last.
+// traceRows returns enough rows on each side of the frame's row to fill the pane, and the index of that
+// row.
+func (p tracePane) traceRows(enough int) (rows []traceRow, at int) {
+	trace := p.Trace
+	// A loop is shown once for all its calls, so going back skips to its first call.
 	start := func(call int) int {
 		if loop := trace.LoopOf(call); loop != nil {
 			return loop.After + 1
 		}
 		return call
 	}
-	first := start(max(1, p.frame.Call))
+	first := start(max(1, p.Frame.Call))
 	for i := 0; i < enough && first > 1; i++ {
 		first = start(first - 1)
 	}
 	for call, after := first, 0; call <= trace.Len()+1 && after < enough; call++ {
-		if call >= p.frame.Call {
+		if call >= p.Frame.Call {
 			after++
 		}
-		if call == p.frame.Call {
+		if call == p.Frame.Call {
 			at = len(rows)
 		}
 		rows = append(rows, p.rowsBefore(call)...)
@@ -91,26 +96,27 @@ func (p *painter) traceRows(enough int) (rows []traceRow, at int) {
 	return rows, min(at, len(rows))
 }
 
-// callRow is the statement that begins with a call. Of its calls, it shows the current
-// one, or else the first.
-func (p *painter) callRow(call int) traceRow {
-	trace, now := p.Player.Trace, p.frame.Call
+// callRow returns the row for the statement that begins with a call. If the statement makes several calls,
+// the row stands for the current one, or else for the first.
+func (p tracePane) callRow(call int) traceRow {
+	trace, now := p.Trace, p.Frame.Call
 	row := traceRow{line: trace.Call(call).Line, text: trace.Statement(call), call: call, made: true}
-	row.now = !p.frame.Between() && call <= now && now <= trace.StatementEnd(call)
+	row.now = !p.Frame.Between() && call <= now && now <= trace.StatementEnd(call)
 	if row.now {
 		row.call = now
 	}
 	return row
 }
 
-// rowsBefore are the assignments and the loops that begin between a call and the one before.
-func (p *painter) rowsBefore(call int) (rows []traceRow) {
-	trace := p.Player.Trace
+// rowsBefore returns the rows that come between a call and the one before it: requests that really failed,
+// assignments, and loops.
+func (p tracePane) rowsBefore(call int) (rows []traceRow) {
+	trace := p.Trace
 	const most = 100
-	for i := max(trace.RefusalsBefore(call-1), p.frame.Refusal-most); i < trace.RefusalsBefore(call) &&
+	for i := max(trace.RefusalsBefore(call-1), p.Frame.Refusal-most); i < trace.RefusalsBefore(call) &&
 		len(rows) < 2*most; i++ {
 		c := trace.Refusals[i].Call
-		rows = append(rows, traceRow{line: c.Line, text: refusedText(c), call: call - 1, now: p.frame.Refusal == i+1})
+		rows = append(rows, traceRow{line: c.Line, text: moment.RefusedStatement(c), call: call - 1, now: p.Frame.Refusal == i+1})
 	}
 	first, _ := slices.BinarySearchFunc(trace.Loops, call-1, func(l workloads.Loop, after int) int {
 		return l.After - after
@@ -128,7 +134,7 @@ func (p *painter) rowsBefore(call int) (rows []traceRow) {
 		if next >= end {
 			return rows
 		}
-		move, now := trace.Moves[next], p.frame.Move == next+1
+		move, now := trace.Moves[next], p.Frame.Move == next+1
 		row := traceRow{line: move.Line, text: move.Text, call: call - 1, now: now}
 		if last := len(rows) - 1; last >= 0 && rows[last].line == row.line && rows[last].text == row.text {
 			rows[last].now = rows[last].now || now
@@ -138,12 +144,12 @@ func (p *painter) rowsBefore(call int) (rows []traceRow) {
 	}
 }
 
-// loopRows is a loop as it was written. If the frame is in it, its row is marked.
-func (p *painter) loopRows(loop workloads.Loop, call int) (rows []traceRow) {
-	f := p.frame
+// loopRows returns a loop as it was written. If the frame is inside the loop, its row is marked.
+func (p tracePane) loopRows(loop workloads.Loop, call int) (rows []traceRow) {
+	f := p.Frame
 	within := f.Move > loop.FirstMove && f.Move <= loop.EndMove ||
-		f.Move == 0 && f.Call > loop.After && f.Call <= min(loop.Last, p.Player.Trace.Len())
-	line, statement, round := p.place()
+		f.Move == 0 && f.Call > loop.After && f.Call <= min(loop.Last, p.Trace.Len())
+	line, statement, round := p.Statement()
 	for _, r := range loop.Rows {
 		row := traceRow{line: r.Line, text: strings.Repeat("  ", r.Depth) + strings.TrimSuffix(r.Text, ";"), call: call}
 		if within && r.Line == line && strings.Contains(r.Text, statement) {
@@ -155,60 +161,24 @@ func (p *painter) loopRows(loop workloads.Loop, call int) (rows []traceRow) {
 		}
 		rows = append(rows, row)
 	}
-	if within { // the end of a scope that has no brace, or part of a declaration
+	if within { // No row matched: this is the end of a scope with no brace, or part of a declaration.
 		i := max(0, slices.IndexFunc(rows, func(r traceRow) bool { return r.line == line }))
 		rows[i].now, rows[i].remark = true, round
 	}
 	return rows
 }
 
-// place is the statement that the frame is on, if any, and the counters of its loops.
-func (p *painter) place() (line int, statement, round string) {
-	trace, f := p.Player.Trace, p.frame
-	switch {
-	case f.Move > 0:
-		move := trace.Moves[f.Move-1]
-		return move.Line, move.Text, move.Round
-	case f.Refusal > 0:
-		return trace.Refusals[f.Refusal-1].Line, refusedText(trace.Refusals[f.Refusal-1].Call), ""
-	case f.Step == replay.Opening || f.Step == replay.Closing:
-		return 0, "", ""
-	}
-	return trace.Call(f.Call).Line, trace.Written(f.Call), trace.Call(f.Call).Round
-}
-
-func refusedText(c workloads.Call) string {
-	size := fmt.Sprint(c.Size)
-	if c.Func == workloads.Calloc {
-		size = fmt.Sprint(c.Count, ", ", c.Size)
-	} else if c.Func == workloads.Realloc {
-		size = "…, " + size
-	}
-	return fmt.Sprintf("%s(%s) = NULL", c.Func, size)
-}
-
-// callResult draws what a call came to, if there is room, and returns the rest
-// of the line.
-func (p *painter) callResult(line box, call, room int) box {
-	result := p.outcome(call)
-	if widthOf(result) > room {
-		if result.fg != bad {
+// callResult draws a call's result at the end of a line if there is room, and returns the rest of the
+// line.
+func (p tracePane) callResult(line canvas.Box, call, room int) canvas.Box {
+	result := p.Result(call)
+	if canvas.Width(result) > room {
+		if result.Fg != canvas.Bad {
 			return line
 		}
-		result.text = "✗"
+		result.Text = "✗"
 	}
-	line.printRight(0, result)
-	line, _ = line.cutRight(widthOf(result))
+	line.PrintRight(0, result)
+	line, _ = line.CutRight(canvas.Width(result))
 	return line
-}
-
-// outcome is a prepared call's fault, or the address that it returned.
-func (p *painter) outcome(call int) span {
-	if kind := p.lane.FaultAt(call); kind != "" {
-		return in(bad, "✗ "+string(kind))
-	}
-	if addr, _, ok := p.lane.Placement(call); ok {
-		return in(p.textHue(alloc.Block{Call: call}), "→ "+p.addr(addr))
-	}
-	return span{}
 }

@@ -14,11 +14,20 @@ import (
 	"pgregory.net/rapid"
 
 	"heapscope/alloc"
+	"heapscope/internal/canvas"
 	"heapscope/workloads"
 	"heapscope/workloads/replay"
 )
 
-// These properties read the drawn screen, and hold it to the heap.
+// These properties read the drawn screen and compare it with the heap. Each one also counts what it
+// has compared, so that it fails if a change of wording makes its pattern match nothing.
+
+func requireChecks(t *testing.T, checks, least int) {
+	t.Helper()
+	if checks < least {
+		t.Errorf("only %d things were compared, and there should be at least %d", checks, least)
+	}
+}
 
 func TestEveryViewIsDrawnForAnySettings(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
@@ -34,7 +43,7 @@ func TestEveryViewIsDrawnForAnySettings(t *testing.T) {
 			s.Motion = rapid.SampledFrom([]float64{0, 0.1, 0.9}).Draw(t, "motion")
 			views := []State{s, s, s, s, s, s}
 			views[1].Scene, views[2].Scene = HistoryScene, CompareScene
-			views[3].Inspector = &Inspector{Block: newPainter(s).mainSubject()}
+			views[3].Inspector = &Inspector{Block: newComposer(s).now.NearestBlock()}
 			views[4].Help, views[5].FaultList = &Help{Glossary: true}, &FaultList{}
 			for _, view := range views {
 				// A glyph without a stand-in would show as a question mark.
@@ -63,18 +72,18 @@ func number(digits string) int {
 // figuresOf draws the figures in the place that the layout has for them.
 func figuresOf(s State) string {
 	s.Pane = workloads.FiguresPane
-	p := newPainter(s)
-	screen, all := newScreen(s)
-	for _, slot := range p.layOut(all).slots {
+	screen, c := newScreen(s), newComposer(s)
+	for _, slot := range c.layOut(screen.canvas.Box()).slots {
 		if slot.pane == workloads.FiguresPane {
-			p.figuresPane(slot.box)
+			c.paneNamed(slot.pane).draw(slot.Box)
 			return plainText(screen)
 		}
 	}
-	return "" // a panel has its place
+	return "" // A panel has taken its place.
 }
 
 func TestThePartsShownAddUpToTheWhole(t *testing.T) {
+	checks := 0
 	whole := regexp.MustCompile(`Where the bytes are · ([\d,]+) B`)
 	part := regexp.MustCompile(`([\d,]+) B (in use|slack|metadata|free|in gaps|untouched|table|unusable)`)
 	rapid.Check(t, func(t *rapid.T) {
@@ -84,6 +93,7 @@ func TestThePartsShownAddUpToTheWhole(t *testing.T) {
 			if screen == "" {
 				return
 			}
+			checks++
 			shown, want := map[string]int{}, map[string]int{}
 			sum := 0
 			for _, match := range part.FindAllStringSubmatch(screen, -1) {
@@ -102,9 +112,11 @@ func TestThePartsShownAddUpToTheWhole(t *testing.T) {
 			}
 		})
 	})
+	requireChecks(t, checks, 500)
 }
 
 func TestTheLargestFitFitsAndOneMoreDoesNot(t *testing.T) {
+	checks := 0
 	shown := regexp.MustCompile(`largest fit(?:, no growth)? ([\d,]+) B`)
 	rapid.Check(t, func(t *rapid.T) {
 		s := drawRun(t, true)
@@ -114,6 +126,7 @@ func TestTheLargestFitFitsAndOneMoreDoesNot(t *testing.T) {
 			if match == nil {
 				return
 			}
+			checks++
 			fits := func(request int) bool {
 				trial := new(alloc.Heap)
 				trial.Restore(s.heap().Snapshot())
@@ -125,29 +138,31 @@ func TestTheLargestFitFitsAndOneMoreDoesNot(t *testing.T) {
 			}
 		})
 	})
+	requireChecks(t, checks, 500)
 }
 
 // shows reports whether a cell has a block's colour, or is a shade that stands for several.
-func shows(c cell, colour ink) bool {
-	return slices.ContainsFunc([]ink{c.fg, c.bg}, func(i ink) bool {
-		return i == colour || i == colour+litHue-hue || shade <= i && i < hue
+func shows(c canvas.Cell, colour canvas.Ink) bool {
+	return slices.ContainsFunc([]canvas.Ink{c.Fg, c.Bg}, func(i canvas.Ink) bool {
+		return i == colour || i == colour+canvas.BrightHue-canvas.Hue || canvas.Shade <= i && i < canvas.Hue
 	})
 }
 
 func TestEveryLiveBlockShowsInTheMap(t *testing.T) {
+	checks := 0
 	rapid.Check(t, func(t *rapid.T) {
 		s := drawRun(t, false)
 		atRandomFrames(t, s, func() {
-			screen, p := DrawScene(s), newPainter(s)
+			screen, p := DrawScene(s), newComposer(s).now
 			type clickable struct {
 				addr int
-				cell
+				canvas.Cell
 			}
 			var cells []clickable // in address order
 			for y := range s.Height {
 				for x := range s.Width {
 					if at := screen.At(x, y); at.Kind == MapCell && at.Value >= 0 {
-						cells = append(cells, clickable{at.Value, screen.row(y)[x]})
+						cells = append(cells, clickable{at.Value, screen.canvas.Row(y)[x]})
 					}
 				}
 			}
@@ -156,7 +171,8 @@ func TestEveryLiveBlockShowsInTheMap(t *testing.T) {
 				if b.Free() {
 					continue
 				}
-				// Its own cells; or, if it is too small for one, those on each side.
+				checks++
+				// Look in the block's own cells or, if it is too small to have one, in those on each side.
 				from, _ := slices.BinarySearchFunc(cells, b.Addr, func(c clickable, addr int) int {
 					return c.addr - addr
 				})
@@ -168,30 +184,35 @@ func TestEveryLiveBlockShowsInTheMap(t *testing.T) {
 					from, to = max(0, from-s.Height), min(len(cells), to+1)
 				}
 				if !slices.ContainsFunc(cells[from:to], func(c clickable) bool {
-					return shows(c.cell, p.hueOf(b)) || c.marked || tiny && (c.fg >= hue || c.bg >= hue)
+					return shows(c.Cell, p.Hue(b)) || c.Marked || tiny && (c.Fg >= canvas.Hue || c.Bg >= canvas.Hue)
 				}) {
 					t.Fatalf("%+v is not in the map:\n%s", b, plainText(screen))
 				}
 			}
 		})
 	})
+	requireChecks(t, checks, 500)
 }
 
 func TestEveryLiveBlockShowsInTheHistory(t *testing.T) {
+	checks := 0
 	rapid.Check(t, func(t *rapid.T) {
 		s := drawRun(t, true)
 		s.Scene = HistoryScene
 		atRandomFrames(t, s, func() {
 			s.Player.Seek(replay.After(s.Player.Position().Call))
-			screen, p, h := Draw(s), newPainter(s), &s.Cache.history
-			plot := screen.zones[len(screen.zones)-1].box
-			now := timeAxis{s.Player.Trace.Len(), plot.w}.columnOf(p.frame.Call)
+			screen, p, h := DrawScene(s), newComposer(s).now, &s.Cache.history
+			plot := screen.canvas.Box().Sub(s.Width-2-h.columns, 1, h.columns, s.Height)
+			now := timeAxis{s.Player.Trace.Len(), plot.W}.columnOf(p.Frame.Call)
 			for b := range s.heap().Blocks(0) {
 				found := b.Free()
+				if b.Used() {
+					checks++
+				}
 				// Where a column stands for several calls, it may be in the next one.
 				for x := max(0, now-1); x <= now+1 && !found; x++ {
-					for y := h.firstRow(h.pos(b.Addr)) / 2; y <= h.rowOf(h.pos(b.End()-1))/2; y++ {
-						found = found || shows(*plot.at(x, y), p.hueOf(b))
+					for y := h.firstRow(h.Pos(b.Addr)) / 2; y <= h.rowOf(h.Pos(b.End()-1))/2; y++ {
+						found = found || shows(plot.At(x, y), p.Hue(b))
 					}
 				}
 				if !found {
@@ -200,6 +221,7 @@ func TestEveryLiveBlockShowsInTheHistory(t *testing.T) {
 			}
 		})
 	})
+	requireChecks(t, checks, 500)
 }
 
 // wantedValues decodes a block's metadata from the bytes, by the diagrams in docs/designs.md.
@@ -247,7 +269,7 @@ func wantedValues(h *alloc.Heap, b alloc.Block) map[string]string {
 }
 
 func TestTheCloseUpsValuesEqualTheBytes(t *testing.T) {
-	checked := map[alloc.Design]bool{}
+	checked, checkedFields := map[alloc.Design]bool{}, map[string]bool{}
 	rapid.Check(t, func(t *rapid.T) {
 		s := drawRun(t, false)
 		s.Scene = CloseUpScene
@@ -267,6 +289,7 @@ func TestTheCloseUpsValuesEqualTheBytes(t *testing.T) {
 					b := s.heap().BlockAt(addr)
 					if want, ok := wantedValues(s.heap(), b)[name]; b.Addr == addr && b.Exists() && ok {
 						checked[s.heap().Config().Design] = true
+						checkedFields[name] = true
 						if value != want {
 							t.Fatalf("the %s of %+v is %s:\n%s", name, b, want, plainText(screen))
 						}
@@ -278,27 +301,35 @@ func TestTheCloseUpsValuesEqualTheBytes(t *testing.T) {
 			}
 		})
 	})
+	for name := range strings.FieldsSeq("size flag is-free next prev arena head foot order in-use start end addr") {
+		if !checkedFields[name] {
+			t.Errorf("no field called %s was ever compared", name)
+		}
+	}
 	if len(checked) != len(alloc.Designs()) {
 		t.Errorf("only these were checked: %v", checked)
 	}
 }
 
 func TestEveryFrameLightsALineOfTheCode(t *testing.T) {
+	checks := 0
 	rapid.Check(t, func(t *rapid.T) {
 		s := play(t, drawTrace(t, true), drawConfig(t))
 		for s.Player.Forward(); s.Player.Position().Call < s.Player.End(); s.Player.Forward() {
-			p := newPainter(s)
-			if !p.inCall() {
+			p := codePane{newComposer(s).now}
+			if !p.InCall() {
 				continue
 			}
-			title, r, line := p.code()
+			checks++
+			title, r, line := p.routine()
 			if line < 0 || len(r) > 12 {
 				t.Fatalf("%s has %d lines, and none is for stage %d: %s", title, len(r),
-					p.frame.Stage, p.frame.Sentence)
+					p.Frame.Stage, p.Frame.Sentence)
 			}
-			if width := widthOf(span{text: r[line].text}); width > 36 && p.heap.Config().HeaderSize() < 100 {
-				t.Fatalf("%q takes %d columns", r[line].text, width)
+			if width := canvas.TextWidth(r[line].Text); width > 36 && p.Heap.Config().HeaderSize() < 100 {
+				t.Fatalf("%q takes %d columns", r[line].Text, width)
 			}
 		}
 	})
+	requireChecks(t, checks, 500)
 }

@@ -4,22 +4,46 @@ import (
 	"slices"
 
 	"heapscope/alloc"
+	"heapscope/internal/canvas"
 	"heapscope/internal/text"
+	"heapscope/view/internal/heapmap"
+	"heapscope/view/internal/moment"
+	"heapscope/workloads/replay"
 )
 
-// remedy takes a pass over the heap, so it is worked out once for each fault.
-func (p *painter) remedy() alloc.Remedy {
-	if p.Scene == CompareScene {
-		return alloc.Remedy{}
-	}
-	if c := p.Cache; c.remedyCall != p.frame.Call {
-		c.remedy, c.advice = p.lane.Remedy(p.frame.Outcome)
-		c.remedyCall, c.largest = p.frame.Call, largestHoles(p.heap)
-	}
-	return p.Cache.remedy
+// A failure is a request that got no block, with the holes that there were. It is either a
+// fragmented fault of this heap, or a request that failed in the real program.
+type failure struct {
+	frame  replay.Position
+	fault  alloc.Fault
+	holes  []alloc.Block // the largest first
+	remedy alloc.Remedy
+	advice string
 }
 
-// largestHoles lists more holes than a line can show, largest first.
+// at returns the failure that a frame shows. Working it out takes a pass over the heap, so the
+// latest one is kept.
+func (f *failure) at(now *moment.Moment) *failure {
+	if f.frame == now.Frame.Position {
+		return f
+	}
+	*f = failure{frame: now.Frame.Position, holes: largestHoles(now.Heap)}
+	if now.Frame.Refusal == 0 {
+		f.fault = *now.Frame.Outcome.Fault
+		f.remedy, f.advice = now.Lane.Remedy(now.Frame.Outcome)
+		return f
+	}
+	s, request := now.Heap.Stats(), now.Trace.Refusals[now.Frame.Refusal-1].Bytes()
+	f.fault = alloc.Fault{
+		Request: request, Need: int(min(request, 1<<48)), FreeBytes: s.FreeBytes, LargestHole: s.LargestHole,
+	}
+	if !now.Record().Inferred() && now.Trace.Allocator != "" {
+		f.advice = "These are not the real heap's holes. For those, choose the design recorded."
+	}
+	return f
+}
+
+// largestHoles lists the largest holes in order of size. It finds more than a row can show.
 func largestHoles(h *alloc.Heap) []alloc.Block {
 	const enough = 300
 	counts, class := h.HolesByClass(), 31
@@ -39,76 +63,74 @@ func largestHoles(h *alloc.Heap) []alloc.Block {
 	return holes[:min(len(holes), enough)]
 }
 
-// failureAdvice goes under the picture.
-func (p *painter) failureAdvice() string {
-	switch {
-	case p.frame.Refusal == 0:
-		p.remedy()
-		return p.Cache.advice
-	case p.record().Inferred() || p.Player.Trace.Allocator == "":
-		return ""
-	}
-	return "These are not the real heap's holes. For those, choose the design recorded."
+// The whyItFailed panel draws a failed request and the holes to one scale, with advice under them.
+type whyItFailed struct {
+	*moment.Moment
+	*failure
 }
 
-// failure is the fault that the frame shows, or else a request that the real program made in vain.
-func (p *painter) failure() (fault alloc.Fault, holes []alloc.Block) {
-	if p.frame.Refusal == 0 {
-		p.remedy()
-		return *p.frame.Outcome.Fault, p.Cache.largest
-	}
-	s, request := p.heap.Stats(), p.Player.Trace.Refusals[p.frame.Refusal-1].Bytes()
-	fault = alloc.Fault{
-		Request: request, Need: int(min(request, 1<<48)), FreeBytes: s.FreeBytes, LargestHole: s.LargestHole,
-	}
-	return fault, largestHoles(p.heap)
+func (p whyItFailed) height(width, _ int) panelHeight {
+	rows := 4 + len(canvas.Wrap(width-4, canvas.Plain.Text(p.advice)))
+	return panelHeight{least: rows, ample: rows + 2} // With two rows more, the bars are twice as tall.
 }
 
-// whyItFailed draws a failed request and the holes to one scale.
-func (p *painter) whyItFailed(b box) {
-	inside := b.frame(bad, boldIn(bad, "Why it failed"), in(dim, " · block sizes, to scale")).padded()
-	fault, holes := p.failure()
-	advice := wrap(inside.w, in(strong, p.failureAdvice()))
-	height := max(1, min((inside.h-len(advice))/2, 2))
-	gap := min(1, max(0, inside.h-len(advice)-2*height))
-	names, bars := inside.cutLeft(9)
-	shown := max(fault.Need, min(fault.FreeBytes, 6*fault.Need))
-	cells := func(bytes int) int { return max(1, min(bytes, shown)*(bars.w-1)/shown) }
+func (p whyItFailed) draw(b canvas.Box) {
+	inside := b.Border(canvas.Bad, canvas.Bad.Bold("Why it failed"), canvas.Dim.Text(" · block sizes, to scale")).Padded()
+	advice := canvas.Wrap(inside.W, canvas.Strong.Text(p.advice))
+	height := max(1, min((inside.H-len(advice))/2, 2))
+	gap := min(1, max(0, inside.H-len(advice)-2*height))
+	names, bars := inside.CutLeft(9)
+	names.Print(0, 0, canvas.Dim.Text("needed"))
+	p.drawRequest(bars.Sub(0, 0, bars.W, height))
+	names.Print(0, height, canvas.Dim.Text(text.Either(p.Heap.Knows(alloc.FreeList), "holes", "gaps")))
+	p.drawHoles(bars.Sub(0, height, bars.W, height))
+	inside.Sub(0, 2*height+gap, inside.W, inside.H).Paragraph(advice)
+}
 
-	names.print(0, 0, in(dim, "needed"))
-	needs := bars.sub(0, 0, cells(fault.Need), height)
-	if fault.Need > fault.LargestHole {
-		needs = bars.sub(0, 0, max(needs.w, cells(fault.LargestHole)+1), height)
+// cells scales a size to a row. The row stands for all the free bytes, or at most six times the request.
+func (p whyItFailed) cells(bytes int, row canvas.Box) int {
+	whole := max(p.fault.Need, min(p.fault.FreeBytes, 6*p.fault.Need))
+	return max(1, min(bytes, whole)*(row.W-1)/whole)
+}
+
+func (p whyItFailed) drawRequest(row canvas.Box) {
+	fault := p.fault
+	width := p.cells(fault.Need, row)
+	if fault.Need > fault.LargestHole { // Rounding must not make the request look as if it fits.
+		width = max(width, p.cells(fault.LargestHole, row)+1)
 	}
-	label, note := p.size(fault.Need), "the block for "+p.unit().Request(fault.Request)
+	label, note := p.Size(fault.Need), "the block for "+p.Unit().Request(fault.Request)
 	switch {
-	case p.frame.Refusal > 0:
-		label = p.unit().Request(fault.Request)
+	case p.Frame.Refusal > 0:
+		label = p.Unit().Request(fault.Request)
 	case uint64(fault.Need) == fault.Request:
-	case needs.w+1+len(note) <= bars.w:
-		bars.print(needs.w+1, 0, in(dim, note))
+	case width+1+len(note) <= row.W:
+		row.Print(width+1, 0, canvas.Dim.Text(note))
 	default:
 		label += ": " + note
 	}
-	bar(needs, cell{usedGlyph, style{fg: bad, bg: bad}}, style{fg: paper, bg: bad, bold: true}, label)
-	names.print(0, height, in(dim, text.Either(p.heap.Knows(alloc.FreeList), "holes", "gaps")))
-	x := 0
-	for _, hole := range holes {
-		bar(bars.sub(x, height, cells(hole.Size), height), cell{freeGlyph, style{fg: accent, bg: litHole}},
-			style{fg: accent, bg: litHole, bold: true}, p.size(hole.Size))
-		for y := range height {
-			bars.set(x, height+y, edgeGlyph, style{fg: accent, bg: litHole})
-		}
-		x += cells(hole.Size)
-	}
-	inside.sub(0, 2*height+gap, inside.w, inside.h).paragraph(advice)
+	fill := canvas.Bad.On(canvas.Bad).Cell(heapmap.UsedGlyph)
+	drawBar(row.Sub(0, 0, width, row.H), fill, canvas.Paper.BoldOn(canvas.Bad).Span(label))
 }
 
-func bar(b box, fill cell, look style, label string) {
-	for y := range b.h {
-		b.repeat(0, y, b.w, fill.r, fill.style)
+func (p whyItFailed) drawHoles(row canvas.Box) {
+	style, x := canvas.Accent.On(canvas.AccentSurface), 0
+	for _, hole := range p.holes {
+		bar := row.Sub(x, 0, p.cells(hole.Size, row), row.H)
+		drawBar(bar, style.Cell(heapmap.FreeGlyph), canvas.Accent.BoldOn(canvas.AccentSurface).Span(p.Size(hole.Size)))
+		for y := range bar.H {
+			bar.Set(0, y, heapmap.EdgeGlyph, style)
+		}
+		x += bar.W
 	}
-	if len(label)+2 <= b.w {
-		b.print(1, 0, span{label, look})
+}
+
+// drawBar fills a box, and labels it if there is room.
+func drawBar(b canvas.Box, fill canvas.Cell, label canvas.Span) {
+	for y := range b.H {
+		b.Repeat(0, y, b.W, fill.Rune, fill.Style)
+	}
+	if len(label.Text)+2 <= b.W {
+		b.Print(1, 0, label)
 	}
 }

@@ -163,3 +163,11 @@ func Untab(line string, stop int) string {
 	}
 	return strings.Join(parts, "")
 }
+
+// Digits returns how many decimal digits a number has.
+func Digits(n int) int { return len(strconv.Itoa(n)) }
+
+// PowerOfTwo writes 2 to a power in a short form, such as 512 or 4K.
+func PowerOfTwo(power int) string {
+	return strings.TrimSpace(fmt.Sprintf("%d%c", 1<<(power%10), " KMG"[power/10]))
+}

@@ -1,0 +1,187 @@
+package heapmap
+
+import (
+	"strings"
+
+	"heapscope/alloc"
+	"heapscope/internal/canvas"
+)
+
+// A drawnBlock is a block cut into cells, counted from the start of one row:
+//
+//	start      payload      slack     footer     end
+//	│ header    │ ██████████ │ ░░░░░░░ │ footer   │
+//
+// Metadata that is under two cells wide is drawn as a bar on half a cell. Wider metadata is drawn as a
+// band with its value written on it.
+type drawnBlock struct {
+	alloc.Block
+	start, payload, slack, footer, end int
+	columns                            int // how many columns the row has
+
+	body               canvas.Cell
+	bar, band          canvas.Style
+	headerBar, footBar rune // These are 0 where there is a band, or no metadata.
+	headText, footText string
+}
+
+// measure cuts up a block that begins at a position. However the rounding falls, the payload keeps at
+// least one cell.
+func (m *Map) measure(b alloc.Block, row mapRow, pos int) drawnBlock {
+	header, footer := m.Heap.Framing(b)
+	d := drawnBlock{Block: b, start: m.edge(row, pos), end: m.edge(row, pos+b.Size), columns: m.Columns}
+	d.body = m.body(b)
+	d.bar, d.band = m.metadataLook(b, d.body, header > 0)
+	cells := d.end - d.start
+	head, foot := m.bandCells(header), m.bandCells(footer)
+	if head+foot >= cells {
+		foot = min(foot, (cells-1)/2)
+		head = cells - 1 - foot
+	}
+	if head > 1 {
+		d.headText, d.footText = m.tagValues(b)
+		head, foot = m.widen(d, head, foot)
+	}
+	d.payload, d.footer = d.start+max(head, 1), d.end-foot
+	d.slack = d.footer
+	if b.Used() && b.Size > header+b.Requested()+footer {
+		d.slack = max(m.edge(row, pos+header+b.Requested()), d.payload+min(header, 1))
+	}
+	switch {
+	case m.startsPartition(b):
+		d.headerBar = WallGlyph
+		d.bar = canvas.Strong.BoldOn(d.body.Bg)
+	case header == 0:
+		d.headerBar = EdgeGlyph
+	case head < 2:
+		d.headerBar = HeaderGlyph
+	}
+	if footer > 0 && foot < 2 && cells > 2 {
+		d.footBar, d.footer = FooterGlyph, d.end-1
+	}
+	if row.line != row.labelLine() {
+		d.headText, d.footText = "", ""
+	}
+	return d
+}
+
+// startsPartition reports whether a block begins a partition.
+func (m *Map) startsPartition(b alloc.Block) bool {
+	number, partition := m.Heap.PartitionAt(b.Addr)
+	return number > 0 && partition.Addr == b.Addr
+}
+
+// bandCells returns how many cells some bytes of metadata get, or 0 if they get only a bar.
+func (m *Map) bandCells(bytes int) int {
+	if cells := (2*bytes*m.Columns + m.RowBytes) / (2 * m.RowBytes); cells > 1 {
+		return cells
+	}
+	return 0
+}
+
+// widen gives a header and a footer the cells that their values need, if the block can spare them. It
+// never takes cells from a payload whose bytes each have their own.
+func (m *Map) widen(d drawnBlock, head, foot int) (int, int) {
+	wideHead, wideFoot := max(head, len(d.headText)), foot
+	if d.footText != "" {
+		wideFoot = max(foot, len(d.footText)+1)
+	}
+	if 5*(wideHead+wideFoot) <= 2*(d.end-d.start) && (d.Free() || m.RowBytes > m.Columns) {
+		return wideHead, wideFoot
+	}
+	return head, foot
+}
+
+// tagValues reads the size that a block's header and its footer hold.
+func (m *Map) tagValues(b alloc.Block) (header, footer string) {
+	for _, f := range m.Heap.Fields(b) {
+		switch value := m.Lane.Decode(f, f.Found); {
+		case f.Part == alloc.Footer:
+			footer = value
+		case f.Kind == alloc.Log2Size:
+			header = "2^" + value
+		case f.Kind == alloc.Tag || f.Kind == alloc.PrevTag || f.Kind == alloc.PayloadSize:
+			header = value
+		}
+	}
+	return header, footer
+}
+
+func (d *drawnBlock) cell(x int) canvas.Cell {
+	switch {
+	case x < d.payload && d.headerBar != 0:
+		return d.bar.Cell(d.headerBar)
+	case x < d.payload:
+		return d.bandCell(HeaderGlyph, d.headText, x, d.start, d.payload)
+	case x >= d.footer && d.footBar != 0:
+		return d.bar.Cell(d.footBar)
+	case x >= d.footer:
+		return d.bandCell(FooterGlyph, d.footText, x, d.footer, d.end)
+	case x >= d.slack:
+		return d.body.Fg.On(canvas.Surface).Cell(SlackGlyph)
+	}
+	return d.body
+}
+
+// bandCell returns one cell of a band. The value is written in the band's middle if it fits whole in this
+// row. A tag that has too little room shows only its size.
+func (d *drawnBlock) bandCell(glyph rune, value string, x, start, end int) canvas.Cell {
+	start, end = max(start, 0), min(end, d.columns)
+	cells := end - start
+	if glyph == FooterGlyph {
+		cells-- // Otherwise its value would run into the next header's.
+	}
+	if len(value) > cells {
+		value, _, _ = strings.Cut(value, "|")
+	}
+	look := d.band
+	if glyph == FooterGlyph && look.Bg == canvas.Band {
+		look.Bg = canvas.MidBand
+	}
+	if i := x - start - (cells-len(value)+1)/2; len(value) <= cells && 0 <= i && i < len(value) {
+		look.Marked = true
+		return look.Cell(rune(value[i]))
+	}
+	return look.Bg.On(look.Bg).Cell(glyph)
+}
+
+// metadataLook returns the styles of a block's bars and bands. They are brighter on the block in focus.
+func (m *Map) metadataLook(b alloc.Block, body canvas.Cell, hasHeader bool) (bar, onBand canvas.Style) {
+	switch {
+	case m.Lane.Leaked(b):
+		return canvas.Band.On(body.Fg), canvas.Paper.BoldOn(canvas.Band)
+	case m.isFocus(b) && b.Used():
+		return canvas.Strong.On(body.Bg), canvas.Paper.BoldOn(canvas.Strong)
+	case b.Used() && !hasHeader:
+		return canvas.Paper.On(body.Bg), canvas.Style{}
+	case b.Used():
+		return canvas.Band.On(body.Bg), canvas.Paper.BoldOn(canvas.Band)
+	case body.Fg != canvas.Faint:
+		return body.Style, body.Fg.BoldOn(canvas.DimBand)
+	}
+	return canvas.Dim.On(body.Bg), canvas.Plain.On(canvas.DimBand)
+}
+
+func (m *Map) isFocus(b alloc.Block) bool {
+	return b.Addr == m.focus.Addr && b.Size == m.focus.Size
+}
+
+// body returns the cell that fills a block between its header and its footer.
+func (m *Map) body(b alloc.Block) canvas.Cell {
+	switch {
+	case b.Free() && m.isFocus(b):
+		return m.FocusStyle().Cell(FreeGlyph)
+	case b.Free() && b == m.Partner:
+		return m.PartnerStyle().Cell(FreeGlyph)
+	case b.Free():
+		return canvas.Faint.On(canvas.Surface).Cell(FreeGlyph)
+	}
+	colour := m.Hue(b)
+	if m.isFocus(b) || b == m.Partner || m.Obstacles.Addr <= b.Addr && b.End() <= m.Obstacles.Addr+m.Obstacles.Size {
+		colour = colour.Brighter()
+	}
+	if m.Lane.Leaked(b) {
+		return colour.On(canvas.BadSurface).Cell(LeakedGlyph)
+	}
+	return colour.On(colour).Cell(UsedGlyph)
+}
