@@ -3,36 +3,35 @@ package cc
 import (
 	"cmp"
 	"context"
-	"embed"
 	"errors"
 	"fmt"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"slices"
 	"strings"
 	"time"
+
+	"heapscope/internal/text"
 )
 
-//go:embed driver
-var driverFiles embed.FS
+// A Compiler is the system's C compiler, set up for one size of pointer.
+type Compiler struct {
+	Is32Bit bool // It builds with -m32.
 
-// A compiler is the system's, set up for one width of pointer.
-type compiler struct {
 	command []string
-	work    *workspace
+	work    *Workspace
 	clang   bool
-	narrow  bool // it builds with -m32
 }
 
-func findCompiler(ctx context.Context, work *workspace) (compiler, error) {
+// FindCompiler returns the compiler named by $CC, or else the first of cc, gcc and clang that exists.
+func FindCompiler(ctx context.Context, work *Workspace) (Compiler, error) {
 	for _, name := range []string{strings.TrimSpace(os.Getenv("CC")), "cc", "gcc", "clang"} {
-		c := compiler{command: strings.Fields(name), work: work}
+		c := Compiler{command: strings.Fields(name), work: work}
 		if name == "" {
 			continue
 		}
 		if _, err := exec.LookPath(c.command[0]); err == nil {
-			version, _ := c.run(ctx, "--version")
+			version, _ := c.Run(ctx, "--version")
 			c.clang = strings.Contains(version, "clang")
 			return c, nil
 		}
@@ -40,24 +39,33 @@ func findCompiler(ctx context.Context, work *workspace) (compiler, error) {
 			return c, fmt.Errorf("$CC is %s, and there is no such program: set it to gcc or clang", name)
 		}
 	}
-	return compiler{}, errors.New("this needs a C compiler, and there is no cc: install gcc or clang " +
+	return Compiler{}, errors.New("this needs a C compiler, and there is no cc: install gcc or clang " +
 		"(apt install gcc, dnf install gcc, or xcode-select --install), or name one in $CC")
 }
 
-// for32Bits returns a compiler of 32-bit programs. clang can't add the hooks to those.
-func (c compiler) for32Bits() compiler {
+// For32Bits returns a compiler of 32-bit programs. It prefers gcc, because clang can't add the hooks to
+// those.
+func (c Compiler) For32Bits() Compiler {
 	if _, err := exec.LookPath("gcc"); c.clang && err == nil {
 		c.command, c.clang = []string{"gcc"}, false
 	}
-	c.narrow = true
+	c.Is32Bit = true
 	return c
 }
 
-// A CompileError has the compiler's own words.
+// A CompileError says that something doesn't compile, in the compiler's own words.
 type CompileError struct{ Name, Output string }
 
 func (e *CompileError) Error() string {
 	return e.Name + " doesn't compile:\n" + strings.TrimRight(e.Output, "\n")
+}
+
+// WithName puts the name of what was being built into an error, if it is a [CompileError].
+func WithName(err error, name string) error {
+	if failure := new(CompileError); errors.As(err, &failure) {
+		failure.Name = name
+	}
+	return err
 }
 
 // A cappedText keeps the start of what is written to it.
@@ -69,40 +77,40 @@ func (t *cappedText) Write(p []byte) (int, error) {
 	return len(p), nil
 }
 
-// run returns what the compiler printed, warnings included.
-func (c compiler) run(ctx context.Context, args ...string) (string, error) {
-	const patience = time.Minute
-	if c.narrow {
+// Run runs the compiler, and returns what it printed, including any warnings.
+func (c Compiler) Run(ctx context.Context, args ...string) (string, error) {
+	const timeLimit = time.Minute
+	if c.Is32Bit {
 		args = append([]string{"-m32"}, args...)
 	}
 	cmd := exec.Command(c.command[0], slices.Concat(c.command[1:], args)...)
 	var out cappedText
 	cmd.Stdout, cmd.Stderr = &out, &out
-	done, err := c.work.start(cmd)
+	done, err := c.work.Start(cmd)
 	if err != nil {
 		return "", err
 	}
 	select {
 	case err = <-done:
-		if c.work.isClosed() { // so its end was not its own doing
-			return "", errClosed
+		if c.work.IsClosed() { // It was killed, so its status says nothing about the code.
+			return "", ErrClosed
 		} else if err != nil {
 			err = &CompileError{Output: cmp.Or(out.String(), c.command[0]+": "+err.Error())}
 		}
 		return out.String(), err
 	case <-ctx.Done():
 		err = ctx.Err()
-	case <-time.After(patience):
+	case <-time.After(timeLimit):
 		err = errors.New("the compiler is still at work after a minute")
 	}
-	killGroup(cmd.Process)
+	KillGroup(cmd.Process)
 	<-done
 	return "", err
 }
 
-// watchFlags compile the allocator so that it can be watched, and as leniently as the
-// compilers that it was written for.
-func (c compiler) watchFlags() []string {
+// WatchFlags returns the flags that add the hooks. They also turn some errors back into warnings, since
+// course work is often written for older compilers.
+func (c Compiler) WatchFlags() []string {
 	flags := strings.Fields(`-g -gdwarf-4 -O0 -fno-builtin -fsanitize=thread -fcommon -U_FORTIFY_SOURCE -DDRIVER
 		-std=gnu11 -fgnu89-inline -Wno-error=int-conversion -Wno-error=implicit-function-declaration
 		-Wno-error=implicit-int -Wno-error=incompatible-pointer-types`)
@@ -112,22 +120,15 @@ func (c compiler) watchFlags() []string {
 	return flags
 }
 
-// unpackDriver puts the driver's sources in the workspace, once.
-func (w *workspace) unpackDriver() error {
-	if _, err := os.Stat(filepath.Join(w.dir, "driver")); err == nil {
-		return nil
-	}
-	return os.CopyFS(w.dir, driverFiles)
-}
-
-// driverObject compiles a file of the driver's, unless an earlier build has.
-func (c compiler) driverObject(ctx context.Context, name string) (string, error) {
-	object := filepath.Join(c.work.dir, fmt.Sprintf("%s-%t.o", name, c.narrow))
+// CompileOurs compiles one of our own C files in the workspace, and returns the object file's path. It
+// reuses the object from an earlier build if there is one.
+func (c Compiler) CompileOurs(ctx context.Context, source string) (string, error) {
+	source = c.work.Path(source)
+	object := source + text.Either(c.Is32Bit, "-32.o", ".o")
 	if _, err := os.Stat(object); err == nil {
 		return object, nil
 	}
-	source := filepath.Join(c.work.dir, "driver", name+".c")
-	if _, err := c.run(ctx, "-O1", "-w", "-fno-builtin", "-std=gnu11", "-c", source, "-o", object+".new"); err != nil {
+	if _, err := c.Run(ctx, "-O1", "-w", "-fno-builtin", "-std=gnu11", "-c", source, "-o", object+".new"); err != nil {
 		return "", err
 	}
 	return object, os.Rename(object+".new", object)

@@ -14,15 +14,17 @@ import (
 	"heapscope/alloc"
 )
 
-// A binaryFile is an object file or a program: its symbols in address order, and its debug info.
+// A binaryFile is an object file or a program. It has its symbols, in address order, and its debug
+// information.
 type binaryFile struct {
-	symbols []dataSymbol
+	symbols []Symbol
 	debug   *dwarf.Data
 }
 
-type dataSymbol struct {
-	name       string
-	addr, size uint64
+// A Symbol is a function or a variable of a program.
+type Symbol struct {
+	Name       string
+	Addr, Size uint64
 }
 
 func openBinary(path string) (binaryFile, error) {
@@ -38,15 +40,16 @@ func openBinary(path string) (binaryFile, error) {
 	symbols, _ := f.Symbols()
 	for _, s := range symbols {
 		if s.Size > 0 {
-			b.symbols = append(b.symbols, dataSymbol{s.Name, s.Value, s.Size})
+			b.symbols = append(b.symbols, Symbol{s.Name, s.Value, s.Size})
 		}
 	}
 	b.sortSymbols()
-	b.debug, _ = f.DWARF() // a file with no code has none
+	b.debug, _ = f.DWARF() // A file with no code has no debug information.
 	return b, nil
 }
 
-// openMachO takes a symbol to end where the next begins. A program's debug info is beside it.
+// openMachO reads a macOS file. Its symbols have no sizes, so each is taken to end where the next begins.
+// A program's debug information is in a separate file beside it.
 func openMachO(path string) (b binaryFile, err error) {
 	f, err := macho.Open(path)
 	if err != nil {
@@ -57,12 +60,12 @@ func openMachO(path string) (b binaryFile, err error) {
 		if s.Sect > 0 && int(s.Sect) <= len(f.Sections) && s.Type&0xE0 == 0 {
 			in := f.Sections[s.Sect-1]
 			b.symbols = append(b.symbols,
-				dataSymbol{strings.TrimPrefix(s.Name, "_"), s.Value, in.Addr + in.Size - s.Value})
+				Symbol{strings.TrimPrefix(s.Name, "_"), s.Value, in.Addr + in.Size - s.Value})
 		}
 	}
 	b.sortSymbols()
 	for i := 1; i < len(b.symbols); i++ {
-		b.symbols[i-1].size = min(b.symbols[i-1].size, b.symbols[i].addr-b.symbols[i-1].addr)
+		b.symbols[i-1].Size = min(b.symbols[i-1].Size, b.symbols[i].Addr-b.symbols[i-1].Addr)
 	}
 	if beside, err := macho.Open(path + ".dSYM/Contents/Resources/DWARF/" + filepath.Base(path)); err == nil {
 		defer beside.Close()
@@ -73,10 +76,10 @@ func openMachO(path string) (b binaryFile, err error) {
 }
 
 func (b binaryFile) sortSymbols() {
-	slices.SortFunc(b.symbols, func(x, y dataSymbol) int { return cmp.Compare(x.addr, y.addr) })
+	slices.SortFunc(b.symbols, func(x, y Symbol) int { return cmp.Compare(x.Addr, y.Addr) })
 }
 
-// entries yields the entries of the debug info, with a reader that stands just after each.
+// entries yields each entry of the debug information, with a reader that stands just after that entry.
 func (b binaryFile) entries(yield func(*dwarf.Entry, *dwarf.Reader) bool) {
 	if b.debug == nil {
 		return
@@ -93,20 +96,20 @@ func nameOf(e *dwarf.Entry) string {
 	return name
 }
 
-// functions lists those that the file defines for others to call.
-func (b binaryFile) functions(file string) (functions []function) {
+// functions lists the functions that the file defines and that are not static.
+func (b binaryFile) functions(file string) (functions []Function) {
 	for e, r := range b.entries {
 		if e.Tag != dwarf.TagSubprogram || e.Val(dwarf.AttrLowpc) == nil || e.Val(dwarf.AttrExternal) == nil {
 			continue
 		}
-		f := function{name: nameOf(e), file: file, result: b.typeOf(e)}
+		f := Function{Name: nameOf(e), File: file, Result: b.typeOf(e)}
 		for e.Children {
 			child, _ := r.Next()
 			if child == nil || child.Tag == 0 {
 				break
 			}
 			if child.Tag == dwarf.TagFormalParameter {
-				f.params = append(f.params, param{nameOf(child), b.typeOf(child)})
+				f.Params = append(f.Params, Param{nameOf(child), b.typeOf(child)})
 			}
 			r.SkipChildren()
 		}
@@ -115,10 +118,10 @@ func (b binaryFile) functions(file string) (functions []function) {
 	return functions
 }
 
-func (b binaryFile) typeOf(e *dwarf.Entry) cType {
+func (b binaryFile) typeOf(e *dwarf.Entry) Type {
 	offset, ok := e.Val(dwarf.AttrType).(dwarf.Offset)
 	if !ok {
-		return voidType
+		return VoidType
 	}
 	t, _ := b.debug.Type(offset)
 	for {
@@ -128,13 +131,13 @@ func (b binaryFile) typeOf(e *dwarf.Entry) cType {
 		case *dwarf.QualType:
 			t = u.Type
 		case *dwarf.PtrType:
-			return pointerType
+			return PointerType
 		case *dwarf.VoidType:
-			return voidType
+			return VoidType
 		case *dwarf.BoolType:
-			return boolType
+			return BoolType
 		case *dwarf.IntType, *dwarf.UintType, *dwarf.CharType, *dwarf.UcharType, *dwarf.EnumType:
-			return cmp.Or(map[int64]cType{1: "signed char", 2: "short", 4: "int", 8: "long long"}[t.Size()], otherType)
+			return cmp.Or(map[int64]Type{1: "signed char", 2: "short", 4: "int", 8: "long long"}[t.Size()], otherType)
 		default:
 			return otherType
 		}
@@ -146,11 +149,11 @@ type lineTable []lineRow
 
 type lineRow struct {
 	addr uint64
-	site alloc.Site // none, where the user's code ends
+	site alloc.Site // This is empty from where the user's code ends.
 }
 
-// lines reads the table. Rename gives a file the name that the user knows it by, or ""
-// if it is not the user's.
+// lines reads the line table. The function rename returns the name that the user knows a file by, or "" if
+// the file is not the user's.
 func (b binaryFile) lines(rename func(string) string) (table lineTable) {
 	type extent struct {
 		name       string
@@ -169,7 +172,7 @@ func (b binaryFile) lines(rename func(string) string) (table lineTable) {
 				switch {
 				case row.EndSequence || row.File == nil:
 					table = append(table, lineRow{addr: row.Address})
-				case row.Line > 0: // clang gives some instructions none
+				case row.Line > 0: // clang gives some instructions no line.
 					table = append(table, lineRow{row.Address, alloc.Site{File: rename(row.File.Name), Line: row.Line}})
 				}
 			}
@@ -182,7 +185,7 @@ func (b binaryFile) lines(rename func(string) string) (table lineTable) {
 			table[i].site = alloc.Site{File: row.site.File, Line: row.site.Line, Function: functions[in].name}
 		}
 	}
-	// One file's end may be the next one's start, and must come first.
+	// One file's code may end at the address where the next one's starts. The end must be sorted first.
 	slices.SortStableFunc(table, func(x, y lineRow) int {
 		return cmp.Or(cmp.Compare(x.addr, y.addr), min(x.site.Line, 1)-min(y.site.Line, 1))
 	})

@@ -8,19 +8,19 @@ import (
 	"strings"
 )
 
-// A source often comes without its course's headers. The stand-ins for those are searched
-// last, so that the user's own win.
+// A student's source often comes without its course's headers, so we have headers that stand in for those.
+// They are searched last, so the user's own headers win.
 
 var simpleDefinition = regexp.MustCompile(
 	`(?m)^((?:void|int|bool)[\s*]+(?:mm_init|mm_checkheap|mymalloc|myfree)\s*\([\w\s*,]*\))\s*\{`)
 
-// writeStandIns finishes the headers whose functions have different types from course to
-// course, by declaring those as the sources define them.
-func (b builder) writeStandIns() error {
+// WriteStandIns finishes the stand-in headers whose functions have different types in different courses.
+// It declares those functions as the user's sources define them.
+func (b Build) WriteStandIns() error {
 	for header, prefix := range map[string]string{"mm.h": "mm_", "mymalloc.h": "my"} {
-		text, _ := driverFiles.ReadFile("driver/include/" + header)
-		for _, file := range b.files {
-			for _, match := range simpleDefinition.FindAllStringSubmatch(readCode(file), -1) {
+		text, _ := sharedFiles.ReadFile("shared/include/" + header)
+		for _, file := range b.Files {
+			for _, match := range simpleDefinition.FindAllStringSubmatch(ReadCode(file), -1) {
 				if strings.Contains(match[1], prefix) {
 					text = append(text, strings.ReplaceAll(match[1], "bool", "_Bool")+";\n"...)
 				}
@@ -28,9 +28,9 @@ func (b builder) writeStandIns() error {
 		}
 		if prefix == "my" && !strings.Contains(string(text), "mymalloc(") &&
 			!strings.Contains(string(text), "mymalloc (") {
-			text = append(text, "void *mymalloc();\n"...) // for a test program that comes without the allocator
+			text = append(text, "void *mymalloc();\n"...) // A test program may come without its allocator.
 		}
-		if err := os.WriteFile(filepath.Join(b.dir, header), text, 0o600); err != nil {
+		if err := os.WriteFile(filepath.Join(b.Dir, header), text, 0o600); err != nil {
 			return err
 		}
 	}
@@ -47,20 +47,20 @@ const anyHeader = `#include <stdbool.h>
 #include <unistd.h>
 `
 
-// runWithoutHeaders compiles a file. A header that is missing may hold only prototypes, so
-// it tries without. If that doesn't do, the error is the first one.
-func (b builder) runWithoutHeaders(ctx context.Context, args []string) (string, error) {
+// runWithoutHeaders compiles a file. A missing header may have held only prototypes, so it tries again
+// with some standard includes in that header's place. If that fails too, it returns the first error.
+func (b Build) runWithoutHeaders(ctx context.Context, args []string) (string, error) {
 	const most = 4
-	output, first := b.run(ctx, args...)
+	output, first := b.Run(ctx, args...)
 	for err, tries := first, 0; err != nil; tries++ {
 		match := missingHeader.FindStringSubmatch(output)
 		if match == nil || tries == most ||
-			os.WriteFile(filepath.Join(b.dir, match[1]), []byte(anyHeader), 0o600) != nil {
+			os.WriteFile(filepath.Join(b.Dir, match[1]), []byte(anyHeader), 0o600) != nil {
 			return "", first
 		}
-		output, err = b.run(ctx, args...)
+		output, err = b.Run(ctx, args...)
 		if err == nil && strings.Contains(output, "implicit-function-declaration") {
-			return "", first // a function that is not declared would return half a pointer
+			return "", first // An undeclared function returns an int, which is only half of a pointer.
 		}
 	}
 	return output, nil

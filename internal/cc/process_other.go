@@ -7,10 +7,12 @@ import (
 	"os/exec"
 )
 
-// Build refuses to start on these systems, so these only let the package compile.
+// Nothing is built or run on these systems. These functions exist only so that the package compiles.
 
-func detach(*exec.Cmd)      {}
-func killGroup(*os.Process) {}
-func askWhere(*os.Process)  {}
+func detach(*exec.Cmd) {}
 
-func death(*os.ProcessState) (how string, bySignal bool) { return "", false }
+// KillGroup does nothing here.
+func KillGroup(*os.Process) {}
+
+// Alarm does nothing here.
+func Alarm(*os.Process) {}

@@ -1,42 +1,60 @@
 package cc
 
 import (
+	"embed"
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"sync"
 )
 
-// A workspace is a temporary folder, and the processes that are at work in it.
-type workspace struct {
-	dir string
+// sharedFiles has the C that both an allocator and a recorded program may need.
+//
+//go:embed shared
+var sharedFiles embed.FS
 
-	mutex   sync.Mutex
-	running map[*os.Process]bool
-	closed  bool
-	ended   sync.WaitGroup
+// A Workspace is a temporary folder, and the processes that are running in it. Close it when done.
+type Workspace struct {
+	Dir string
+
+	mutex    sync.Mutex
+	running  map[*os.Process]bool
+	watchdog *watchdog
+	closed   bool
+	ended    sync.WaitGroup
 }
 
+// workspaces lists every workspace, for [Abandon].
 var workspaces struct {
 	sync.Mutex
-	all []*workspace
+	all []*Workspace
 }
 
-func newWorkspace() (*workspace, error) {
+// NewWorkspace makes a workspace that has the shared C files, and some more that are given.
+func NewWorkspace(more fs.FS) (*Workspace, error) {
 	workspaces.Lock()
 	defer workspaces.Unlock()
 	dir, err := os.MkdirTemp("", "heapscope-")
 	if err != nil {
 		return nil, fmt.Errorf("there is nowhere to build: %w", err)
 	}
-	w := &workspace{dir: dir, running: map[*os.Process]bool{}}
+	w := &Workspace{Dir: dir, running: map[*os.Process]bool{}, watchdog: startWatchdog(dir)}
+	if err := errors.Join(os.CopyFS(dir, sharedFiles), os.CopyFS(dir, more)); err != nil {
+		w.close()
+		return nil, fmt.Errorf("there is nowhere to build: %w", err)
+	}
 	workspaces.all = append(workspaces.all, w)
 	return w, nil
 }
 
-// Abandon closes every allocator, for a program that is about to die of a signal. No
-// other can be built after it.
+// Path returns the full path of a file in the workspace.
+func (w *Workspace) Path(name string) string { return filepath.Join(w.Dir, name) }
+
+// Abandon closes every workspace, because heapscope is about to die of a signal. It never releases
+// its lock, so any goroutine that makes or closes a workspace afterwards waits for that death.
 func Abandon() {
 	workspaces.Lock()
 	for _, w := range workspaces.all {
@@ -44,54 +62,66 @@ func Abandon() {
 	}
 }
 
-var errClosed = errors.New("the allocator has been closed")
+// ErrClosed means that some work was stopped because its workspace was closed.
+var ErrClosed = errors.New("the allocator has been closed")
 
-func (w *workspace) isClosed() bool {
+// IsClosed reports whether the workspace has been closed.
+func (w *Workspace) IsClosed() bool {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
 	return w.closed
 }
 
-func (w *workspace) closeUnlessDying() {
-	workspaces.Lock() // which waits for good, once the program is dying
+// Close kills whatever is running in the workspace, and removes its folder.
+func (w *Workspace) Close() {
+	workspaces.Lock()
 	defer workspaces.Unlock()
 	w.close()
 }
 
-func (w *workspace) close() {
+func (w *Workspace) close() {
 	w.mutex.Lock()
 	w.closed = true
 	for process := range w.running {
-		killGroup(process)
+		KillGroup(process)
 	}
 	w.mutex.Unlock()
 	w.ended.Wait()
-	for tries := 0; tries < 10 && os.RemoveAll(w.dir) != nil; tries++ { // a file may be added meanwhile
+	// A dying process may still add a file, which makes the removal fail. So try a few times.
+	for range 10 {
+		if os.RemoveAll(w.Dir) == nil {
+			break
+		}
 	}
+	w.watchdog.stop()
 }
 
-// start runs a command away from the terminal, with its temporary files in the
-// workspace. The channel gives its end, by when all that it started is dead too.
-func (w *workspace) start(cmd *exec.Cmd) (<-chan error, error) {
+// Start runs a command away from the terminal, with its temporary files in the workspace. The channel
+// gets the result of waiting for it. By then, every process that the command started has been killed.
+func (w *Workspace) Start(cmd *exec.Cmd) (<-chan error, error) {
 	w.mutex.Lock()
 	defer w.mutex.Unlock()
 	if w.closed {
-		return nil, errClosed
+		return nil, ErrClosed
 	}
-	cmd.Env = append(cmd.Environ(), "TMPDIR="+w.dir)
+	cmd.Env = append(cmd.Environ(), "TMPDIR="+w.Dir)
 	detach(cmd)
 	if err := cmd.Start(); err != nil {
 		return nil, err
 	}
 	w.running[cmd.Process] = true
+	w.watchdog.watch(w.running)
 	done := make(chan error, 1)
-	w.ended.Go(func() {
-		err := cmd.Wait()
-		killGroup(cmd.Process)
-		w.mutex.Lock()
-		delete(w.running, cmd.Process)
-		w.mutex.Unlock()
-		done <- err
-	})
+	w.ended.Go(func() { done <- w.wait(cmd) })
 	return done, nil
+}
+
+func (w *Workspace) wait(cmd *exec.Cmd) error {
+	err := cmd.Wait()
+	KillGroup(cmd.Process)
+	w.mutex.Lock()
+	defer w.mutex.Unlock()
+	delete(w.running, cmd.Process)
+	w.watchdog.watch(w.running)
+	return err
 }

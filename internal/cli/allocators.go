@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
@@ -13,17 +12,18 @@ import (
 
 	"heapscope/alloc"
 	"heapscope/internal/cc"
+	"heapscope/internal/cc/allocator"
 	"heapscope/internal/text"
 	"heapscope/workloads"
 )
 
-// allocatorFlags name C code to run. Nothing else ever does.
+// allocatorFlags name the C code to run. No file or key ever does that.
 type allocatorFlags struct {
-	own    cc.Options   // of --allocator, with the --cflags and --entry
-	others []cc.Options // of each --vs allocator=
+	own    allocator.Options   // the --allocator, with the --cflags and --entry
+	others []allocator.Options // one for each --vs allocator=
 
-	built   []*cc.Allocator // own first, if there is one
-	unguard func()
+	built       []*allocator.Allocator // The --allocator comes first, if there is one.
+	stopCleanUp func()
 }
 
 func (f *allocatorFlags) addAllocatorFlag(cmd *cobra.Command) {
@@ -42,13 +42,13 @@ func (f *allocatorFlags) addBuildFlags(cmd *cobra.Command) {
 		flagValue{"NAMES", "", f.own.Entries.Set})
 }
 
-// addOther reads a --vs such as allocator=old.c, which may go on to name entry points.
-// It reports whether the --vs is one.
+// addOther reads a --vs such as allocator=old.c, which may also name entry points. It reports whether the
+// --vs was of that kind.
 func (f *allocatorFlags) addOther(list string) (bool, error) {
 	if !strings.Contains(list, "allocator=") {
 		return false, nil
 	}
-	o := cc.Options{Entries: cc.Entries{}}
+	o := allocator.Options{Entries: cc.Entries{}}
 	for pair := range strings.SplitSeq(list, ",") {
 		if path, ok := strings.CutPrefix(strings.TrimSpace(pair), "allocator="); ok {
 			o.Paths = append(o.Paths, path)
@@ -62,8 +62,8 @@ func (f *allocatorFlags) addOther(list string) (bool, error) {
 
 func (f *allocatorFlags) hasOwn() bool { return len(f.own.Paths) > 0 }
 
-// wanted lists what to build, under names that tell them apart.
-func (f *allocatorFlags) wanted(size int) (all []cc.Options) {
+// wanted lists the allocators to build. It gives each the shortest name that tells it from the others.
+func (f *allocatorFlags) wanted(size int) (all []allocator.Options) {
 	if f.hasOwn() {
 		all = append(all, f.own)
 	}
@@ -74,13 +74,13 @@ func (f *allocatorFlags) wanted(size int) (all []cc.Options) {
 		}
 		all = append(all, o)
 	}
-	names := func(o cc.Options) []string {
-		return []string{o.UsualName(), o.Paths[0], o.Paths[0] + " " + o.Entries.String()}
+	names := func(o allocator.Options) []string {
+		return []string{o.DefaultName(), o.Paths[0], o.Paths[0] + " " + o.Entries.String()}
 	}
 	for i := range all {
 		for level, name := range names(all[i]) {
 			all[i].Name, all[i].Size = strings.TrimSpace(name), size
-			alike := slices.DeleteFunc(slices.Clone(all), func(o cc.Options) bool { return names(o)[level] != name })
+			alike := slices.DeleteFunc(slices.Clone(all), func(o allocator.Options) bool { return names(o)[level] != name })
 			if len(alike) == 1 {
 				break
 			}
@@ -89,7 +89,8 @@ func (f *allocatorFlags) wanted(size int) (all []cc.Options) {
 	return all
 }
 
-// build compiles the allocators, once. Until close, a signal cleans up after them.
+// build compiles the allocators, unless that has been done. Until close is called, a signal that ends
+// heapscope first removes their files and processes.
 func (f *allocatorFlags) build(cmd *cobra.Command, settings workloads.Settings) error {
 	size, _ := strconv.Atoi(settings[workloads.KeySize])
 	wanted := f.wanted(size)
@@ -98,13 +99,13 @@ func (f *allocatorFlags) build(cmd *cobra.Command, settings workloads.Settings) 
 		return errors.New("--cflags and --entry are for an --allocator, and none is named")
 	case len(wanted) == 0 || f.built != nil:
 		return nil
-	case size > cc.MaxSize:
+	case size > allocator.MaxSize:
 		return errors.New("--size is at most 1G for an allocator")
 	}
-	f.unguard = cleanUpOnSignal(brokenPipe)
+	f.stopCleanUp = cleanUpOnSignal(brokenPipe)
 	for _, o := range wanted {
 		showProgress("building " + o.Name)
-		a, err := cc.Build(cmd.Context(), o)
+		a, err := allocator.Build(cmd.Context(), o)
 		showProgress("")
 		if err != nil {
 			return err
@@ -125,11 +126,12 @@ func (f *allocatorFlags) close() {
 	f.leaveSignalsToPlayer()
 }
 
-// leaveSignalsToPlayer is for while the player has the terminal, which it must restore.
+// leaveSignalsToPlayer stops handling signals here. While the player has the terminal, it must handle them
+// itself, so that it can restore the terminal.
 func (f *allocatorFlags) leaveSignalsToPlayer() {
-	if f.unguard != nil {
-		f.unguard()
-		f.unguard = nil
+	if f.stopCleanUp != nil {
+		f.stopCleanUp()
+		f.stopCleanUp = nil
 	}
 }
 
@@ -144,18 +146,20 @@ func (f *allocatorFlags) checkSettings(settings workloads.Settings, hasBuiltIn b
 	return nil
 }
 
-// record runs a trace on an allocator, with a counter on the terminal if that is slow.
-func record(cmd *cobra.Command, a *cc.Allocator, trace *workloads.Trace, depth cc.Depth) (*alloc.Record, error) {
-	defer showProgress("")
-	return a.Run(cmd.Context(), trace, depth, func(calls int) {
-		showProgress(fmt.Sprintf("%s: call %s of %s", text.Clip(trace.Name, 40), text.Int(calls),
-			text.Int(trace.Len())))
-	})
-}
-
-// showProgress replaces the terminal's last line.
-func showProgress(line string) {
-	if isTerminal(os.Stderr) && os.Getenv("TERM") != "dumb" {
-		fmt.Fprint(os.Stderr, "\r\x1b[K", text.Safe(line), "\r")
+// runAllocators builds the allocators, and runs a trace on each.
+func (f *allocatorFlags) runAllocators(
+	cmd *cobra.Command, settings workloads.Settings, trace *workloads.Trace, depth allocator.Depth,
+) (records []*alloc.Record, err error) {
+	if err := f.build(cmd, settings); err != nil {
+		return nil, err
 	}
+	for _, a := range f.built {
+		record, err := a.Run(cmd.Context(), trace, depth, func(calls int) { showCallsDone(trace, calls) })
+		showProgress("")
+		if err != nil {
+			return nil, err
+		}
+		records = append(records, record)
+	}
+	return records, nil
 }

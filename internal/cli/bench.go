@@ -8,9 +8,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"heapscope/internal/cc"
+	"heapscope/internal/cc/allocator"
 	"heapscope/internal/text"
 	"heapscope/workloads"
+	"heapscope/workloads/replay"
 )
 
 func benchCommand() *cobra.Command {
@@ -33,11 +34,11 @@ trace and drawing are not timed.`,
 		table := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 2, ' ', tabwriter.AlignRight)
 		fmt.Fprintln(table, "workload\theap\tcalls\tmean µs\t± µs\tmin µs\tns/call\tsearched\t")
 		for _, name := range sources {
-			j, err := source.load(cmd, name, cc.Outline)
+			j, err := source.load(cmd, name, allocator.BlocksOnly)
 			if err != nil {
 				return err
 			}
-			r, err := newRunner(j.trace, j.heaps[0])
+			r, err := replay.NewRunner(replay.UpToBug(j.trace, j.heaps[0]), j.heaps[0])
 			if err != nil {
 				return err
 			}
@@ -57,10 +58,10 @@ trace and drawing are not timed.`,
 	return cmd
 }
 
-// A timing is in microseconds.
+// A timing summarises several runs, in microseconds.
 type timing struct{ mean, deviation, least float64 }
 
-func timeRuns(r *tallyingRunner, runs int) timing {
+func timeRuns(r *replay.Runner, runs int) timing {
 	t, squares := timing{least: math.Inf(1)}, 0.0
 	for range runs {
 		r.Reset()

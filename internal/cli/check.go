@@ -5,27 +5,24 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"heapscope/alloc"
-	"heapscope/internal/cc"
-	"heapscope/internal/suite"
+	"heapscope/internal/check"
+	"heapscope/internal/cli/report"
 	"heapscope/internal/text"
 	"heapscope/workloads"
 	"heapscope/workloads/formats"
 )
 
-// A checker runs traces on an allocator.
-type checker struct {
+// checkFlags are the flags of heapscope check.
+type checkFlags struct {
 	allocatorFlags
-	cmd      *cobra.Command
 	sources  []string
 	settings workloads.Settings
-	format   format
+	format   report.Format
 }
 
 func checkCommand() *cobra.Command {
@@ -46,9 +43,9 @@ This runs the code with your rights. It is no sandbox.`,
 			return nil
 		},
 	}
-	c := &checker{cmd: cmd, format: textFormat}
+	c := &checkFlags{format: report.Text}
 	cmd.Flags().StringArrayVar(&c.sources, "trace", nil, "run this `SOURCE`, or a folder of them, instead; repeatable")
-	choiceFlag(cmd, &c.format, "format", "the report", textFormat, jsonFormat)
+	choiceFlag(cmd, &c.format, "format", "the report", report.Text, report.JSON)
 	c.addBuildFlags(cmd)
 	addFlag(cmd, "size", "the most memory that it may take, as in 64M",
 		flagValue{"BYTES", "", func(s string) (err error) {
@@ -58,141 +55,101 @@ This runs the code with your rights. It is no sandbox.`,
 	cmd.RunE = func(_ *cobra.Command, args []string) error {
 		c.own.Paths = args
 		defer c.close()
-		return c.check()
+		return c.run(cmd)
 	}
 	return cmd
 }
 
-func (c *checker) check() error {
-	traces, err := c.readTraces()
+func (c *checkFlags) run(cmd *cobra.Command) error {
+	traces, err := readTraces(cmd, c.sources)
 	if err != nil {
 		return err
 	}
-	if err := c.build(c.cmd, c.settings); err != nil {
+	if err := c.build(cmd, c.settings); err != nil {
 		return err
 	}
-	if len(c.sources) == 0 {
-		traces, err = c.suite()
+	own := c.built[0]
+	out := report.NewCheck(cmd.OutOrStdout(), c.format, own.Name()+": "+own.Describe(), len(traces) > 0)
+	options := check.Options{Traces: traces, SizeIsSet: c.settings != nil}
+	result, err := check.Check(cmd.Context(), own, options, checkObserver{out})
+	showProgress("")
+	switch {
+	case err != nil:
+		return err
+	case result.FirstBug == nil:
+		return out.Passed(result)
+	}
+	if err := out.Failed(result); err != nil {
+		return err
+	}
+	failure := check.Failure{Trace: result.FirstBug.Trace, Heap: result.FirstBug.Record.Config()}
+	if small, err := shrink(cmd, failure, own); err == nil { // An empty trace can't be shrunk.
+		failure = small
+	}
+	return errors.Join(out.Shrunk(failure, c.playerFlags(result)), errStrict)
+}
+
+// A checkObserver adds a counter on the terminal to a check's report.
+type checkObserver struct{ *report.Check }
+
+func (checkObserver) Progress(trace *workloads.Trace, calls int) { showCallsDone(trace, calls) }
+
+func (o checkObserver) Ran(run check.Run) error {
+	showProgress("")
+	return o.Check.Ran(run)
+}
+
+// playerFlags returns the flags that make the player run the allocator just as the check did.
+func (c *checkFlags) playerFlags(result check.Result) (flags []report.Flag) {
+	for _, path := range c.own.Paths {
+		flags = append(flags, report.Flag{Name: "allocator", Value: path})
+	}
+	size := c.settings[workloads.KeySize]
+	if result.Resized > 0 {
+		size = strconv.Itoa(result.Resized)
+	}
+	return append(flags,
+		report.Flag{Name: "cflags", Value: strings.Join(c.own.Flags, " ")},
+		report.Flag{Name: "entry", Value: c.own.Entries.String()},
+		report.Flag{Name: "size", Value: size})
+}
+
+// readTraces reads the sources named by --trace, each of which may be a folder.
+func readTraces(cmd *cobra.Command, sources []string) (traces []*workloads.Trace, err error) {
+	for _, source := range sources {
+		found, err := readSourceOrFolder(cmd, source)
 		if err != nil {
-			return err
+			return nil, err
 		}
+		traces = append(traces, found...)
 	}
-	report := newCheckReport(c, traces)
-	var first *tallyingRunner
-	for _, trace := range traces {
-		r, err := c.run(trace)
-		if err != nil {
-			return err
-		}
-		report.add(r)
-		if bug := r.bug(); bug != nil && first == nil {
-			first = r
-		}
-		if bug := r.bug(); bug != nil && (bug.Kind == alloc.Hang || bug.Call == 0) {
-			break // the rest would be slow, or the same
-		}
-	}
-	if first == nil && len(c.sources) == 0 && c.settings == nil && c.built[0].TakesSize() {
-		r, err := c.fillSmallHeap()
-		if err != nil {
-			return err
-		}
-		report.add(r)
-		if r.bug() != nil {
-			first = r
-		}
-	}
-	if first == nil {
-		return report.passed()
-	}
-	report.failed(first)
-	s := suspect{allocator: c.built[0], heap: first.Heap.Config()}
-	small, err := s.shrink(c.cmd.Context(), first.Trace)
-	if err != nil { // the trace is empty, and the bug is in the start-up
-		small = job{first.Trace, []alloc.Config{s.heap}}
-	}
-	return errors.Join(report.shrunk(small), errStrict)
+	return traces, nil
 }
 
-func (c *checker) run(trace *workloads.Trace) (*tallyingRunner, error) {
-	recorded, err := record(c.cmd, c.built[0], trace, cc.Outline)
-	if err != nil {
-		return nil, err
+// readSourceOrFolder skips a file in a folder that is not a trace, unless its name says that it should be one.
+func readSourceOrFolder(cmd *cobra.Command, source string) (traces []*workloads.Trace, err error) {
+	entries, notFolder := os.ReadDir(source)
+	if notFolder != nil {
+		trace, err := (&sourceFlags{params: workloads.DefaultParams()}).read(cmd, source)
+		return []*workloads.Trace{trace}, err
 	}
-	r, err := newRunner(trace, recorded.Config())
-	if err == nil {
-		r.finish()
-	}
-	return r, err
-}
-
-// fillSmallHeap gives an allocator so little memory that it runs out, since an empty free
-// list is a case of its own.
-func (c *checker) fillSmallHeap() (*tallyingRunner, error) {
-	const small = 64 << 10
-	c.built[0].Resize(small)
-	c.settings = workloads.Settings{workloads.KeySize: strconv.Itoa(small)}
-	return c.run(suite.Full("full-64K", small))
-}
-
-// suite sizes the built-in traces to the heap. A bug met on the way ends the sizing
-// there, and its trace joins the suite.
-func (c *checker) suite() ([]*workloads.Trace, error) {
-	a, sizing := c.built[0], suite.Sizing()
-	recorded, err := a.Run(c.cmd.Context(), sizing, cc.Look, nil)
-	if err != nil {
-		return nil, err
-	}
-	heap := suite.Heap{Room: a.Room(), Largest: 64, Fixed: a.Room() > 0}
-	for call := 1; call <= sizing.Len(); call++ {
-		if _, served := recorded.Placement(call); served {
-			heap.Largest = int(sizing.Call(call).Size)
-		}
-	}
-	const least = 4096
-	if heap.Fixed {
-		return suite.Traces(heap), nil
-	}
-	heap.Room = max(least, 2*heap.Largest)
-	if recorded.Bug() == nil {
-		return suite.Traces(heap), nil
-	}
-	return append(suite.Traces(heap), sizing), nil
-}
-
-// readTraces reads the --trace sources, and sorts them by length. In a folder, a file that
-// is no trace is passed over, unless its name says that it should be one.
-func (c *checker) readTraces() (traces []*workloads.Trace, err error) {
-	for _, source := range c.sources {
-		entries, notFolder := os.ReadDir(source)
-		if notFolder != nil {
-			trace, err := (&sourceFlags{params: workloads.DefaultParams()}).read(c.cmd, source)
-			if err != nil {
-				return nil, err
-			}
-			traces = append(traces, trace)
+	for _, entry := range entries {
+		path := strings.TrimSuffix(source, "/") + "/" + entry.Name()
+		if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || entry.Name()[0] == '.' {
 			continue
 		}
-		before := len(traces)
-		for _, entry := range entries {
-			path := filepath.Join(source, entry.Name())
-			if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || entry.Name()[0] == '.' {
-				continue
-			}
-			ending := strings.ToLower(filepath.Ext(strings.TrimSuffix(path, ".gz")))
-			switch trace, err := formats.Open(strings.TrimSuffix(source, "/")+"/"+entry.Name(), workloads.Params{}); {
-			case err == nil:
-				traces = append(traces, trace)
-			case ending == ".rep" || ending == ".trace":
-				return nil, err
-			default:
-				c.cmd.PrintErrln(text.Safe(path), "doesn't read as a trace, and is passed over")
-			}
-		}
-		if len(traces) == before {
-			return nil, fmt.Errorf("%s has no traces", source)
+		ending := strings.ToLower(filepath.Ext(strings.TrimSuffix(path, ".gz")))
+		switch trace, err := formats.Open(path, workloads.Params{}); {
+		case err == nil:
+			traces = append(traces, trace)
+		case ending == ".rep" || ending == ".trace":
+			return nil, err
+		default:
+			cmd.PrintErrln(text.Safe(path), "can't be read as a trace, so it is skipped")
 		}
 	}
-	slices.SortStableFunc(traces, func(a, b *workloads.Trace) int { return a.Len() - b.Len() })
+	if len(traces) == 0 {
+		return nil, fmt.Errorf("%s has no traces", source)
+	}
 	return traces, nil
 }

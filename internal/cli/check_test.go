@@ -8,28 +8,31 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"runtime"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"heapscope/internal/sample"
 )
 
-// A desk is a folder to run shell commands in, with its own place for temporary files.
-type desk struct {
+// A shellDir is a folder to run shell commands in, with its own place for temporary files.
+type shellDir struct {
 	testing.TB
 	dir, temp string
 }
 
-func newDesk(t testing.TB) desk {
+func newShellDir(t testing.TB) shellDir {
 	sample.Need(t, "cc")
-	return desk{t, t.TempDir(), t.TempDir()}
+	return shellDir{t, t.TempDir(), t.TempDir()}
 }
 
-func (d desk) plant(file string, pairs ...string) {
+func (d shellDir) plant(file string, pairs ...string) {
 	sample.Plant(d, "explicit.c", filepath.Join(d.dir, file), pairs...)
 }
 
-func (d desk) sh(command string, status int, wants ...string) string {
+func (d shellDir) sh(command string, status int, wants ...string) string {
 	d.Helper()
 	shell := exec.Command("sh", "-c", command)
 	shell.Dir, shell.Env = d.dir, []string{
@@ -48,7 +51,7 @@ func (d desk) sh(command string, status int, wants ...string) string {
 	return string(out)
 }
 
-func (d desk) isTidy() {
+func (d shellDir) isTidy() {
 	d.Helper()
 	if left, _ := os.ReadDir(d.temp); len(left) > 0 {
 		d.Errorf("%s is left behind", left[0].Name())
@@ -59,7 +62,7 @@ var lostLink = []string{"if (b->next) b->next->prev", "b->next->prev"}
 
 func TestCheck(t *testing.T) {
 	t.Parallel()
-	d := newDesk(t)
+	d := newShellDir(t)
 	d.plant("good.c")
 	d.sh("heapscope check good.c", 0, `merge-both +16 +0 .* ok`, "No bug found")
 	d.plant("broken.c", "holes = NULL;", "holes = \033[2J;")
@@ -78,7 +81,12 @@ func TestCheck(t *testing.T) {
 		Version int
 		Traces  []struct {
 			Source string
-			Bug    bugRow
+			Bug    struct {
+				Op             int
+				Kind           string
+				File, Function *string
+				Line           *int
+			}
 		}
 		Shrunk string
 	}
@@ -94,7 +102,7 @@ func TestCheck(t *testing.T) {
 
 func TestReportsOnAnAllocator(t *testing.T) {
 	t.Parallel()
-	d := newDesk(t)
+	d := newShellDir(t)
 	d.plant("mm.c", "  size_t need = rounded(n);", `size_t need = rounded(n); printf("\033[1m%zu\n", need);`)
 	d.plant("old.c", lostLink...)
 	d.sh("echo 'a = malloc(100); free(a)' >t.trace; heapscope run t.trace --allocator mm.c --format json", 0,
@@ -112,7 +120,7 @@ func TestReportsOnAnAllocator(t *testing.T) {
 
 func TestAFileCannotNameCodeToRun(t *testing.T) {
 	t.Parallel()
-	d := desk{t, t.TempDir(), t.TempDir()}
+	d := shellDir{t, t.TempDir(), t.TempDir()}
 	for _, line := range []string{"heap allocator=mm.c", "vs allocator=system"} {
 		d.sh("printf '"+line+`\nmalloc(1)\n' | heapscope run -`, 2, "stdin:1: only the command line can name code")
 	}
@@ -120,7 +128,7 @@ func TestAFileCannotNameCodeToRun(t *testing.T) {
 
 func TestShrinkAFault(t *testing.T) {
 	t.Parallel()
-	d := desk{t, t.TempDir(), t.TempDir()}
+	d := shellDir{t, t.TempDir(), t.TempDir()}
 	d.sh("heapscope shrink checkerboard -o s.trace", 0, `fragmented, from \d+ calls to [4-6],`)
 	d.sh("heapscope run s.trace", 0, "Faults: 1", "fragmented")
 	d.sh("heapscope shrink checkerboard --fault double-free -o t.trace", 2, "has no double-free fault")
@@ -129,7 +137,7 @@ func TestShrinkAFault(t *testing.T) {
 
 func TestASignalLeavesNothingOfAnAllocator(t *testing.T) {
 	t.Parallel()
-	d := newDesk(t)
+	d := newShellDir(t)
 	d.plant("mm.c", "  holes = NULL;\n", `holes = NULL; if (!access("`+d.dir+`/hang", 0)) for (;;);`)
 	term := openTerminal(t,
 		"cd "+d.dir+`; trap : INT; $H a --allocator mm.c --paused; touch hang; $H check mm.c; echo "status $?"; `+cooked,
@@ -142,4 +150,53 @@ func TestASignalLeavesNothingOfAnAllocator(t *testing.T) {
 	term.after("", "status 130")
 	term.awaitSane()
 	d.isTidy()
+}
+
+// SIGKILL gives heapscope no chance to clean up. The allocator has forked, and both halves sleep with
+// every signal blocked.
+func TestAKilledHeapscopeLeavesNoDriverBehind(t *testing.T) {
+	t.Parallel()
+	d := newShellDir(t)
+	pids := filepath.Join(d.dir, "pids")
+	d.plant("mm.c", "#include <assert.h>", "#include <signal.h>\n#include <stdio.h>", "  size_t need = rounded(n);",
+		`if (n == 77) { sigset_t all; sigfillset(&all); sigprocmask(SIG_BLOCK, &all, 0); fork();
+			FILE *f = fopen("`+pids+`", "a"); fprintf(f, "%d\n", getpid()); fclose(f); for (;;) sleep(100); }
+		size_t need = rounded(n);`)
+	cmd := exec.Command(program(t), "run", "-", "--allocator", filepath.Join(d.dir, "mm.c"))
+	cmd.Stdin = strings.NewReader("malloc(77)")
+	cmd.Env = append(os.Environ(), "TMPDIR="+d.temp)
+	if err := cmd.Start(); err != nil {
+		t.Fatal(err)
+	}
+	var drivers []string
+	eventually(t, "the allocator has forked", func() bool {
+		written, _ := os.ReadFile(pids)
+		drivers = strings.Fields(string(written))
+		return len(drivers) == 2
+	})
+	cmd.Process.Kill()
+	cmd.Wait()
+	eventually(t, "the drivers and their files are gone", func() bool {
+		left, _ := os.ReadDir(d.temp)
+		return len(left) == 0 && !slices.ContainsFunc(drivers, isRunning)
+	})
+}
+
+// isRunning doesn't count a zombie, which is dead but has not been waited for.
+func isRunning(pid string) bool {
+	if runtime.GOOS == "linux" {
+		_, err := os.Readlink("/proc/" + pid + "/exe")
+		return err == nil
+	}
+	state, _ := exec.Command("ps", "-o", "state=", "-p", pid).Output()
+	return len(state) > 0 && state[0] != 'Z'
+}
+
+func eventually(t *testing.T, what string, holds func() bool) {
+	t.Helper()
+	for deadline := time.Now().Add(time.Minute); !holds(); time.Sleep(5 * time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatalf("gave up waiting until %s", what)
+		}
+	}
 }

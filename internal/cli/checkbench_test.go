@@ -14,7 +14,7 @@ import (
 	"testing"
 	"time"
 
-	"heapscope/internal/cc"
+	"heapscope/internal/cc/allocator"
 	"heapscope/internal/sample"
 	"heapscope/workloads"
 	"heapscope/workloads/formats"
@@ -28,7 +28,7 @@ func BenchmarkAllocatorPlayer(b *testing.B) {
 	program(b)
 	for _, c := range [][2]string{{"short", "merge"}, {"long", longTrace(b)}} {
 		b.Run(c[0], func(b *testing.B) {
-			d := newDesk(b)
+			d := newShellDir(b)
 			var launch, save time.Duration
 			peak := 0
 			for b.Loop() {
@@ -62,7 +62,7 @@ func BenchmarkAllocatorCommands(b *testing.B) {
 
 func BenchmarkAllocatorSeek(b *testing.B) {
 	trace, _ := formats.Open(longTrace(b), workloads.Params{})
-	a, err := cc.Build(b.Context(), cc.Options{Paths: []string{sample.Allocator("explicit.c")}})
+	a, err := allocator.Build(b.Context(), allocator.Options{Paths: []string{sample.Allocator("explicit.c")}})
 	if err != nil {
 		b.Fatal(err)
 	}
@@ -103,7 +103,7 @@ func BenchmarkAllocatorShrink(b *testing.B) {
 		"link":      {"if (b->next) b->next->prev", "if (b->next && size_of(b) < 65536) b->next->prev"},
 	} {
 		b.Run(name, func(b *testing.B) {
-			d := newDesk(b)
+			d := newShellDir(b)
 			d.plant("mm.c", pair...)
 			os.WriteFile(filepath.Join(d.dir, "long.trace"), []byte(calls.String()), 0o644)
 			var out string

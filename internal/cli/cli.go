@@ -1,4 +1,6 @@
-// Package cli is the command line: the commands, their flags and their reports.
+// Package cli is the command line: the commands and their flags. Each command has a file, which reads its
+// flags, loads its source (source.go), and hands the work to another package. Package report writes what
+// they print.
 package cli
 
 import (
@@ -15,7 +17,7 @@ import (
 	"heapscope/workloads/formats"
 )
 
-// version is stamped in by a release build.
+// version is set by the linker in a release build.
 var version string
 
 // The exit statuses.
@@ -25,7 +27,8 @@ const (
 	exitUsage  = 2
 )
 
-// errStrict ends a run whose report has already said what was wrong.
+// errStrict makes heapscope exit with status 1. It is not printed, because the report has already said
+// what was wrong.
 var errStrict = errors.New("the trace had a bug, a fault or a leak")
 
 // Main runs the command line and returns the exit status.

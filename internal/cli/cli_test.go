@@ -9,7 +9,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"reflect"
 	"strings"
 	"testing"
 
@@ -56,11 +55,17 @@ func wellFormed(ts *testscript.TestScript, _ bool, args []string) {
 
 // same-totals A B compares the totals of two JSON reports.
 func sameTotals(ts *testscript.TestScript, _ bool, args []string) {
-	var a, b totals
+	var a, b map[string]json.RawMessage
 	ts.Check(errors.Join(json.Unmarshal([]byte(ts.ReadFile(args[0])), &a),
 		json.Unmarshal([]byte(ts.ReadFile(args[1])), &b)))
-	if !reflect.DeepEqual(a, b) || a.Ops == 0 {
-		ts.Fatalf("%+v and %+v", a, b)
+	for key := range strings.FieldsSeq(`design policy settings ops mallocs frees failed peak_payload footprint
+utilization largest_free fragmentation searched leaks bug`) {
+		if a[key] == nil || string(a[key]) != string(b[key]) {
+			ts.Fatalf("%s is %s and %s", key, a[key], b[key])
+		}
+	}
+	if string(a["ops"]) == "0" {
+		ts.Fatalf("there are no calls")
 	}
 }
 

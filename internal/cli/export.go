@@ -10,26 +10,27 @@ import (
 	"github.com/spf13/cobra"
 
 	"heapscope/internal/atomicfile"
-	"heapscope/internal/cc"
+	"heapscope/internal/cc/allocator"
+	"heapscope/internal/cli/report"
 	"heapscope/internal/text"
 	"heapscope/model"
 	"heapscope/view"
 	"heapscope/workloads"
 )
 
-// A subject is what an SVG picture shows.
-type subject string
+// An svgView is the part of the screen that an SVG picture shows.
+type svgView string
 
-const wholeScreen subject = "screen"
+const wholeScreen svgView = "screen"
 
-var scenes = map[subject]view.Scene{
+var scenes = map[svgView]view.Scene{
 	"heap": view.HeapScene, "close-up": view.CloseUpScene, "history": view.HistoryScene, "compare": view.CompareScene,
 }
 
 type exporter struct {
 	job
 	options       model.Options
-	subject       subject
+	svgView       svgView
 	width, height int
 }
 
@@ -48,11 +49,11 @@ func exportCommand() *cobra.Command {
   heapscope export buddy -o my-lesson.trace`,
 		Args: oneSource,
 	}
-	e := exporter{subject: wholeScreen, width: 100, height: 30, options: model.Options{At: model.AtPeak}}
+	e := exporter{svgView: wholeScreen, width: 100, height: 30, options: model.Options{At: model.AtPeak}}
 	var path string
 	cmd.Flags().StringVarP(&path, "output", "o", "", "the `FILE` to write: .svg, .cast or .trace")
 	numberFlag(cmd, &e.options.At, "at", "the call to show", 0, workloads.MaxCalls)
-	choiceFlag(cmd, &e.subject, "view", "what an SVG shows", wholeScreen, "heap", "close-up", "history", "compare")
+	choiceFlag(cmd, &e.svgView, "view", "what an SVG shows", wholeScreen, "heap", "close-up", "history", "compare")
 	numberFlag(cmd, &e.width, "width", "the screen's columns", 60, 500)
 	numberFlag(cmd, &e.height, "height", "the screen's rows", 18, 200)
 	addSpeedFlag(cmd, &e.options.Speed)
@@ -66,7 +67,7 @@ func exportCommand() *cobra.Command {
 			return err
 		}
 		defer source.close()
-		e.job, err = source.load(cmd, args[0], cc.Full)
+		e.job, err = source.load(cmd, args[0], allocator.Full)
 		if err != nil {
 			return err
 		}
@@ -92,7 +93,7 @@ func (e *exporter) writerFor(path string) (func(io.Writer) error, error) {
 	case ending != ".cast" && ending != ".trace":
 		return nil, fmt.Errorf("can't tell what to write from the name %s: end it in .svg, .cast or .trace",
 			text.Quote(filepath.Base(path)))
-	case e.subject != wholeScreen:
+	case e.svgView != wholeScreen:
 		return nil, errors.New("--view is for .svg files")
 	case ending == ".cast":
 		return e.writeCast, nil
@@ -107,10 +108,10 @@ func (e *exporter) writeSVG(w io.Writer) error {
 	}
 	defer studio.Close()
 	var screen *view.Screen
-	if e.subject == wholeScreen {
+	if e.svgView == wholeScreen {
 		screen = studio.Screen()
 	} else {
-		screen = studio.Scene(scenes[e.subject])
+		screen = studio.Scene(scenes[e.svgView])
 	}
 	_, err = io.WriteString(w, screen.SVG())
 	return err
@@ -120,5 +121,5 @@ func (e *exporter) writeTrace(w io.Writer) error {
 	if e.options.At != model.AtPeak {
 		e.trace = e.trace.Branch(e.options.At)
 	}
-	return e.writeNative(w)
+	return report.Native(w, e.trace, e.heaps...)
 }

@@ -29,7 +29,7 @@ func addFlag(cmd *cobra.Command, name, usage string, value flagValue, completion
 	_ = cmd.RegisterFlagCompletionFunc(name, cobra.FixedCompletions(completions, cobra.ShellCompDirectiveNoFileComp))
 }
 
-// choiceFlag takes one of some words. The target holds the default.
+// choiceFlag adds a flag whose value must be one of some words. The target's current value is the default.
 func choiceFlag[T ~string](cmd *cobra.Command, target *T, name, usage string, choices ...T) {
 	var words []string
 	for _, choice := range choices {
@@ -44,8 +44,8 @@ func choiceFlag[T ~string](cmd *cobra.Command, target *T, name, usage string, ch
 	}}, words...)
 }
 
-// numberFlag takes a whole number in a range. The target holds the default, if
-// that is in the range.
+// numberFlag adds a flag whose value must be a whole number in a range. The target's current value is
+// shown as the default, if it is above 0.
 func numberFlag(cmd *cobra.Command, target *int, name, usage string, least, most int) {
 	initial := ""
 	if *target > 0 {
@@ -82,13 +82,13 @@ type sourceFlags struct {
 	params   workloads.Params
 	progress formats.Progress
 	allocatorFlags
-	everyPolicy bool // with no rivals, the heaps are the four policies
+	everyPolicy bool // If there are no rivals, the heaps are the four policies.
 }
 
 func addSourceFlags(cmd *cobra.Command) *sourceFlags {
 	f := &sourceFlags{params: workloads.DefaultParams()}
 	for _, key := range workloads.Keys() {
-		if key == workloads.KeyHoles { // they are part of an exercise, and so of its trace
+		if key == workloads.KeyHoles { // Partitions are part of an exercise, so they are set only in its trace.
 			continue
 		}
 		kind, usage, choices := "BYTES", heapFlagUsage[key], key.Choices()

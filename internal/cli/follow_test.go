@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"heapscope/alloc"
+	"heapscope/internal/cli/report"
 	"heapscope/internal/sample"
 	"heapscope/model"
 	"heapscope/workloads"
@@ -19,22 +20,22 @@ func TestReportsAndExportsTakeARecordedHeap(t *testing.T) {
 		t.Fatal(err)
 	}
 	j := job{trace, []alloc.Config{record.Config(), alloc.CSAPP.Config()}}
-	report := func(output format) func(io.Writer) error {
+	run := func(output report.Format) func(io.Writer) error {
 		return func(w io.Writer) error {
-			r, _ := newRunner(trace, j.heaps[0])
-			return run(w, r, runOptions{format: output})
+			r, _ := report.NewRun(trace, j.heaps[0])
+			return r.Write(w, output, false)
 		}
 	}
-	picture := func(s subject) *exporter {
-		return &exporter{job: j, subject: s, width: 100, height: 30, options: model.Options{
+	picture := func(s svgView) *exporter {
+		return &exporter{job: j, svgView: s, width: 100, height: 30, options: model.Options{
 			Trace: trace, Allocator: sample.Recorder{}, At: 30, Hex: true,
 		}}
 	}
 	for want, write := range map[string]func(io.Writer) error{
-		"ramp on libsample\n":  report(textFormat),
-		`"design": "recorded"`: report(jsonFormat),
-		`"addr":938249922519`:  report(jsonlFormat),
-		"libsample ":           func(w io.Writer) error { return compare(w, j, textFormat) },
+		"ramp on libsample\n":  run(report.Text),
+		`"design": "recorded"`: run(report.JSON),
+		`"addr":938249922519`:  run(report.JSONL),
+		"libsample ":           func(w io.Writer) error { return report.Compare(w, j.trace, j.heaps, report.Text) },
 		"Gaps":                 picture(wholeScreen).writeSVG,
 		"0x555555559":          picture("close-up").writeSVG,
 		"the largest gap":      picture("history").writeSVG,

@@ -15,12 +15,12 @@ const brokenPipe = syscall.SIGPIPE
 
 var cleaned sync.Once
 
-// cleanUpOnSignal removes any half-written file, and whatever an allocator has running,
-// before one of the usual signals or some more end the program.
+// cleanUpOnSignal handles the signals that normally end a program, and any more that are given. Before
+// heapscope dies of one, it removes any half-written file and stops whatever an allocator has running.
 func cleanUpOnSignal(more ...os.Signal) (stop func()) {
 	signals, done := make(chan os.Signal, 1), make(chan struct{})
 	for _, s := range append(more, syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT) {
-		if !signal.Ignored(s) { // as under nohup
+		if !signal.Ignored(s) { // nohup, for example, sets a signal to be ignored.
 			signal.Notify(signals, s)
 		}
 	}
@@ -41,8 +41,8 @@ func cleanUpOnSignal(more ...os.Signal) (stop func()) {
 	}
 }
 
-// dieOf ends the program by the signal itself where it can, so that a shell's loop
-// stops too. Elsewhere it exits with the status that a shell would report.
+// dieOf ends the program with the signal itself, so that a shell's loop around it stops too. Where that is
+// not possible, it exits with the status that a shell would report for the signal.
 func dieOf(s os.Signal) {
 	signal.Reset(s)
 	if self, err := os.FindProcess(os.Getpid()); err == nil && self.Signal(s) == nil {

@@ -8,7 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"heapscope/internal/cc"
+	"heapscope/internal/cc/allocator"
+	"heapscope/internal/cli/report"
 	"heapscope/internal/text"
 	"heapscope/model"
 	"heapscope/workloads"
@@ -33,7 +34,7 @@ log: of valgrind, mtrace or ltrace, or one that your program prints.`,
   heapscope record list.c            record your own program, and play it`,
 		Args: func(_ *cobra.Command, args []string) error {
 			if len(args) > 1 {
-				return fmt.Errorf("%s is no command, and the player takes one SOURCE: "+
+				return fmt.Errorf("%s is not a command, and the player takes one SOURCE: "+
 					"choose run, compare, check, record, shrink, bench, export or list", text.Quote(args[0]))
 			}
 			return nil
@@ -42,7 +43,7 @@ log: of valgrind, mtrace or ltrace, or one that your program prints.`,
 	p := addPlayerFlags(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		defer p.source.close()
-		j, err := p.source.load(cmd, append(args, workloads.Default)[0], cc.Full)
+		j, err := p.source.load(cmd, append(args, workloads.Default)[0], allocator.Full)
 		if err != nil {
 			return err
 		}
@@ -51,7 +52,7 @@ log: of valgrind, mtrace or ltrace, or one that your program prints.`,
 	return cmd
 }
 
-// playerFlags say what to play on, and how to start.
+// playerFlags say which heaps to play on, how the screen looks, and how to start.
 type playerFlags struct {
 	source  *sourceFlags
 	look    *lookFlags
@@ -78,17 +79,17 @@ func (p *playerFlags) play(cmd *cobra.Command, j job) error {
 	switch {
 	case isTerminal(os.Stdout) && os.Getenv("TERM") != "dumb":
 		p.options.Theme = p.look.forTerminal(cmd)
-		clear(j.heaps) // the player has the records, and may replace them
+		clear(j.heaps) // The player has the records now, and must be able to free them.
 		p.source.leaveSignalsToPlayer()
 		return model.Run(p.options)
 	case p.source.versus():
-		return compare(cmd.OutOrStdout(), j, textFormat)
+		return report.Compare(cmd.OutOrStdout(), j.trace, j.heaps, report.Text)
 	}
-	r, err := newRunner(j.trace, j.heaps[0])
+	r, err := report.NewRun(j.trace, j.heaps[0])
 	if err != nil {
 		return err
 	}
-	return run(cmd.OutOrStdout(), r, runOptions{format: textFormat})
+	return r.Write(cmd.OutOrStdout(), report.Text, false)
 }
 
 func addSpeedFlag(cmd *cobra.Command, speed *float64) {
@@ -103,7 +104,7 @@ func addSpeedFlag(cmd *cobra.Command, speed *float64) {
 	}})
 }
 
-// setUp hands a job to the player, if it can be shown.
+// setUp puts a job into the player's options. It refuses a job that the player can't show.
 func (f *sourceFlags) setUp(o *model.Options, j job) error {
 	if len(j.heaps) > model.MaxHeaps {
 		return fmt.Errorf("--vs makes %d heaps, and %d fit side by side; heapscope compare takes any number",

@@ -15,7 +15,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"heapscope/internal/atomicfile"
-	"heapscope/internal/cc"
+	"heapscope/internal/cc/allocator"
+	"heapscope/internal/cc/recorder"
 	"heapscope/internal/text"
 	"heapscope/workloads"
 	"heapscope/workloads/formats"
@@ -57,16 +58,16 @@ every command opens without a compiler or the source.`,
 		if err := checkRecording(cmd, p.source, files, rest, *output); err != nil {
 			return err
 		}
-		subject, err := prepareSubject(cmd, p.source, files, rest)
+		rec, err := newRecorder(cmd, p.source, files, rest)
 		if err != nil {
 			return err
 		}
-		trace, err := recordSubject(cmd, subject, *output)
-		subject.Close()
+		trace, err := record(cmd, rec, *output)
+		rec.Close()
 		if trace == nil {
 			return err
 		}
-		j, err := p.source.prepare(cmd, trace, cc.Full)
+		j, err := p.source.prepare(cmd, trace, allocator.Full)
 		if err != nil {
 			return err
 		}
@@ -75,7 +76,7 @@ every command opens without a compiler or the source.`,
 	return cmd
 }
 
-// checkRecording refuses what it can before the program has been run.
+// checkRecording looks for mistakes in the command line, so that they are found before the program is run.
 func checkRecording(cmd *cobra.Command, f *sourceFlags, files, rest []string, output string) error {
 	notC := slices.IndexFunc(files, func(file string) bool { return !strings.EqualFold(filepath.Ext(file), ".c") })
 	switch {
@@ -85,7 +86,7 @@ func checkRecording(cmd *cobra.Command, f *sourceFlags, files, rest []string, ou
 	case cmd.Flags().Changed("seed") || cmd.Flags().Changed("calls"):
 		return errors.New("--seed and --calls are for the built-in workloads; a program's own arguments come after --")
 	case notC >= 0:
-		return fmt.Errorf("%s is no C file. A command, or a program's arguments, come after --",
+		return fmt.Errorf("%s is not a C file. A command, or a program's arguments, come after --",
 			text.Quote(files[notC]))
 	case len(files) == 0 && !f.hasOwn() && len(f.others) == 0 && len(f.own.Flags)+len(f.own.Entries) > 0:
 		return errors.New("--cflags and --entry are for C files, and a command is run as it is")
@@ -95,7 +96,10 @@ func checkRecording(cmd *cobra.Command, f *sourceFlags, files, rest []string, ou
 	if err := f.check(); err != nil {
 		return err
 	}
-	_, err := f.builtInHeaps(&workloads.Trace{Heap: workloads.Settings{workloads.KeyDesign: "csapp"}})
+	plan, err := f.plan(&workloads.Trace{Heap: workloads.Settings{workloads.KeyDesign: "csapp"}})
+	if err == nil {
+		_, err = workloads.Lineup(plan.Base, plan.Rivals)
+	}
 	return err
 }
 
@@ -112,7 +116,7 @@ func checkSaving(cmd *cobra.Command, inputs []string, output string) (err error)
 	if err != nil {
 		return err
 	}
-	// A long run must not end in finding that there is nowhere to write.
+	// Try writing now, so that a long run doesn't end by finding that its file can't be written.
 	trial := errors.New("only a trial")
 	var reached bool
 	err = atomicfile.Write(output, func(io.Writer) error {
@@ -125,27 +129,28 @@ func checkSaving(cmd *cobra.Command, inputs []string, output string) (err error)
 	return err
 }
 
-// prepareSubject builds the program, or the recorder for a command.
-func prepareSubject(cmd *cobra.Command, f *sourceFlags, files, rest []string) (*cc.Subject, error) {
+// newRecorder builds the program or, for a command, the library that records it.
+func newRecorder(cmd *cobra.Command, f *sourceFlags, files, rest []string) (*recorder.Recorder, error) {
 	defer cleanUpOnSignal(brokenPipe)()
 	defer showProgress("")
 	if len(files) == 0 {
-		return cc.Command(cmd.Context(), rest)
+		return recorder.Command(cmd.Context(), rest)
 	}
 	showProgress("building " + files[0])
-	o := cc.Options{Paths: files, Flags: f.own.Flags, Entries: f.own.Entries}
-	if !f.hasOwn() && len(f.others) == 0 { // otherwise they are the allocator's too
+	sources := recorder.Sources{Files: files, Flags: f.own.Flags, Entries: f.own.Entries}
+	if !f.hasOwn() && len(f.others) == 0 { // With an --allocator, these flags apply to it as well.
 		f.own.Flags, f.own.Entries = nil, nil
 	}
-	return cc.Program(cmd.Context(), o, rest)
+	return recorder.Program(cmd.Context(), sources, rest)
 }
 
-// recordSubject runs the program, and then saves its recording or returns it to be played.
-func recordSubject(cmd *cobra.Command, s *cc.Subject, output string) (*workloads.Trace, error) {
+// record runs the program. It saves the recording if there is an output file, and otherwise returns it as
+// a trace to be played.
+func record(cmd *cobra.Command, s *recorder.Recorder, output string) (*workloads.Trace, error) {
 	for _, note := range s.Notes {
 		cmd.PrintErrln(text.Safe(note))
 	}
-	// They stay caught until the recording is safe.
+	// Signals are caught until the recording is safe.
 	signals, stopping := make(chan os.Signal, 4), make(chan os.Signal, 1)
 	signal.Notify(signals, syscall.SIGINT, syscall.SIGQUIT, syscall.SIGTERM, syscall.SIGHUP, brokenPipe)
 	signal.Notify(stopping, syscall.SIGTERM, syscall.SIGHUP)
@@ -164,7 +169,7 @@ func recordSubject(cmd *cobra.Command, s *cc.Subject, output string) (*workloads
 		cmd.PrintErrf("Recorded %s in %s. %s\n", text.Count(s.Calls(), "call"), text.Safe(output), s.Ending())
 		return nil, nil
 	}
-	if len(stopping) > 0 { // so nobody is there to watch
+	if len(stopping) > 0 { // heapscope was told to stop, so nobody is there to watch.
 		return nil, nil
 	}
 	reader, writer := io.Pipe()

@@ -23,18 +23,21 @@ const usualHeaders = "#include <assert.h>\n#include <pthread.h>\n#include <signa
 	"#include <string.h>\n#include <sys/wait.h>\n#include <unistd.h>\n"
 
 // write puts the usual headers in a file of their own, so that the code starts on line 1.
-func (d desk) write(file, code string) {
+func (d shellDir) write(file, code string) {
 	os.WriteFile(filepath.Join(d.dir, "usual.h"), []byte(usualHeaders), 0o600)
 	os.WriteFile(filepath.Join(d.dir, file), []byte(code), 0o600)
 }
 
-const usual = " --cflags '-include usual.h' "
+const withHeaders = " --cflags '-include usual.h' "
 
 // findings are a program's faults as "line kind", and its leaks as "line blocks bytes".
-func (d desk) findings(recording, flags string) (found []string) {
+func (d shellDir) findings(recording, flags string) (found []string) {
 	var report struct {
-		Faults []faultRow
-		Sites  []struct{ Line, Blocks, Bytes int } `json:"leak_sites"`
+		Faults []struct {
+			Line int
+			Kind string
+		}
+		Sites []struct{ Line, Blocks, Bytes int } `json:"leak_sites"`
 	}
 	if err := json.Unmarshal([]byte(d.sh("heapscope run --format json "+recording+" "+flags, 0)), &report); err != nil {
 		d.Fatal(err)
@@ -49,7 +52,7 @@ func (d desk) findings(recording, flags string) (found []string) {
 	return found
 }
 
-func (d desk) mistakes() (planted []string) {
+func (d shellDir) mistakes() (planted []string) {
 	code, _ := os.ReadFile("testdata/programs/mistakes.c")
 	d.write("mistakes.c", string(code))
 	d.write("input", "1\n2\n3\n5\n7\n")
@@ -66,7 +69,7 @@ func (d desk) mistakes() (planted []string) {
 func TestARecordingHasThePlantedMistakesOnEveryHeap(t *testing.T) {
 	t.Parallel()
 	sample.Need(t, "gcc", "clang")
-	d := newDesk(t)
+	d := newShellDir(t)
 	planted := d.mistakes()
 	for _, compiler := range []string{"gcc", "clang"} {
 		d.sh("CC="+compiler+" heapscope record mistakes.c -o "+compiler+".rec -- Ada < input", 0, "second 1",
@@ -97,7 +100,7 @@ func TestA32BitProgramRecords(t *testing.T) {
 		t.Skip("only x86-64 builds 32-bit programs")
 	}
 	sample.Need(t, "gcc")
-	d := newDesk(t)
+	d := newShellDir(t)
 	d.write("try.c", "int main(void) {}")
 	if !strings.Contains(d.sh("gcc -m32 -include usual.h try.c && (./a.out || qemu-i386 a.out) && echo ran; true", 0),
 		"ran\n") {
@@ -111,7 +114,7 @@ func TestA32BitProgramRecords(t *testing.T) {
 func TestValgrindFindsTheSameMistakes(t *testing.T) {
 	t.Parallel()
 	sample.Need(t, "valgrind")
-	d := newDesk(t)
+	d := newShellDir(t)
 	planted := d.mistakes()
 	log := d.sh("cc -w -gdwarf-4 -fno-builtin mistakes.c && valgrind -q --leak-check=full --show-leak-kinds=all ./a.out Ada < input", 3)
 	found, leaks := map[string]bool{}, map[string][2]int{}
@@ -142,7 +145,7 @@ func TestValgrindFindsTheSameMistakes(t *testing.T) {
 
 func TestHoweverAProgramEndsItsCallsAreKept(t *testing.T) {
 	t.Parallel()
-	d := newDesk(t)
+	d := newShellDir(t)
 	d.write("a.c", `int main(int argc, char **argv) {
 		char *p = malloc(10);
 		if (argv[1][0] == 'n') *(int *)(p - (size_t)p + 8) = 1;
@@ -174,7 +177,7 @@ func TestHoweverAProgramEndsItsCallsAreKept(t *testing.T) {
 			"Faults: none", "forked 1 time", "left out 1 free of memory that a library had allocated", "ended normally",
 		},
 	} {
-		d.sh("heapscope record a.c"+usual+"-- "+how, 0, wants...)
+		d.sh("heapscope record a.c"+withHeaders+"-- "+how, 0, wants...)
 	}
 	d.write("b.c", "int main(void) { return oops; }")
 	d.sh("heapscope record b.c", 2, "b.c doesn't compile", "oops")
@@ -185,7 +188,7 @@ func TestHoweverAProgramEndsItsCallsAreKept(t *testing.T) {
 
 func TestAProgramForTheStudentsOwnAllocatorRecords(t *testing.T) {
 	t.Parallel()
-	d := newDesk(t)
+	d := newShellDir(t)
 	d.write("mymalloc.h",
 		"#define malloc(n) mymalloc(n, __FILE__, __LINE__)\n#define free(p) myfree(p, __FILE__, __LINE__)\n"+
 			"void *mymalloc(size_t n, char *file, int line);\nvoid myfree(void *p, char *file, int line);\n")
@@ -210,7 +213,7 @@ func TestAProgramForTheStudentsOwnAllocatorRecords(t *testing.T) {
 		"named.c":                             "No file defines MyMalloc and MyFree",
 		"odd.c --entry malloc=grab,free=drop": "grab and drop", "dropin.c": "hi",
 	} {
-		d.sh("heapscope record -o a.rec "+files+usual, 0, says)
+		d.sh("heapscope record -o a.rec "+files+withHeaders, 0, says)
 		want := append(slices.Clone(faults), "8 leaks 1 5000")
 		if strings.Contains(files, "mymalloc.c") { // whose heap is too small for that
 			want = faults
@@ -223,11 +226,11 @@ func TestAProgramForTheStudentsOwnAllocatorRecords(t *testing.T) {
 	}
 	d.write("reset.c", allocator+"void wipe(void) { heap[8] = 0; }\n")
 	d.write("resets.c", "#include \"mymalloc.h\"\nvoid wipe(void);\nint main(void) { free(malloc(9)); wipe(); }")
-	d.sh("heapscope record -o a.rec resets.c reset.c"+usual, 0, "Recorded 2 calls")
+	d.sh("heapscope record -o a.rec resets.c reset.c"+withHeaders, 0, "Recorded 2 calls")
 	d.write("wrapper.c",
 		"void *xmalloc(size_t n) {\nreturn malloc(n); }\nchar *alloc_name(int key) { static char s[9]; return s; }\n"+
 			"void free_name(char *p) {}\nint main(void) { xmalloc(7); free_name(alloc_name(3)); }")
-	d.sh("heapscope record wrapper.c"+usual, 0, "1 allocation, 0 frees", "wrapper.c:2: 1 block, 7 B")
+	d.sh("heapscope record wrapper.c"+withHeaders, 0, "1 allocation, 0 frees", "wrapper.c:2: 1 block, 7 B")
 }
 
 const threaded = `void *slots[64];
@@ -250,7 +253,7 @@ int main(int argc, char **argv) {
 
 func TestACommandIsRecordedWithItsRealAddresses(t *testing.T) {
 	t.Parallel()
-	d := newDesk(t)
+	d := newShellDir(t)
 	d.write("t.c", threaded)
 	d.sh("cc -w -include usual.h -o t t.c -lpthread", 0)
 	said := d.sh("heapscope record -o t.rec -- ./t", 0, "forked 1 time", "t replaced itself with ls")
@@ -261,7 +264,7 @@ func TestACommandIsRecordedWithItsRealAddresses(t *testing.T) {
 		!regexp.MustCompile(`106,6\d\d allocations`).MatchString(report) {
 		t.Error(report)
 	}
-	d.sh("heapscope record t.c"+usual+"| grep -A2 Faults", 0, "Faults: none", "Leaks: 1 block, 12,345 B")
+	d.sh("heapscope record t.c"+withHeaders+"| grep -A2 Faults", 0, "Faults: none", "Leaks: 1 block, 12,345 B")
 	d.sh("heapscope record -o t.rec -- sh -c 'exec env A=1 ./t' > log", 0, "sh handed over to t,",
 		"t replaced itself with ls")
 	d.sh("cp t s; chmod u+s s; heapscope record -- ./s", 2, "is setuid")
@@ -274,7 +277,7 @@ func TestACommandIsRecordedWithItsRealAddresses(t *testing.T) {
 // BenchmarkRecord records a program that makes a million calls, and runs it under valgrind.
 func BenchmarkRecord(b *testing.B) {
 	sample.Need(b, "valgrind")
-	d := newDesk(b)
+	d := newShellDir(b)
 	d.write("m.c",
 		"int main(void) { static void *p[1000]; for (int i = 0; i < 500500; i++) { int k = rand() % 1000; free(p[k]); p[k] = malloc(1 + k); } }")
 	d.sh("cc -include usual.h -o m m.c", 0)
@@ -286,7 +289,7 @@ func BenchmarkRecord(b *testing.B) {
 	var command, source, valgrind float64
 	for b.Loop() {
 		command += timed("heapscope record -o m.rec -- ./m", "1,000,000 calls")
-		source += timed("heapscope record -o m.rec m.c"+usual, "1,000,000 calls")
+		source += timed("heapscope record -o m.rec m.c"+withHeaders, "1,000,000 calls")
 		valgrind += timed("valgrind --trace-malloc=yes ./m 2> m.log")
 	}
 	b.ReportMetric(command/float64(b.N), "command-s")

@@ -1,25 +1,14 @@
 package cli
 
 import (
-	"bufio"
-	"io"
-
 	"github.com/spf13/cobra"
 
-	"heapscope/internal/cc"
-)
-
-type format string
-
-const (
-	textFormat  format = "text"
-	jsonFormat  format = "json"
-	jsonlFormat format = "jsonl"
-	csvFormat   format = "csv"
+	"heapscope/internal/cc/allocator"
+	"heapscope/internal/cli/report"
 )
 
 type runOptions struct {
-	format         format
+	format         report.Format
 	blocks, strict bool
 }
 
@@ -35,49 +24,30 @@ leaks. The formats jsonl and csv give one row for each call instead.`,
 		Args: oneSource,
 	}
 	source := addSourceFlags(cmd)
-	options := runOptions{format: textFormat}
-	choiceFlag(cmd, &options.format, "format", "the report", textFormat, jsonFormat, jsonlFormat, csvFormat)
+	options := runOptions{format: report.Text}
+	choiceFlag(cmd, &options.format, "format", "the report", report.Text, report.JSON, report.JSONL, report.CSV)
 	cmd.Flags().BoolVar(&options.blocks, "blocks", false, "add the final block table; with csv, print only that")
 	cmd.Flags().BoolVar(&options.strict, "strict", false, "exit with status 1 after a bug, a fault or a leak")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		ahead := newHeadStart(source.settings)
-		printsAtEnd := options.format == textFormat || options.format == jsonFormat
+		early := newEarlyRun(source.settings)
+		printsAtEnd := options.format == report.Text || options.format == report.JSON
 		if printsAtEnd && !source.hasOwn() {
-			source.progress = ahead.offer
+			source.progress = early.offer
 		}
-		j, err := source.load(cmd, args[0], cc.Outline)
+		j, err := source.load(cmd, args[0], allocator.BlocksOnly)
 		source.close()
 		if err != nil {
 			return err
 		}
-		r, err := ahead.runnerFor(j)
+		r, err := early.runnerFor(j)
 		if err != nil {
 			return err
 		}
-		return run(cmd.OutOrStdout(), r, options)
-	}
-	return cmd
-}
-
-func run(w io.Writer, r *tallyingRunner, options runOptions) error {
-	out := bufio.NewWriterSize(w, 64<<10) // it keeps the first write error for Flush
-	switch {
-	case options.format == textFormat:
-		textReport(out, r, options.blocks)
-	case options.format == jsonFormat:
-		jsonReport(out, r, options.blocks)
-	case options.format == jsonlFormat:
-		jsonlReport(out, r)
-	case options.blocks:
-		csvBlocks(out, r)
-	default:
-		csvCalls(out, r)
-	}
-	if err := out.Flush(); err != nil {
+		err = r.Write(cmd.OutOrStdout(), options.format, options.blocks)
+		if err == nil && options.strict && !r.IsClean() {
+			return errStrict
+		}
 		return err
 	}
-	if options.strict && (r.bug() != nil || r.faults > 0 || r.Heap.Stats().Live > 0) {
-		return errStrict
-	}
-	return nil
+	return cmd
 }

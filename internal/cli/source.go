@@ -3,7 +3,6 @@ package cli
 import (
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"slices"
 
@@ -11,9 +10,9 @@ import (
 
 	"heapscope/alloc"
 	"heapscope/internal/atomicfile"
-	"heapscope/internal/cc"
+	"heapscope/internal/cc/allocator"
+	"heapscope/internal/lineup"
 	"heapscope/workloads"
-	"heapscope/workloads/formats"
 )
 
 // A job is a trace with the heaps to run it on.
@@ -30,9 +29,9 @@ func oneSource(cmd *cobra.Command, args []string) error {
 	return nil
 }
 
-// load reads a source and prints its warnings, and runs any allocators on it. The heaps
-// are those of the flags, or else the trace's own. Close the flags when done.
-func (f *sourceFlags) load(cmd *cobra.Command, source string, depth cc.Depth) (job, error) {
+// load reads a source, runs any allocators on it, and prints the warnings. The heaps are those that the
+// flags describe, or else the trace's own. Call close when the job is done.
+func (f *sourceFlags) load(cmd *cobra.Command, source string, depth allocator.Depth) (job, error) {
 	if err := f.check(); err != nil {
 		return job{}, err
 	}
@@ -48,75 +47,58 @@ func (f *sourceFlags) check() error {
 	return f.checkSettings(f.settings, len(f.rivals) > 0 || f.everyPolicy && len(f.others) == 0)
 }
 
-// prepare is load, for a trace that has been read.
-func (f *sourceFlags) prepare(cmd *cobra.Command, trace *workloads.Trace, depth cc.Depth) (job, error) {
-	heaps, err := f.builtInHeaps(trace)
-	if err == nil {
-		heaps, err = trace.Bind(heaps)
-	}
-	for _, warning := range trace.WarningsOn(heaps...) {
+// prepare does the rest of load's work, for a trace that has been read.
+func (f *sourceFlags) prepare(cmd *cobra.Command, trace *workloads.Trace, depth allocator.Depth) (job, error) {
+	heaps, err := f.heaps(cmd, trace, depth)
+	for _, warning := range lineup.Warnings(trace, heaps...) {
 		cmd.PrintErrln(warning)
 	}
 	if err != nil {
 		return job{}, err
 	}
-	if i := slices.IndexFunc(heaps, func(c alloc.Config) bool { return c.Record != nil }); i >= 0 {
-		for _, warning := range heaps[i].Record.Warnings {
-			cmd.PrintErrln(warning)
-		}
-	}
-	if err := f.build(cmd, f.settings); err != nil {
-		return job{}, err
-	}
 	if len(f.built) == 0 {
 		trace = trace.For(heaps[0])
-	}
-	for i, a := range f.built {
-		recorded, err := record(cmd, a, trace, depth)
-		if err != nil {
-			return job{}, err
-		}
-		for _, warning := range recorded.Warnings {
-			cmd.PrintErrln(warning)
-		}
-		if i == 0 && f.hasOwn() {
-			heaps = slices.Insert(heaps, 0, recorded.Config())
-		} else {
-			heaps = append(heaps, recorded.Config())
-		}
 	}
 	return job{trace, heaps}, nil
 }
 
-// builtInHeaps lists the heaps that are not allocators. An --allocator takes the place of
-// the one that the rivals are changes to.
-func (f *sourceFlags) builtInHeaps(trace *workloads.Trace) ([]alloc.Config, error) {
+// heaps works out every heap, which means building and running any allocators.
+func (f *sourceFlags) heaps(cmd *cobra.Command, trace *workloads.Trace, depth allocator.Depth) ([]alloc.Config, error) {
+	plan, err := f.plan(trace)
+	if err != nil {
+		return nil, err
+	}
+	designs, err := plan.Designs(trace)
+	if err != nil {
+		return nil, err
+	}
+	records, err := f.runAllocators(cmd, f.settings, trace, depth)
+	return plan.Order(designs, records), err
+}
+
+// plan chooses the heaps from the flags and from the trace's own heap and vs lines.
+func (f *sourceFlags) plan(trace *workloads.Trace) (lineup.Plan, error) {
 	base := []workloads.Settings{trace.Heap, f.builtInSettings()}
 	if _, err := workloads.Lineup(base, trace.Versus); err != nil || f.versus() || f.hasOwn() {
-		trace.Versus = nil // the flags have replaced them, or made them impossible
+		trace.Versus = nil // The flags have replaced the vs lines, or made them impossible.
 	}
-	rivals := slices.Concat(f.rivals, trace.Versus)
-	alone := len(rivals) == 0 && len(f.others) == 0
-	if alone && f.everyPolicy {
-		first, err := workloads.Resolve(base...)
-		if err != nil {
-			return nil, err
-		}
-		if first.Design == alloc.Recorded {
-			return workloads.Lineup(base, workloads.EveryPolicy())
-		}
-		return workloads.Rivals([]workloads.Settings{workloads.SettingsOf(first)}, workloads.EveryPolicy())
+	plan := lineup.Plan{Base: base, Rivals: slices.Concat(f.rivals, trace.Versus), OwnFirst: f.hasOwn()}
+	if !f.everyPolicy || len(plan.Rivals)+len(f.others) > 0 {
+		return plan, nil
 	}
-	if f.hasOwn() {
-		return workloads.Rivals(base, rivals)
+	plan.Rivals = workloads.EveryPolicy()
+	first, err := workloads.Resolve(base...)
+	if err == nil && first.Design != alloc.Recorded { // The table starts with first fit, whatever the base's policy is.
+		plan.Base = []workloads.Settings{workloads.SettingsOf(first), plan.Rivals[0]}
 	}
-	return workloads.Lineup(base, rivals)
+	return plan, err
 }
 
 // versus reports whether there is a --vs.
 func (f *sourceFlags) versus() bool { return len(f.rivals)+len(f.others) > 0 }
 
-// builtInSettings leaves out a size that is meant only for an allocator.
+// builtInSettings returns the heap flags that are for the designs. If only an allocator is being run,
+// there are none, and a --size is meant for that allocator.
 func (f *sourceFlags) builtInSettings() workloads.Settings {
 	if f.hasOwn() && len(f.rivals) == 0 && !f.everyPolicy {
 		return nil
@@ -142,25 +124,10 @@ func (j job) checkCall(call int) error {
 	return nil
 }
 
-// checkOutput refuses a file to write that is the source.
+// checkOutput refuses to write to the file that the trace was read from.
 func (j job) checkOutput(path string) error {
 	if atomicfile.Same(path, j.trace.Name) {
 		return errors.New("the output would replace the source: choose another name")
 	}
 	return nil
-}
-
-// writeNative writes the trace so that it replays alike on each of the heaps.
-func (j job) writeNative(w io.Writer) error {
-	failed := make([]bool, j.trace.Len()+1)
-	for _, heap := range j.heaps {
-		r, err := newRunner(j.trace, heap)
-		if err != nil {
-			return err
-		}
-		for o := range r.outcomes() {
-			failed[o.Number] = failed[o.Number] || o.Fault != nil && o.Fault.Bug == nil
-		}
-	}
-	return formats.Write(w, j.trace, j.heaps, func(call int) bool { return failed[call] })
 }

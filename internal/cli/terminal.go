@@ -2,6 +2,7 @@ package cli
 
 import (
 	"cmp"
+	"fmt"
 	"os"
 	"strconv"
 	"strings"
@@ -10,8 +11,10 @@ import (
 	"github.com/muesli/termenv"
 	"github.com/spf13/cobra"
 
+	"heapscope/internal/text"
 	"heapscope/model"
 	"heapscope/view"
+	"heapscope/workloads"
 )
 
 func isTerminal(f *os.File) bool { return term.IsTerminal(f.Fd()) }
@@ -23,13 +26,13 @@ const (
 	light background = "light"
 )
 
-// lookFlags say how the screen is dressed.
+// lookFlags say how the screen looks.
 type lookFlags struct {
 	background background
 	ascii      bool
 }
 
-// addShowFlags are the look flags that the player, and not its theme, takes.
+// addShowFlags adds the flags about the screen's look that go into the player's options, not its theme.
 func addShowFlags(cmd *cobra.Command, o *model.Options) {
 	cmd.Flags().BoolVar(&o.Hex, "hex", false, "write addresses in hexadecimal")
 	cmd.Flags().BoolVar(&o.NoMotion, "no-motion", false, "go from frame to frame without sliding or fading")
@@ -42,13 +45,13 @@ func addLookFlags(cmd *cobra.Command) *lookFlags {
 	return f
 }
 
-// forFile is the theme that the flags alone ask for.
+// forFile returns the theme for an exported picture, which depends only on the flags.
 func (f *lookFlags) forFile() view.Theme {
 	return view.Theme{Light: f.background == light, ASCII: f.ascii}
 }
 
-// forTerminal fills in what the flags leave open from the environment. It never
-// asks the terminal, which might not answer.
+// forTerminal returns the theme for the player. What the flags leave open is taken from the environment.
+// It never asks the terminal, because some terminals don't answer.
 func (f *lookFlags) forTerminal(cmd *cobra.Command) view.Theme {
 	theme := f.forFile()
 	if f.background == "" {
@@ -68,7 +71,8 @@ func (f *lookFlags) forTerminal(cmd *cobra.Command) view.Theme {
 	return theme
 }
 
-// isDECTerminal knows vt100 and its kin, which have no colour, from vte and vtm.
+// isDECTerminal recognises vt100 and similar terminals, which have no colour. It doesn't match vte or vtm,
+// which do.
 func isDECTerminal(term string) bool {
 	number, ok := strings.CutPrefix(term, "vt")
 	return ok && strings.IndexAny(number, "0123456789") == 0 && !strings.Contains(number, "color")
@@ -80,7 +84,19 @@ func lightBackground(colours string) bool {
 	return err == nil && (colour == 7 || colour >= 9 && colour <= 15)
 }
 
-// utf8Locale takes no locale at all for UTF-8, as on Windows and in containers.
+// utf8Locale reports whether a locale uses UTF-8. No locale at all, as on Windows and in containers,
+// counts as UTF-8.
 func utf8Locale(locale string) bool {
 	return locale == "" || strings.Contains(strings.ReplaceAll(strings.ToLower(locale), "-", ""), "utf8")
+}
+
+func showCallsDone(trace *workloads.Trace, calls int) {
+	showProgress(fmt.Sprintf("%s: call %s of %s", text.Clip(trace.Name, 40), text.Int(calls), text.Int(trace.Len())))
+}
+
+// showProgress replaces the terminal's last line.
+func showProgress(line string) {
+	if isTerminal(os.Stderr) && os.Getenv("TERM") != "dumb" {
+		fmt.Fprint(os.Stderr, "\r\x1b[K", text.Safe(line), "\r")
+	}
 }

@@ -31,7 +31,7 @@ func Skip(t testing.TB, why string) {
 // Allocator returns the path of one of the correct allocators that the tests use.
 func Allocator(name string) string {
 	_, here, _, _ := runtime.Caller(0)
-	return filepath.Join(filepath.Dir(here), "..", "cc", "testdata", name)
+	return filepath.Join(filepath.Dir(here), "..", "cc", "allocator", "testdata", name)
 }
 
 // Plant writes one of them to a file, with some pairs of old and new text replaced.

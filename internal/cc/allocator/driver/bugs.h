@@ -1,0 +1,42 @@
+/* These note a bug in the report, and end the run. */
+#pragma once
+#include "pending.h"
+
+/* note_bug notes a bug and the calls that led to it. Only the first bug is kept. */
+static void note_bug(enum bug_kind kind, int64_t at, uint64_t size, uint64_t other) {
+  if (report->bug) return;
+  int in_their_code = inside;
+  inside = 0;
+  report->bug = kind, report->at = at, report->size = size, report->other = other;
+#ifdef HAS_BACKTRACE
+  if (in_their_code) {
+    void *frames[MAX_FRAMES];
+    int count = backtrace(frames, MAX_FRAMES);
+    for (int i = 0; i < count; i++) report->frame[report->frames++] = place_of(frames[i]);
+  }
+#endif
+  inside = in_their_code;
+}
+
+/* finish_report adds whatever has not been reported yet. */
+static void finish_report(void) {
+  inside = 0;
+  report_pending();
+  note_output();
+}
+
+static _Noreturn void stop(void) {
+  finish_report();
+  _exit(0);
+}
+
+static _Noreturn void fail(enum bug_kind kind, int64_t at, uint64_t size, uint64_t other) {
+  note_bug(kind, at, size, other);
+  stop();
+}
+
+/* catch_up reports all that has happened so far. If the latest store was a bug, the run ends here. */
+static void catch_up(void) {
+  report_pending();
+  if (report->bug && inside) stop();
+}

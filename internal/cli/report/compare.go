@@ -1,0 +1,197 @@
+package report
+
+import (
+	"bufio"
+	"cmp"
+	"encoding/csv"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+	"text/tabwriter"
+
+	"heapscope/alloc"
+	"heapscope/internal/text"
+	"heapscope/workloads"
+)
+
+// A heapResult is one heap's row of the table.
+type heapResult struct {
+	Heap string `json:"heap"`
+	totals
+	MeanFragmentation *float64 `json:"mean_fragmentation,omitempty"`
+	Best              []string `json:"best"`
+	Answers           []answer `json:"requests,omitempty"` // Only a short trace has these.
+
+	partitioned bool
+}
+
+// A column is one figure that the heaps are compared by.
+type column struct {
+	key, title string
+	value      func(heapResult) *float64 // nil if the heap has none
+	isShare    bool
+	moreIsGood bool
+}
+
+var columns = []column{
+	{"failed", "failed", func(c heapResult) *float64 { return new(float64(c.Failed)) }, false, false},
+	{"footprint", "footprint", func(c heapResult) *float64 { return new(float64(c.Footprint)) }, false, false},
+	{"utilization", "peak util.", func(c heapResult) *float64 { return &c.Utilization }, true, true},
+	{"mean_fragmentation", "mean frag.", func(c heapResult) *float64 { return c.MeanFragmentation }, true, false},
+	{"fragmentation", "end frag.", func(c heapResult) *float64 { return c.Fragmentation }, true, false},
+	{"searched", "searched", func(c heapResult) *float64 {
+		if c.Searched == nil {
+			return nil
+		}
+		return new(float64(*c.Searched))
+	}, false, false},
+}
+
+// of returns a heap's value in the column, if it has one. A run that stopped at a bug has none.
+func (m column) of(c heapResult) (value float64, known bool) {
+	if v := m.value(c); v != nil && c.Bug == nil {
+		return *v, true
+	}
+	return 0, false
+}
+
+// Compare runs a trace on several heaps at once, and writes a table of their results.
+func Compare(w io.Writer, trace *workloads.Trace, heaps []alloc.Config, output Format) error {
+	results, errs := make([]heapResult, len(heaps)), make([]error, len(heaps))
+	var group sync.WaitGroup
+	for i, title := range workloads.Titles(heaps) {
+		group.Go(func() { results[i], errs[i] = runHeap(trace, heaps[i], title) })
+	}
+	group.Wait()
+	if err := errors.Join(errs...); err != nil {
+		return err
+	}
+	markBest(results)
+	out := bufio.NewWriter(w)
+	switch output {
+	case JSON:
+		encoder := json.NewEncoder(out)
+		encoder.SetIndent("", "  ")
+		encoder.Encode(struct {
+			Version int          `json:"version"`
+			Source  string       `json:"source"`
+			Heaps   []heapResult `json:"heaps"`
+		}{jsonVersion, trace.Name, results})
+	case CSV:
+		compareCSV(out, results)
+	default:
+		fmt.Fprintf(out, "%s: %s on %s\n\n", trace.Name, text.Count(trace.Len(), "call"),
+			cmp.Or(text.Safe(results[0].Allocator), string(heaps[0].Design)))
+		compareText(out, results, text.Unit(trace.Unit))
+		printAnswerKey(out, results, text.Unit(trace.Unit))
+	}
+	return out.Flush()
+}
+
+// runHeap runs the trace on one heap. It averages the fragmentation over the whole run, because a program
+// that frees everything ends with none.
+func runHeap(trace *workloads.Trace, heap alloc.Config, title string) (heapResult, error) {
+	r, err := NewRun(trace, heap)
+	if err != nil {
+		return heapResult{}, err
+	}
+	c := heapResult{Heap: title, Best: []string{}, partitioned: r.partitioned()}
+	sum, short := 0.0, isShort(trace)
+	for o := range r.outcomes() {
+		sum += r.Heap.Stats().Fragmentation()
+		if short && isRequest(o.Call) {
+			c.Answers = append(c.Answers, newAnswer(r.Heap, o))
+		}
+	}
+	c.totals = newTotals(r.Heap)
+	if c.Fragmentation != nil {
+		c.MeanFragmentation = new(round4(sum / float64(max(1, trace.Len()))))
+	}
+	return c, nil
+}
+
+// markBest notes which heaps are best in each column. If only one of several heaps has a value there, it
+// has nothing to beat, and is not marked.
+func markBest(results []heapResult) {
+	for _, m := range columns {
+		var values []float64
+		for _, c := range results {
+			if value, known := m.of(c); known {
+				values = append(values, value)
+			}
+		}
+		if len(values) < min(2, len(results)) {
+			continue
+		}
+		best := slices.Min(values)
+		if m.moreIsGood {
+			best = slices.Max(values)
+		}
+		for i, c := range results {
+			if value, known := m.of(c); known && value == best {
+				results[i].Best = append(results[i].Best, m.key)
+			}
+		}
+	}
+}
+
+func compareText(w io.Writer, results []heapResult, unit text.Unit) {
+	width := len(slices.MaxFunc(results, func(a, b heapResult) int { return len(a.Heap) - len(b.Heap) }).Heap)
+	table := tabwriter.NewWriter(w, 0, 0, 1, ' ', tabwriter.AlignRight)
+	fmt.Fprintf(table, "%-*s\t", width, "heap")
+	for _, m := range columns {
+		fmt.Fprintf(table, "%s \t", m.title)
+	}
+	for _, c := range results {
+		fmt.Fprintf(table, "\n%-*s\t", width, c.Heap)
+		for _, m := range columns {
+			number, known := m.of(c)
+			value, mark := text.Int(int(number)), " "
+			if !known {
+				value = "-"
+			} else if m.key == "footprint" {
+				value = unit.Int(int(number))
+			} else if m.isShare {
+				value = fmt.Sprintf("%.1f%%", 100*number)
+			}
+			if slices.Contains(c.Best, m.key) {
+				mark = "*"
+			}
+			fmt.Fprintf(table, " %s%s\t", value, mark)
+		}
+	}
+	fmt.Fprintln(table)
+	table.Flush()
+	fmt.Fprintln(w, "\n* best in its column; frag. is external fragmentation")
+	for _, c := range results {
+		if c.Bug != nil {
+			fmt.Fprintf(w, "\n%s stopped at a bug (%s) in call %s: %s\n", c.Heap, c.Bug.Kind,
+				text.Int(c.Bug.Op), c.Bug.Message)
+		}
+	}
+}
+
+func compareCSV(w io.Writer, results []heapResult) {
+	rows := [][]string{{"heap", "design", "policy"}}
+	for _, m := range columns {
+		rows[0] = append(rows[0], m.key)
+	}
+	rows[0] = append(rows[0], "best")
+	for _, c := range results {
+		row := []string{textCell(c.Heap), string(c.Design), string(c.Policy)}
+		for _, m := range columns {
+			cell := ""
+			if value, known := m.of(c); known {
+				cell = strconv.FormatFloat(value, 'f', -1, 64)
+			}
+			row = append(row, cell)
+		}
+		rows = append(rows, append(row, strings.Join(c.Best, " ")))
+	}
+	csv.NewWriter(w).WriteAll(rows)
+}

@@ -1,0 +1,232 @@
+package report
+
+import (
+	"bufio"
+	"encoding/json"
+	"fmt"
+	"iter"
+	"math"
+	"slices"
+
+	"heapscope/alloc"
+	"heapscope/internal/text"
+	"heapscope/workloads"
+	"heapscope/workloads/replay"
+)
+
+// Users' scripts depend on the keys in this file. New keys may be added, but none may be renamed or
+// removed.
+
+const jsonVersion = 1
+
+// totals has the figures of a whole run. Those that are not known for an allocator's heap are left out.
+type totals struct {
+	Design        alloc.Design `json:"design"`
+	Allocator     string       `json:"allocator,omitempty"`
+	Policy        alloc.Policy `json:"policy,omitempty"`
+	Settings      string       `json:"settings,omitempty"`
+	Ops           int          `json:"ops"`
+	Mallocs       int          `json:"mallocs"`
+	Frees         int          `json:"frees"`
+	Failed        int          `json:"failed"`
+	PeakPayload   int          `json:"peak_payload"`
+	Footprint     int          `json:"footprint"`
+	Utilization   float64      `json:"utilization"`
+	LargestFree   *int         `json:"largest_free,omitempty"`
+	Fragmentation *float64     `json:"fragmentation,omitempty"`
+	Searched      *int         `json:"searched,omitempty"`
+	Leaks         *leaks       `json:"leaks,omitempty"`
+	Bug           *bugRow      `json:"bug"`
+}
+
+type leaks struct {
+	Blocks int `json:"blocks"`
+	Bytes  int `json:"bytes"`
+}
+
+type leakSiteRow struct {
+	File string `json:"file"`
+	Line int    `json:"line"`
+	leaks
+}
+
+type refusalRow struct {
+	After int    `json:"after"`
+	Line  int    `json:"line"`
+	Size  uint64 `json:"size"`
+	File  string `json:"file,omitempty"`
+}
+
+type holeRow struct {
+	Addr int `json:"addr"`
+	Size int `json:"size"`
+}
+
+type faultRow struct {
+	Op      int             `json:"op"`
+	Line    int             `json:"line"`
+	Kind    alloc.FaultKind `json:"kind"`
+	Message string          `json:"message"`
+	File    string          `json:"file,omitempty"`
+}
+
+type blockRow struct {
+	Addr      int    `json:"addr"`
+	Size      int    `json:"size"`
+	Used      bool   `json:"used"`
+	Payload   int    `json:"payload"`
+	Requested int    `json:"requested"`
+	Line      int    `json:"line,omitempty"`
+	Name      string `json:"name,omitempty"`
+	Label     string `json:"label,omitempty"`
+}
+
+// A callRow is one line of JSONL. Its size and address are null if the call has none.
+type callRow struct {
+	Op       int       `json:"op"`
+	Line     int       `json:"line"`
+	Call     string    `json:"call"`
+	Size     *uint64   `json:"size"`
+	Addr     *int      `json:"addr"`
+	Searched *int      `json:"searched,omitempty"`
+	Fault    *faultRow `json:"fault"`
+	Output   string    `json:"output,omitempty"`
+
+	File      string        `json:"file,omitempty"`
+	Partition *partitionRow `json:"partition,omitempty"`
+}
+
+func newTotals(h *alloc.Heap) totals {
+	c, s := h.Config(), h.Stats()
+	t := totals{
+		Design: c.Design, Ops: s.Calls, Mallocs: s.Mallocs, Frees: s.Frees, Failed: s.Failed,
+		PeakPayload: s.PeakPayload,
+		Footprint:   s.Footprint, Utilization: round4(s.Utilization()), Bug: newBugRow(c.Record.Bug()),
+	}
+	if t.Bug == nil { // After a bug, the program never had the chance to free its blocks.
+		t.Leaks = &leaks{s.Live, s.Requested}
+	}
+	if c.Record != nil {
+		t.Allocator = c.Record.Name()
+		return t
+	}
+	t.Policy = c.Policy
+	t.Settings = workloads.SettingsOf(c).String()
+	t.LargestFree = &s.LargestFree
+	t.Fragmentation = new(round4(s.Fragmentation()))
+	t.Searched = &s.Searched
+	return t
+}
+
+func round4(x float64) float64 { return math.Round(x*1e4) / 1e4 }
+
+func newFaultRow(r *Run, o *replay.Outcome) *faultRow {
+	if o.Fault == nil {
+		return nil
+	}
+	return &faultRow{o.Number, o.Line, o.Fault.Kind, r.Explain(*o), r.Trace.FileOf(o.Call)}
+}
+
+func newBlockRow(r *Run, b alloc.Block) blockRow {
+	row := blockRow{Addr: b.Addr, Size: b.Size, Used: b.Used(), Payload: r.Heap.Payload(b), Requested: b.Requested()}
+	if b.Used() {
+		row.Line = r.Line(b)
+		row.Name = r.Name(b)
+		row.Label = r.Trace.Call(b.Call).Label
+	}
+	return row
+}
+
+func newCallRow(r *Run, o *replay.Outcome) callRow {
+	row := callRow{
+		Op: o.Number, Line: o.Line, Call: o.Func.String(), Fault: newFaultRow(r, o), File: r.Trace.FileOf(o.Call),
+	}
+	if record := r.Heap.Config().Record; record == nil {
+		row.Searched = &o.Searched
+	} else if o.Number == 1 { // The first call also gets what was printed at start-up.
+		row.Output = record.Output(0) + record.Output(1)
+	} else {
+		row.Output = record.Output(o.Number)
+	}
+	p := o.Argument
+	if o.Func.Allocates() {
+		p = o.Result
+	}
+	if !p.IsNull() && o.Fault == nil {
+		row.Addr = new(p.Addr())
+		row.Partition = newPartitionRow(r.Heap, p.Addr())
+	}
+	if o.Func != workloads.Free {
+		row.Size = new(o.Bytes())
+	} else if o.Freed > 0 {
+		row.Size = new(r.Trace.Call(o.Freed).Bytes())
+	}
+	return row
+}
+
+func jsonlReport(w *bufio.Writer, r *Run) {
+	out := json.NewEncoder(w)
+	for o := range r.outcomes() {
+		if out.Encode(newCallRow(r, o)) != nil {
+			return
+		}
+	}
+}
+
+// jsonReport writes each list row by row, instead of building it first, because a list can have a million
+// rows.
+func jsonReport(w *bufio.Writer, r *Run, withBlocks bool) {
+	r.RunToEnd()
+	head, _ := json.MarshalIndent(struct {
+		Version int    `json:"version"`
+		Source  string `json:"source"`
+		totals
+		Warnings []string `json:"warnings"`
+		Requests []answer `json:"requests,omitempty"`
+		Ending   string   `json:"ending,omitempty"`
+	}{jsonVersion, r.Trace.Name, newTotals(r.Heap), r.warnings(), r.answers, r.Trace.Ending}, "", "  ")
+	w.Write(head[:len(head)-len("\n}")])
+
+	holes := text.Either(r.Heap.Knows(alloc.FreeList), "free_list", "gaps")
+	writeList(w, holes, r.Heap.Holes(0), func(b alloc.Block) (holeRow, bool) {
+		return holeRow{b.Addr, b.Size}, true
+	})
+	if withBlocks {
+		writeList(w, "blocks", r.Heap.Blocks(0), func(b alloc.Block) (blockRow, bool) {
+			return newBlockRow(r, b), true
+		})
+	}
+	if r.Trace.Sources != nil && r.bug() == nil {
+		writeList(w, "leak_sites", slices.Values(r.LeakSites()), func(s replay.LeakSite) (leakSiteRow, bool) {
+			return leakSiteRow{s.File, s.Line, leaks{s.Blocks, s.Bytes}}, true
+		})
+	}
+	if len(r.Trace.Refusals) > 0 {
+		writeList(w, "refusals", slices.Values(r.Trace.Refusals), func(f workloads.Refusal) (refusalRow, bool) {
+			return refusalRow{f.After, f.Line, f.Bytes(), r.Trace.FileOf(f.Call)}, true
+		})
+	}
+	// Running the trace again to describe the faults costs less than keeping all their messages.
+	if r.faults > 0 {
+		r.faults = 0
+		r.Reset()
+	}
+	writeList(w, "faults", r.outcomes(), func(o *replay.Outcome) (*faultRow, bool) {
+		return newFaultRow(r, o), o.Fault != nil && o.Fault.Bug == nil
+	})
+	w.WriteString("\n}\n")
+}
+
+func writeList[Item, Row any](w *bufio.Writer, key string, items iter.Seq[Item], toRow func(Item) (Row, bool)) {
+	fmt.Fprintf(w, ",\n  %q: [", key)
+	separator, closer := "\n    ", "]"
+	for item := range items {
+		if row, ok := toRow(item); ok {
+			encoded, _ := json.Marshal(row)
+			w.WriteString(separator)
+			w.Write(encoded)
+			separator, closer = ",\n    ", "\n  ]"
+		}
+	}
+	w.WriteString(closer)
+}

@@ -1,0 +1,157 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"heapscope/alloc"
+	"heapscope/internal/text"
+	"heapscope/workloads"
+)
+
+// mostListed is how many faults, holes and leaks the text report names.
+const mostListed = 20
+
+func textReport(w io.Writer, r *Run, withBlocks bool) {
+	r.RunToEnd()
+	config, s := r.Heap.Config(), r.Heap.Stats()
+	settings, unit := workloads.SettingsOf(config), text.Unit(r.Trace.Unit)
+	delete(settings, workloads.KeyHoles)
+	if settings[workloads.KeySize] != "" {
+		settings[workloads.KeySize] = unit.Plain(config.Size)
+	}
+	delete(settings, workloads.KeyPolicy)
+	heap, list, noun := fmt.Sprintf("%s, %s fit", settings, config.Policy), "Free list", "hole"
+	if config.Record != nil {
+		heap = text.Safe(config.Record.Name())
+		list = "Gaps"
+		noun = "gap"
+	}
+	if config.Record.Inferred() {
+		heap = "the recorded heap of " + heap
+	}
+	fmt.Fprintf(w, "%s on %s\n\n", r.Trace.Name, heap)
+	printTotals(w, r.Heap, unit)
+	if r.partitioned() {
+		printPartitions(w, r)
+	}
+
+	var holes []string
+	for hole := range r.Heap.Holes(0) {
+		holes = append(holes,
+			fmt.Sprintf("%s at %s", unit.Bytes(hole.Size), r.addr(hole.Addr)))
+		if len(holes) == mostListed {
+			break
+		}
+	}
+	printList(w, list, text.Count(s.Holes, noun), holes, s.Holes, "--blocks")
+	printList(w, "Faults", text.Int(r.faults), r.faultLines, r.faults, "--format json")
+	if r.bug() == nil { // After a bug, the program never had the chance to free its blocks.
+		leaks, total := leakLines(r)
+		printList(w, "Leaks", text.Count(s.Live, "block")+", "+unit.Bytes(s.Requested), leaks, total, "--blocks")
+	}
+	if r.Trace.Ending != "" {
+		fmt.Fprintf(w, "\n%s\n", r.Trace.Ending)
+	}
+	if withBlocks {
+		printBlocks(w, r)
+	}
+	if config.Record != nil {
+		printOutput(w, config.Record, r.Trace.Len(), mostListed)
+	}
+	if r.bug() != nil {
+		printBug(w, r)
+	}
+}
+
+// leakLines describes the first leaks. It groups them by line if the trace has its program's source, and
+// otherwise lists each block.
+func leakLines(r *Run) (lines []string, total int) {
+	unit := text.Unit(r.Trace.Unit)
+	if sites := r.LeakSites(); sites != nil {
+		for _, site := range sites[:min(len(sites), mostListed)] {
+			lines = append(lines, fmt.Sprintf("%s:%d: %s, %s", site.File, site.Line, text.Count(site.Blocks, "block"),
+				unit.Bytes(site.Bytes)))
+		}
+		return lines, len(sites)
+	}
+	for b := range r.Heap.Blocks(0) {
+		if b.Used() && len(lines) < mostListed {
+			lines = append(lines, strings.TrimSpace(fmt.Sprintf("%s:%d: %s, %s %s", r.Trace.Name, r.Line(b), r.Name(b),
+				unit.Bytes(b.Requested()), r.Trace.Call(b.Call).Label)))
+		}
+	}
+	return lines, r.Heap.Stats().Live
+}
+
+// addr writes an address. A real program's addresses are written in hexadecimal.
+func (r *Run) addr(addr int) string {
+	if r.Heap.Config().Record.Inferred() {
+		return text.Hex.Addr(addr)
+	}
+	return text.Unit(r.Trace.Unit).Plain(addr)
+}
+
+// printTotals prints the figures of the whole run. It leaves out those that are not known for a recorded
+// heap.
+func printTotals(w io.Writer, h *alloc.Heap, unit text.Unit) {
+	row := func(name, format string, args ...any) {
+		fmt.Fprintf(w, "  %-14s %s\n", name, fmt.Sprintf(format, args...))
+	}
+	s := h.Stats()
+	row("calls", "%s: %s, %s, %s failed",
+		text.Int(s.Calls), text.Count(s.Mallocs, "allocation"), text.Count(s.Frees, "free"), text.Int(s.Failed))
+	if h.Knows(alloc.Searches) {
+		row("searched", "%s", text.Count(s.Searched, "block"))
+	}
+	row("peak payload", "%s", unit.Bytes(s.PeakPayload))
+	row("footprint", "%s, peak utilization %.1f%%", unit.Bytes(s.Footprint), 100*s.Utilization())
+	if !h.Knows(alloc.FreeList) {
+		row("in use", "%s requested", unit.Bytes(s.Requested))
+		row("gaps", "%s, the largest %s", unit.Bytes(s.FreeBytes), unit.Bytes(s.LargestHole))
+		return
+	}
+	row("in use", "%s requested, %s allocated", unit.Bytes(s.Requested), unit.Bytes(s.Allocated))
+	free, largest := unit.Bytes(s.FreeBytes), "largest hole "+unit.Bytes(s.LargestHole)
+	if s.Untouched > 0 {
+		free += " and " + unit.Bytes(s.Untouched) + " untouched"
+	}
+	if fit, known := h.LargestFit(); known {
+		largest = "largest fit " + unit.Bytes(fit)
+	}
+	row("free", "%s, %s", free, largest)
+	row("fragmentation", "%.1f%% external, %.1f%% internal", 100*s.Fragmentation(), 100*s.InternalFragmentation())
+}
+
+func printList(w io.Writer, title, count string, lines []string, total int, showsAll string) {
+	if total == 0 {
+		count = "none"
+	}
+	fmt.Fprintf(w, "\n%s: %s\n", title, count)
+	for _, line := range lines {
+		fmt.Fprintf(w, "  %s\n", line)
+	}
+	if total > len(lines) {
+		fmt.Fprintf(w, "  and %s more, which %s lists\n", text.Int(total-len(lines)), showsAll)
+	}
+}
+
+func printBlocks(w io.Writer, r *Run) {
+	fmt.Fprintln(w, "\nBlocks:")
+	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', tabwriter.AlignRight)
+	fmt.Fprintln(table, "addr\tsize\tstate\tpayload\trequested\tline\t  name")
+	plain, unused := text.Unit(r.Trace.Unit).Plain, text.Either(r.Heap.Knows(alloc.FreeList), "free", "gap")
+	for b := range r.Heap.Blocks(0) {
+		if row := newBlockRow(r, b); b.Used() {
+			fmt.Fprintf(table, "%s\t%s\tused\t%s\t%s\t%d\t  %s\n", r.addr(row.Addr), plain(row.Size),
+				r.addr(row.Payload), plain(row.Requested), row.Line,
+				strings.Join(slices.Compact(strings.Fields(row.Name+" "+row.Label)), " "))
+		} else {
+			fmt.Fprintf(table, "%s\t%s\t%s\t\t\t\t\n", r.addr(row.Addr), plain(row.Size), unused)
+		}
+	}
+	table.Flush()
+}
