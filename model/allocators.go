@@ -8,96 +8,46 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 
 	"heapscope/alloc"
-	"heapscope/view"
 	"heapscope/workloads"
 	"heapscope/workloads/replay"
 )
 
-// An Allocator is code that the player can run traces on. Its methods are called from
-// other goroutines than the player's.
+// An Allocator is code that the player can run traces on. Its methods are called from other goroutines
+// than the player's own.
 type Allocator interface {
 	Name() string
-	// Record runs a trace. The allocator's bugs are in the record, and are no error.
+	// Record runs a trace. A bug in the allocator is part of the record, and is not an error.
 	Record(context.Context, *workloads.Trace) (*alloc.Record, error)
 	// Changed reports whether its source has been saved since it was last built.
 	Changed() bool
-	// Rebuild builds it again. After an error it is as it was.
+	// Rebuild builds it again. If that fails, the last good build must be kept.
 	Rebuild(context.Context) error
 }
 
-// A workshop has the allocators, and runs them in the background, one job at a time.
-type workshop struct {
-	allocators []Allocator // the one that takes the first heap's place comes first
-	job        *job
-	broken     map[Allocator]string // why each one's latest source doesn't build
-	brokenSeen bool                 // the user has put that away
+// An allocatorSet is the allocators that the player runs.
+type allocatorSet struct {
+	allocators []Allocator // If one takes the first heap's place, it comes first.
+	// There is a build for each allocator, at the same index. A map would not do, because an Allocator
+	// may be of a type that can't be a key.
+	builds         []buildState
+	errorDismissed bool // The user has closed the panel with the compiler's errors.
+	job            *job
 }
 
-// A job is work on the allocators that the player is waiting for. Keys wait too, so that
-// lines typed ahead are run in order.
-type job struct {
-	cancel  context.CancelFunc
-	backlog []tea.KeyMsg
+// A buildState says whether the run on the screen comes from an allocator's latest source.
+type buildState struct {
+	pending bool   // The source has been saved, and its new run has not been loaded yet.
+	failure string // why the latest source could not be built or run
 }
 
-// A doneMsg ends a job with what to do next.
-type doneMsg struct {
-	job    *job
-	finish func()
-}
+// A savedMsg has the indexes of the allocators whose sources have changed.
+type savedMsg []int
 
-// A savedMsg lists the allocators whose sources have changed.
-type savedMsg []Allocator
-
-func (m *model) startJob(notice string, work func(context.Context) (finish func())) {
-	ctx, cancel := context.WithCancel(context.Background())
-	j := &job{cancel: cancel}
-	m.job = j
-	m.pause()
-	m.tell(notice)
-	m.command(func() tea.Msg { return doneMsg{j, work(ctx)} })
-}
-
-func (m *model) finishJob(msg doneMsg) {
-	if msg.job != m.job {
-		return
-	}
-	m.job.cancel()
-	m.job, m.notice = nil, view.Notice{}
-	msg.finish()
-	for _, key := range msg.job.backlog {
-		m.keys(key)
-	}
-}
-
-// waits keeps a key for when the job is done, unless it is one that gives the job up.
-func (m *model) waits(msg tea.KeyMsg) bool {
-	_, typing := m.top().(typist)
-	switch key := msg.String(); {
-	case m.job == nil || key == "ctrl+z":
-		return false
-	case key == "ctrl+c" || key == "q" && !typing:
-		m.giveUp()
-		return false
-	case key == "esc" && !typing:
-		m.giveUp()
-	default:
-		m.job.backlog = append(m.job.backlog, msg)
-	}
-	return true
-}
-
-func (m *model) giveUp() {
-	m.job.cancel()
-	m.job = nil
-	m.tell("Stopped. This is the run from before.")
-}
-
-// withRecords returns a document with what each allocator does with its calls.
+// withRecords runs a document's trace on each allocator, and returns the document with their records.
 func withRecords(ctx context.Context, d document, allocators []Allocator) (document, error) {
 	d.records = nil
 	for _, a := range allocators {
-		record, err := a.Record(ctx, d.whole)
+		record, err := a.Record(ctx, d.edited)
 		if err != nil {
 			return d, err
 		}
@@ -106,8 +56,8 @@ func withRecords(ctx context.Context, d document, allocators []Allocator) (docum
 	return d, nil
 }
 
-// rerun loads a document whose calls have changed, and goes on from there. If there are
-// allocators to run, that is later.
+// rerun loads a document whose calls have changed, and then calls a function. If there are allocators,
+// they must run the new calls first, so both things happen later.
 func (m *model) rerun(d document, at replay.Position, then func()) error {
 	if len(m.allocators) == 0 {
 		err := m.load(d, at)
@@ -133,49 +83,80 @@ func (m *model) rerun(d document, at replay.Position, then func()) error {
 	return nil
 }
 
-// watchSources looks for a save in a moment.
+// watchSources checks, after a short wait, whether any source has been saved.
 func (m *model) watchSources() {
 	const interval = 150 * time.Millisecond
 	if allocators := m.allocators; len(allocators) > 0 {
-		m.command(tea.Tick(interval, func(time.Time) tea.Msg {
-			return savedMsg(slices.DeleteFunc(slices.Clone(allocators), func(a Allocator) bool { return !a.Changed() }))
-		}))
+		m.command(tea.Tick(interval, func(time.Time) tea.Msg { return findSaved(allocators) }))
 	}
 }
 
-// rebuild builds an allocator that has been saved, and replays to the same call.
+func findSaved(allocators []Allocator) (saved savedMsg) {
+	for i, a := range allocators {
+		if a.Changed() {
+			saved = append(saved, i)
+		}
+	}
+	return saved
+}
+
+// rebuild builds an allocator whose source has been saved, and runs the trace on it again. A save stays
+// pending until that is done, so it is tried again if the job is cancelled.
 func (m *model) rebuild(saved savedMsg) {
 	m.watchSources()
-	if len(saved) == 0 || m.job != nil {
+	if m.job != nil { // The allocator will still report its save when the job is over.
 		return
 	}
-	a := saved[0]
-	m.startJob("Building "+a.Name()+"…", func(ctx context.Context) func() {
-		err := a.Rebuild(ctx)
-		return func() {
-			delete(m.broken, a)
-			if err != nil {
-				m.broken[a], m.brokenSeen = err.Error(), false
-				m.warn(a.Name() + " doesn't build. This is its last good run.")
-				return
-			}
-			hadBug := m.player.Bug() != nil
-			call := min(m.call(), m.trace.Len())
-			_ = m.rerun(m.document, replay.After(call), func() { m.tellRebuilt(a, hadBug) })
+	for _, i := range saved {
+		m.builds[i].pending = true
+	}
+	i := slices.IndexFunc(m.builds, func(b buildState) bool { return b.pending })
+	if i < 0 {
+		return
+	}
+	allocators, d := m.allocators, m.document
+	m.startJob("Building "+allocators[i].Name()+"…", func(ctx context.Context) func() {
+		if err := allocators[i].Rebuild(ctx); err != nil {
+			return func() { m.rebuildFailed(i, "doesn't build", err) }
 		}
+		d, err := withRecords(ctx, d, allocators)
+		if err != nil {
+			return func() { m.rebuildFailed(i, "can't be run", err) }
+		}
+		return func() { m.rebuilt(i, d.records) }
 	})
+	m.job.rebuilds = allocators[i].Name()
 }
 
-func (m *model) tellRebuilt(a Allocator, hadBug bool) {
+func (m *model) rebuildFailed(i int, problem string, err error) {
+	m.builds[i] = buildState{failure: err.Error()}
+	m.errorDismissed = false
+	m.warn(m.allocators[i].Name() + " " + problem + ". This is its last good run.")
+}
+
+// rebuilt loads the new records, and stays at the same call.
+func (m *model) rebuilt(i int, records []*alloc.Record) {
+	hadBug := m.player.Bug() != nil
+	d := m.document
+	d.records = records
+	if err := m.load(d, replay.After(min(m.call(), m.trace.Len()))); err != nil {
+		m.rebuildFailed(i, "can't be run", err)
+		return
+	}
+	m.builds[i] = buildState{}
+	m.announceRebuild(m.allocators[i], hadBug)
+}
+
+func (m *model) announceRebuild(a Allocator, hadBug bool) {
 	switch bug := m.player.Bug(); {
 	case bug != nil && m.call() == bug.Calls():
-		// The frame tells of it.
+		// The frame's own sentence describes the bug.
 	case bug != nil:
 		m.warn("Rebuilt " + a.Name() + ". It has a bug later on: n goes to the next fault.")
 	case hadBug:
-		m.tell("Rebuilt " + a.Name() + ", and it gets through this trace now.")
+		m.notify("Rebuilt " + a.Name() + ", and it gets through this trace now.")
 	default:
-		m.tell("Rebuilt " + a.Name() + ".")
+		m.notify("Rebuilt " + a.Name() + ".")
 	}
 }
 
@@ -185,12 +166,17 @@ func (m *model) atBug() bool {
 	return bug != nil && m.call() == bug.Calls() && m.player.Settled()
 }
 
-// buildError is what keeps an allocator from building, if anything does.
+// buildError returns the reason why an allocator's latest source can't be used, or "".
 func (m *model) buildError() string {
-	for _, a := range m.allocators {
-		if message := m.broken[a]; message != "" {
-			return message
+	for _, b := range m.builds {
+		if b.failure != "" {
+			return b.failure
 		}
 	}
 	return ""
+}
+
+// outdated reports whether the run on the screen comes from a source that has been changed since.
+func (m *model) outdated() bool {
+	return slices.ContainsFunc(m.builds, func(b buildState) bool { return b != buildState{} })
 }

@@ -8,13 +8,13 @@ import (
 
 	tea "github.com/charmbracelet/bubbletea"
 
-	"heapscope/internal/cc"
+	"heapscope/internal/cc/allocator"
 	"heapscope/internal/sample"
 	"heapscope/workloads/replay"
 )
 
 const (
-	example    = "../../../docs/example/mm.c"
+	example    = "../../../../docs/example/mm.c"
 	exampleBug = "a = malloc(4)\nfree(a)\nb = malloc(256)\nc = malloc(256)\nfree(b)\n"
 )
 
@@ -22,7 +22,7 @@ func startOwn(t *testing.T, source string, at int, pairs ...string) (user, strin
 	sample.Need(t, "cc")
 	path := filepath.Join(t.TempDir(), "mm.c")
 	sample.Plant(t, example, path, pairs...)
-	a, err := cc.Build(t.Context(), cc.Options{Paths: []string{path}, Flags: []string{"-m64"}})
+	a, err := allocator.Build(t.Context(), allocator.Options{Paths: []string{path}, Flags: []string{"-m64"}})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -44,7 +44,7 @@ func (u user) await(cmd tea.Cmd) {
 }
 
 func (u user) saves() {
-	_, cmd := u.Update(savedMsg(u.allocators))
+	_, cmd := u.Update(savedMsg{0})
 	u.await(cmd)
 }
 

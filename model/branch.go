@@ -14,25 +14,26 @@ import (
 	"heapscope/workloads/replay"
 )
 
-// branchPoint is how many calls a typed line comes after.
+// branchPoint returns how many calls come before a line that is typed now.
 func (m *model) branchPoint() int { return m.trace.StatementEnd(min(m.call(), m.trace.Len())) }
 
 func (m *model) extend(line string) (*workloads.Trace, error) {
-	return formats.Extend(m.whole, m.branchPoint(), m.builtIn(), line)
+	return formats.Extend(m.edited, m.branchPoint(), m.builtIn(), line)
 }
 
-// builtIn is the first heap or, if that follows a record, the one that it stands in for.
+// builtIn returns the first heap's settings. If that heap follows a record, it returns those of the design
+// that the record has replaced.
 func (m *model) builtIn() alloc.Config {
 	heap, _ := workloads.Resolve(m.base()...)
 	if heap.Design == alloc.Recorded {
-		heap, _ = workloads.Resolve(m.whole.Heap)
+		heap, _ = workloads.Resolve(m.edited.Heap)
 	}
 	return heap
 }
 
-// run branches the trace with a typed line, and animates its calls.
+// run adds a typed line to the trace, in place of all the calls after the current one, and plays it.
 func (m *model) run(line string) error {
-	if m.through > 0 { // the line before is still playing, and this one comes after all of it
+	if m.stopAfter > 0 { // The previous line is still playing, and this one comes after all of it.
 		m.jump(m.trace.Len())
 	}
 	branch, err := m.extend(line)
@@ -44,38 +45,40 @@ func (m *model) run(line string) error {
 		return errors.New("the allocator makes no call after its bug: go back a call first, or undo")
 	}
 	e := edit{line: line, before: d, at: at}
-	e.before.records = nil // they are large, and will be made again
+	e.before.records = nil // Records are large, and an undo makes them again.
 	if maps.Equal(branch.Heap, workloads.SettingsOf(m.builtIn())) {
-		branch.Heap = d.whole.Heap
+		branch.Heap = d.edited.Heap
 	} else {
 		e.heap, d.flags, d.picks = true, nil, nil
-		if d.hasOwn { // the design takes the allocator's place
+		if d.hasOwn { // The design takes the allocator's place.
 			picked, _ := workloads.Resolve(branch.Heap)
 			d.picks = workloads.SettingsOf(picked)
 		}
 	}
-	if len(branch.Versus) > len(d.whole.Versus) {
+	if len(branch.Versus) > len(d.edited.Versus) {
 		e.heap = true
 		d.rivals = branch.Versus
 		d.comparing = true
 	}
-	dropped, moved := d.whole.Len()-at, len(d.whole.Branch(at).Moves)
+	dropped, oldMoves := d.edited.Len()-at, len(d.edited.Branch(at).Moves)
 	d.typed = max(0, d.typed-dropped) + branch.Len() - at
-	d.whole = branch
+	d.edited = branch
 	d.edits = append(slices.Clip(d.edits), e)
 	if len(branch.Panes) > 0 && branch.Pane(at+1) != m.trace.Pane(at+1) {
 		m.pane = branch.Pane(at + 1)
 	}
-	return m.rerun(d, replay.After(at), func() { m.branched(at, dropped, moved) })
+	return m.rerun(d, replay.After(at), func() { m.playTyped(at, dropped, oldMoves) })
 }
 
-// branched plays what was typed. So many moves were there before it.
-func (m *model) branched(at, dropped, moved int) {
+// playTyped plays the line that has just been typed after call number at. It replaced a number of calls,
+// which is dropped. The trace had oldMoves pointer assignments before that line, and those are not shown
+// again.
+func (m *model) playTyped(at, dropped, oldMoves int) {
 	m.pause()
-	if m.trace.Len() > at || len(m.trace.Moves) > moved {
+	if m.trace.Len() > at || len(m.trace.Moves) > oldMoves {
 		m.goTo(replay.Position{Call: at + 1})
 		for f := m.player.Lead().Frame(); m.pending == nil && 0 < f.Move &&
-			f.Move <= moved; f = m.player.Lead().Frame() {
+			f.Move <= oldMoves; f = m.player.Lead().Frame() {
 			m.player.Forward()
 		}
 		through := m.trace.Len()
@@ -84,24 +87,24 @@ func (m *model) branched(at, dropped, moved int) {
 		}
 		if m.atEnd() {
 			m.player.Back()
-		} else if m.call() < through || !m.player.Settled() { // a write is over in one frame
+		} else if m.call() < through || !m.player.Settled() { // A write needs no playing, because it takes only one frame.
 			m.playThrough(through)
 		}
 	} else if dropped > 0 {
-		m.tell(fmt.Sprintf("Branched here. Undo brings back the %s that followed.", text.Count(dropped, "call")))
+		m.notify(fmt.Sprintf("Branched here. Undo brings back the %s that followed.", text.Count(dropped, "call")))
 	} else {
-		m.tell("Noted.")
+		m.notify("Noted.")
 	}
 }
 
 func (m *model) undo() {
 	if len(m.edits) == 0 {
-		m.tell("Nothing has been typed, so there is nothing to undo.")
+		m.notify("Nothing has been typed, so there is nothing to undo.")
 		return
 	}
 	m.pause()
 	last, d := m.edits[len(m.edits)-1], m.document
-	d.whole = last.before.whole
+	d.edited = last.before.edited
 	d.typed = last.before.typed
 	d.edits = last.before.edits
 	if last.heap {
@@ -109,7 +112,7 @@ func (m *model) undo() {
 	}
 	d.saved = min(m.saved, len(d.edits))
 	if err := m.rerun(d, replay.After(last.at), func() {
-		m.tell("Undid " + text.Clip(strings.Join(strings.Fields(last.line), " "), 60))
+		m.notify("Undid " + text.Clip(strings.Join(strings.Fields(last.line), " "), 60))
 	}); err != nil {
 		m.warn(err.Error())
 	}

@@ -9,8 +9,8 @@ import (
 	"heapscope/workloads/replay"
 )
 
-// Below skipSpeed calls are played frame by frame, that many times faster than usual.
-// From there up only whole calls are shown, that many a second.
+// At a speed below skipSpeed, every frame is shown, and the speed is a multiple of the normal pace. From
+// skipSpeed up, only whole calls are shown, and the speed is the number of calls in a second.
 const (
 	skipSpeed    = 16
 	shortestHold = time.Second / 30
@@ -18,7 +18,8 @@ const (
 
 var speeds = []float64{0.25, 0.5, 1, 2, 4, 8, 16, 64, 256, 1024, 4096, 16384, 65536, 262144}
 
-// suitableSpeed shows a short trace frame by frame, and a long one in a minute.
+// suitableSpeed returns the speed that shows a short trace frame by frame, or a long one in about a
+// minute.
 func suitableSpeed(calls int) float64 {
 	const short = 500
 	if calls <= short {
@@ -28,29 +29,29 @@ func suitableSpeed(calls int) float64 {
 	return speeds[min(i, len(speeds)-1)]
 }
 
-// A clock runs only while playing: a paused model gets no messages at all.
+// A clock ticks only while playing, so a paused model uses no processor time.
 type clock struct {
-	playing bool
-	speed   float64
-	through int // the call to stop after; 0 to play to the end
-	epoch   int // ticks from before the latest start are ignored
+	playing    bool
+	speed      float64
+	stopAfter  int // the call to stop after; 0 to play to the end
+	generation int // A tick from before the clock was last started is ignored.
 }
 
 type tickMsg struct {
-	epoch int
-	held  time.Duration
+	generation int
+	held       time.Duration
 }
 
 func (m *model) play() { m.playThrough(0) }
 
 func (m *model) playThrough(call int) {
 	m.playing = true
-	m.through = call
+	m.stopAfter = call
 	m.captionAge = 0
 	m.schedule()
 }
 
-func (m *model) pause() { m.playing, m.through = false, 0 }
+func (m *model) pause() { m.playing, m.stopAfter = false, 0 }
 
 func (m *model) togglePlay() {
 	switch {
@@ -76,13 +77,13 @@ func (m *model) changeSpeed(direction int) {
 }
 
 func (m *model) schedule() {
-	m.epoch++
-	msg := tickMsg{m.epoch, m.hold()}
+	m.generation++
+	msg := tickMsg{m.generation, m.hold()}
 	m.command(tea.Tick(msg.held, func(time.Time) tea.Msg { return msg }))
 }
 
 func (m *model) tick(msg tickMsg) {
-	if !m.playing || msg.epoch != m.epoch {
+	if !m.playing || msg.generation != m.generation {
 		return
 	}
 	m.noticeTime -= msg.held
@@ -97,13 +98,13 @@ func (m *model) tick(msg tickMsg) {
 	}
 }
 
-// pace is the speed in force. A typed call and a quiz never skip frames, and a
-// typed call is brisk, since the user is waiting to type the next.
+// pace returns the speed that applies now. A typed call and a quiz never skip frames. A typed call is also
+// played faster, since the user is waiting to type the next one.
 func (m *model) pace() float64 {
 	switch {
-	case m.speed >= skipSpeed && (m.through > 0 || m.quiz() != nil):
+	case m.speed >= skipSpeed && (m.stopAfter > 0 || m.quiz() != nil):
 		return 2
-	case m.through > 0:
+	case m.stopAfter > 0:
 		return min(2*m.speed, skipSpeed/2)
 	}
 	return m.speed
@@ -116,7 +117,7 @@ func (m *model) advance() {
 	case m.questionDue():
 		m.pause()
 	case m.pace() < skipSpeed:
-		m.noteTold()
+		m.noteExplained()
 		m.player.Forward()
 		for m.frameTime() == 0 {
 			m.player.Forward()
@@ -125,19 +126,21 @@ func (m *model) advance() {
 	default:
 		m.skip()
 	}
-	if m.through > 0 && m.atEnd() { // what was typed stays on the screen, and not the summary
+	if m.stopAfter > 0 && m.atEnd() { // The typed call should stay on the screen, and not the summary.
 		m.player.Back()
 		m.pause()
 	}
-	if m.atEnd() || m.atBug() || m.through > 0 && m.call() >= m.through && m.player.Settled() {
+	if m.atEnd() || m.atBug() || m.stopAfter > 0 && m.call() >= m.stopAfter && m.player.Settled() {
 		m.pause()
 	}
 }
 
-// atEnd: assignments after the last call have frames before the closing.
+// atEnd reports whether the player is at the closing frame. Assignments that come after the last call
+// share its call number, so the number alone doesn't tell.
 func (m *model) atEnd() bool { return m.call() == m.player.End() && m.player.Settled() }
 
-// skip goes on by whole calls, but stops at the first few requests that really failed.
+// skip moves on by several whole calls. It stops at each of the first few requests that failed in the real
+// program.
 func (m *model) skip() {
 	stop := m.nextStop(m.call() + int(m.speed*m.skipHold().Seconds()+0.5))
 	if next := m.player.RefusalsSeen() + 1; next <= min(notableRefusals, len(m.trace.Refusals)) &&
@@ -152,7 +155,8 @@ func (m *model) skipHold() time.Duration {
 	return max(shortestHold, time.Duration(float64(time.Second)/m.speed))
 }
 
-// nextStop is the call to skip to: the target, or a fault worth seeing before it.
+// nextStop returns the call to skip to. That is the target, unless there is a fault worth seeing before
+// it.
 func (m *model) nextStop(target int) int {
 	m.player.Prepare(target)
 	if call, ok := m.player.NextNotableFault(m.call()); ok && call < target {

@@ -11,18 +11,18 @@ import (
 	"heapscope/internal/text"
 )
 
-// This file has what the prompt does with a whole line.
+// This file runs a line that has been entered at the prompt.
 
 var assignment = regexp.MustCompile(`^ *[-+*/]?=`)
 
-// command returns the one that a line gives, if it is no statement.
+// command returns the name of the command that a line gives, or "" if the line is a statement.
 func command(line string) string {
 	line = strings.TrimSpace(line)
 	word, rest, _ := strings.Cut(line, " ")
 	word = strings.ToLower(word)
 	switch {
 	case assignment.MatchString(rest), strings.Contains(line, "\n"):
-		return "" // a variable may have a command's name
+		return "" // A variable may have the same name as a command.
 	case line != "" && strings.Trim(line, "0123456789,") == "":
 		return "goto"
 	}
@@ -32,10 +32,10 @@ func command(line string) string {
 	}[word]
 }
 
-func (p *prompt) obey(m *model, line string) error {
+func (p *prompt) execute(m *model, line string) error {
 	_, rest, hasRest := strings.Cut(line, " ")
 	name := command(line)
-	if len(p.begun) > 0 {
+	if len(p.openLines) > 0 {
 		name = ""
 	}
 	switch name {
@@ -56,10 +56,10 @@ func (p *prompt) obey(m *model, line string) error {
 		}
 		return m.goToTyped(strings.TrimSpace(rest))
 	default:
-		if err := m.run(strings.Join(append(slices.Clip(p.begun), line), "\n")); err != nil {
+		if err := m.run(strings.Join(append(slices.Clip(p.openLines), line), "\n")); err != nil {
 			return err
 		}
-		p.begun = nil
+		p.openLines = nil
 	}
 	return nil
 }

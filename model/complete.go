@@ -10,7 +10,7 @@ import (
 	"heapscope/alloc"
 )
 
-// word is the name that ends at the cursor.
+// word returns the part of a name that is just before the cursor.
 func (p *prompt) word() string {
 	before := string([]rune(p.Value())[:p.Position()])
 	start := strings.TrimRightFunc(before, func(r rune) bool {
@@ -20,8 +20,8 @@ func (p *prompt) word() string {
 	return before[len(start):]
 }
 
-// matches lists what the word could become: inside brackets a live block's name,
-// and outside them a function or a command too.
+// matches lists what the word could be completed to. Inside brackets that is the name of a live block.
+// Outside them it can also be a function or a command.
 func (p *prompt) matches(m *model) (found []string) {
 	const most = 24
 	word, line := p.word(), p.Value()
@@ -56,8 +56,8 @@ func (p *prompt) matches(m *model) (found []string) {
 	return found
 }
 
-// variableFor is what can be typed for a block, if anything. On the screen it may go by a line of
-// source instead.
+// variableFor returns the name that can be typed to mean a block, or "" if there is none. It may differ
+// from the block's name on the screen, which can be a line of source.
 func (m *model) variableFor(b alloc.Block) string {
 	switch {
 	case b.Free() || m.lane().Leaked(b):
@@ -68,9 +68,10 @@ func (m *model) variableFor(b alloc.Block) string {
 	return m.trace.Call(b.Call).Name()
 }
 
-// complete types as much as the matches share, or failing that the first one.
+// complete types as much as all the matches have in common. If that adds nothing, it types the first
+// match.
 func (p *prompt) complete(m *model) {
-	m.jump(max(m.call(), m.through)) // so that a block still being placed counts as live
+	m.jump(max(m.call(), m.stopAfter)) // A block that is still being placed should count as live.
 	matches, word := p.matches(m), p.word()
 	if len(matches) == 0 {
 		return

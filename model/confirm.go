@@ -6,21 +6,21 @@ import (
 	"heapscope/view"
 )
 
-// A confirm asks before work is lost.
+// A confirm asks a yes-or-no question before any work is lost.
 type confirm struct {
 	question string
 	yes      func()
-	quits    bool // so that a second ctrl+c means yes
+	quits    bool // The question is about quitting, so a second ctrl+c means yes.
 }
 
 func (c *confirm) press(m *model, msg tea.KeyMsg) {
 	keymap{actions: []action{
-		also(func(m *model) { m.pop(); c.yes() }, "y", "Y"),
-		also((*model).pop, "n", "N", "esc", "enter"),
+		unlisted(func(m *model) { m.pop(); c.yes() }, "y", "Y"),
+		unlisted((*model).pop, "n", "N", "esc", "enter"),
 	}}.handle(m, msg)
 }
 
-func (c *confirm) dress(_ *model, s *view.State) {
+func (c *confirm) addToState(_ *model, s *view.State) {
 	s.Help = nil
 	s.Notice = view.Notice{Text: c.question + " (y/n)", Bad: true}
 	s.Keys = hints("y", "yes", "n", "no")

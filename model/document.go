@@ -4,107 +4,106 @@ import (
 	"slices"
 
 	"heapscope/alloc"
+	"heapscope/internal/lineup"
 	"heapscope/view"
 	"heapscope/workloads"
 	"heapscope/workloads/replay"
 )
 
-// A document is what is being played, and on which heaps. To change it, change a
-// copy and load that: a failure then leaves everything as it was.
+// A document is what is being played, and on which heaps. To change it, change a copy and load that. If
+// loading fails, everything then stays as it was.
 type document struct {
-	source *workloads.Trace // as it was opened
-	whole  *workloads.Trace // with the typed calls
-	trace  *workloads.Trace // as much of that as can be played: an allocator stops at its bug
+	source *workloads.Trace // the trace as it was opened
+	edited *workloads.Trace // the same, with the calls that were typed
+	trace  *workloads.Trace // the same, cut off at an allocator's bug; this is what is played
 	flags  workloads.Settings
-	picks  workloads.Settings // made with keys
+	picks  workloads.Settings // the settings that were chosen with keys
 	rivals []workloads.Settings
 
-	records []*alloc.Record // of the allocators
-	hasOwn  bool            // the first heap follows the first of them, unless a design is picked
+	records []*alloc.Record // one for each allocator
+	hasOwn  bool            // The first allocator gets the first heap, unless a design has been picked.
 
-	comparing bool
-	script    script
+	comparing    bool
+	captionScope captionScope
 
-	typed int    // calls at the trace's end that were typed
+	typed int    // how many calls at the end of the trace were typed
 	edits []edit // the undo stack
-	saved int    // how many of them are in a file
+	saved int    // how many of the edits have been saved
 }
 
-// An edit is a typed line, with what it replaced.
+// An edit is a line that was typed, with what is needed to undo it.
 type edit struct {
 	line   string
 	before document
 	at     int
-	heap   bool // it was a heap or a vs line
+	heap   bool // The line was a heap or a vs directive.
 }
 
 func newDocument(trace *workloads.Trace, flags workloads.Settings, rivals []workloads.Settings) document {
 	if len(rivals) == 0 {
 		rivals = trace.Versus
 	}
-	return document{source: trace, whole: trace, trace: trace, flags: flags, rivals: rivals, comparing: len(rivals) > 0}
+	return document{source: trace, edited: trace, trace: trace, flags: flags, rivals: rivals, comparing: len(rivals) > 0}
 }
 
-// typedShown is how many of the calls that can be played were typed.
-func (d document) typedShown() int { return max(0, d.typed-(d.whole.Len()-d.trace.Len())) }
+// typedShown returns how many of the calls that are played were typed.
+func (d document) typedShown() int { return max(0, d.typed-(d.edited.Len()-d.trace.Len())) }
 
 func (d document) unsaved() bool { return len(d.edits) > d.saved }
 
-// base is the built-in heap that the rivals are changes to.
+// base returns the settings of the built-in heap that the rivals are changes to.
 func (d document) base() []workloads.Settings {
-	return []workloads.Settings{d.whole.Heap, d.flags, d.picks}
+	return []workloads.Settings{d.edited.Heap, d.flags, d.picks}
 }
 
-// heaps lists the first heap and, when comparing, its rivals and then the other allocators.
-// With none of those, an allocator is set beside the base, and a design beside every policy.
-func (d document) heaps() (heaps []alloc.Config, err error) {
-	var rivals []workloads.Settings
-	var others []alloc.Config
+// heaps lists the heaps to show.
+func (d document) heaps() ([]alloc.Config, error) {
+	plan := lineup.Plan{Base: d.base(), OwnFirst: d.showsOwn()}
+	var records []*alloc.Record
 	if d.comparing {
-		rivals = d.rivals
+		plan.Rivals = d.rivalsToShow()
+		records = d.records
+	} else if d.showsOwn() {
+		records = d.records[:1]
 	}
-	for i, record := range d.records {
-		if d.comparing && (i > 0 || !d.follows()) {
-			others = append(others, record.Config())
-		}
-	}
-	if d.comparing && len(rivals)+len(others) == 0 {
-		rivals = workloads.EveryPolicy()
-		if d.follows() {
-			rivals = []workloads.Settings{{}}
-		}
-	}
-	if d.follows() {
-		heaps, err = workloads.Rivals(d.base(), rivals)
-		heaps = slices.Insert(heaps, 0, d.records[0].Config())
-	} else {
-		heaps, err = workloads.Lineup(d.base(), rivals)
-	}
+	designs, err := plan.Designs(d.edited)
 	if err != nil {
 		return nil, err
 	}
-	heaps = append(heaps, others...)
-	return d.whole.Bind(heaps[:min(len(heaps), MaxHeaps)])
+	heaps := plan.Order(designs, records)
+	return heaps[:min(len(heaps), MaxHeaps)], nil
 }
 
-// follows reports whether the first heap is an allocator's.
-func (d document) follows() bool { return d.hasOwn && d.picks[workloads.KeyDesign] == "" }
+// rivalsToShow finds something to compare with, even if the user has named nothing. An allocator is then
+// shown beside the base heap, and a design beside each of its policies.
+func (d document) rivalsToShow() []workloads.Settings {
+	switch {
+	case len(d.rivals) == 0 && len(d.records) == 0:
+		return workloads.EveryPolicy()
+	case len(d.rivals) == 0 && len(d.records) == 1 && d.showsOwn():
+		return []workloads.Settings{{}}
+	}
+	return d.rivals
+}
 
-// load starts playing a document, from a position.
+// showsOwn reports whether the first heap is the user's own allocator's.
+func (d document) showsOwn() bool { return d.hasOwn && d.picks[workloads.KeyDesign] == "" }
+
+// load makes a document the current one, and goes to a position in it.
 func (m *model) load(d document, at replay.Position) error {
 	heaps, err := d.heaps()
 	if err != nil {
 		return err
 	}
 	fitted := d.source
-	if len(d.records) == 0 { // a record is of the calls as they were
+	if len(d.records) == 0 { // A record belongs to the calls as they were, so they can't be refitted.
 		fitted = d.source.For(heaps[0])
 	}
 	if len(d.edits) == 0 {
-		d.whole = fitted
+		d.edited = fitted
 	}
-	d.trace = replay.UpToBug(d.whole, heaps...)
-	d.script = newScript(d.source, fitted, heaps)
+	d.trace = replay.UpToBug(d.edited, heaps...)
+	d.captionScope = newCaptionScope(d.source, fitted, heaps)
 	player, err := replay.NewPlayer(d.trace, heaps...)
 	if err != nil {
 		return err
@@ -113,7 +112,7 @@ func (m *model) load(d document, at replay.Position) error {
 		m.player.Close()
 	}
 	if player.HasRealAddresses() && (m.player == nil || !m.player.HasRealAddresses()) {
-		m.hex = true // as real addresses are known
+		m.hex = true // Real addresses are normally written in hexadecimal.
 	}
 	player.SetHex(m.hex)
 	m.document = d
@@ -127,11 +126,11 @@ func (m *model) load(d document, at replay.Position) error {
 	return nil
 }
 
-// change loads a changed document at the current call, or says why it can't.
+// change loads a changed document and stays at the current call. If it can't, it says why.
 func (m *model) change(d document) {
 	call := m.call()
 	if call == m.player.End() {
-		call = workloads.MaxCalls + 1 // the end, however long the trace now is
+		call = workloads.MaxCalls + 1 // This means the end, however long the trace is now.
 	}
 	said := m.warnings()
 	if err := m.load(d, replay.After(call)); err != nil {
@@ -139,7 +138,7 @@ func (m *model) change(d document) {
 	}
 	m.warnOf(slices.DeleteFunc(m.warnings(), func(warning string) bool { return slices.Contains(said, warning) }))
 	if q := m.quiz(); q != nil {
-		q.forget()
+		q.clearAnswer()
 	}
 }
 
@@ -151,7 +150,7 @@ func (m *model) pick(key workloads.Key, value string) {
 
 func (m *model) nextPolicy() {
 	if m.lane().Heap.Config().Record != nil {
-		m.tell("This heap does what its allocator does. Press d to try a design instead.")
+		m.notify("This heap does what its allocator does. Press d to try a design instead.")
 		return
 	}
 	policies := alloc.Policies()
@@ -161,7 +160,7 @@ func (m *model) nextPolicy() {
 
 func (m *model) toggleCompare() {
 	d := m.document
-	if covered := m.activity() == mode(history{}) || m.covered(); !d.comparing || !covered {
+	if covered := m.activity() == mode(history{}) || m.hasOverlay(); !d.comparing || !covered {
 		d.comparing = !d.comparing
 		m.change(d)
 	}

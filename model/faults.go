@@ -6,15 +6,15 @@ import (
 	"heapscope/view"
 )
 
-// A faultList shows every fault. Selecting one goes to it, so the selection is
-// simply the current call's.
+// A faultList shows every fault. Selecting a fault moves the player to it, so the list needs no selection
+// of its own.
 type faultList struct{}
 
 func (m *model) listFaults() {
 	m.pause()
 	m.whenReady(func() {
 		if len(m.lane().Faults()) == 0 {
-			m.tell("This run has no faults.")
+			m.notify("This run has no faults.")
 			return
 		}
 		m.enter(faultList{})
@@ -37,18 +37,18 @@ func (f faultList) move(m *model, by int) { f.choose(m, f.selected(m)+by) }
 func (f faultList) press(m *model, msg tea.KeyMsg) {
 	const page = 10
 	keys := keymap{actions: []action{
-		also(func(m *model) { f.move(m, -1) }, "up", "k"),
-		also(func(m *model) { f.move(m, +1) }, "down", "j"),
-		also(func(m *model) { f.move(m, -page) }, "pgup"),
-		also(func(m *model) { f.move(m, +page) }, "pgdown"),
-		also((*model).pop, "enter", "f"),
+		unlisted(func(m *model) { f.move(m, -1) }, "up", "k"),
+		unlisted(func(m *model) { f.move(m, +1) }, "down", "j"),
+		unlisted(func(m *model) { f.move(m, -page) }, "pgup"),
+		unlisted(func(m *model) { f.move(m, +page) }, "pgdown"),
+		unlisted((*model).pop, "enter", "f"),
 	}}
 	if !keys.handle(m, msg) {
 		watch{}.press(m, msg)
 	}
 }
 
-func (f faultList) dress(m *model, s *view.State) {
+func (f faultList) addToState(m *model, s *view.State) {
 	s.Scene = view.HeapScene
 	s.FaultList = &view.FaultList{Selected: f.selected(m)}
 	s.Keys = hints("↑↓", "fault", "←→", "frame", "i", "inspect", "esc", "back", "?", "help", "q", "quit")

@@ -93,7 +93,7 @@ func (u user) say(lines ...string) {
 	}
 }
 
-func (u user) tickOnce() { u.Update(tickMsg{u.epoch, u.hold()}) }
+func (u user) tickOnce() { u.Update(tickMsg{u.generation, u.hold()}) }
 
 func (u user) playOut() {
 	for u.playing {

@@ -6,7 +6,8 @@ import (
 	"heapscope/view"
 )
 
-// help lists every mode's keys, from the keymaps themselves, and has the glossary.
+// help shows the keys of every mode, and the glossary. It reads the keys from the keymaps, so it can't get
+// out of date.
 type help struct {
 	scroll   int
 	glossary bool
@@ -40,19 +41,20 @@ func (h *help) press(m *model, msg tea.KeyMsg) {
 		}
 	}
 	keymap{actions: []action{
-		also(scroll(-1), "up", "k"),
-		also(scroll(+1), "down", "j"),
-		also(scroll(4-m.height), "pgup", "b"),
-		also(h.nextPage, "pgdown", " "),
-		also(func(*model) { h.turn() }, "tab", "shift+tab", "left", "right"),
-		also((*model).pop, "esc", "?", "enter"),
-		also((*model).quit, "q"),
+		unlisted(scroll(-1), "up", "k"),
+		unlisted(scroll(+1), "down", "j"),
+		unlisted(scroll(4-m.height), "pgup", "b"),
+		unlisted(h.nextPage, "pgdown", " "),
+		unlisted(func(*model) { h.turn() }, "tab", "shift+tab", "left", "right"),
+		unlisted((*model).pop, "esc", "?", "enter"),
+		unlisted((*model).quit, "q"),
 	}}.handle(m, msg)
 }
 
 func (h *help) turn() { h.glossary, h.scroll = !h.glossary, 0 }
 
-// nextPage goes on from the end of the keys to the glossary, and round again.
+// nextPage scrolls down a page. From the end of the keys it goes to the glossary, and from the end of that
+// back to the keys.
 func (h *help) nextPage(m *model) {
 	was := h.scroll
 	h.scroll += m.height - 4
@@ -62,7 +64,7 @@ func (h *help) nextPage(m *model) {
 	}
 }
 
-func (h *help) dress(_ *model, s *view.State) {
+func (h *help) addToState(_ *model, s *view.State) {
 	other := "glossary"
 	if h.glossary {
 		other = "keys"

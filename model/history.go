@@ -23,13 +23,13 @@ func (history) press(m *model, msg tea.KeyMsg) {
 	byColumn := func(direction int) func(*model) {
 		return func(m *model) { m.jump(m.call() + direction*max(1, m.trace.Len()/max(m.width, 1))) }
 	}
-	keys := keymap{actions: []action{also(byColumn(-1), "left", "h"), also(byColumn(+1), "right", "l")}}
+	keys := keymap{actions: []action{unlisted(byColumn(-1), "left", "h"), unlisted(byColumn(+1), "right", "l")}}
 	if !keys.handle(m, msg) {
 		watch{}.press(m, msg)
 	}
 }
 
-func (history) dress(m *model, s *view.State) {
+func (history) addToState(m *model, s *view.State) {
 	s.Scene = view.HistoryScene
 	s.Keys = slices.Concat(m.playHint(), hints("←→", "move", "P", "peak", "esc", "back"), lastHints())
 }

@@ -13,14 +13,14 @@ import (
 	"heapscope/view"
 )
 
-// An input is a line being edited. Bubbles does the editing and view the drawing,
-// so that the line gets the screen's theme and its clipping.
+// An input is a line of text that is being edited. Bubbles does the editing. Package view does the
+// drawing, so that the line gets the screen's theme and is clipped like everything else.
 type input struct{ textinput.Model }
 
 func newInput(text string) input {
 	in := input{textinput.New()}
 	in.CharLimit = 4096
-	in.Cursor.SetMode(cursor.CursorStatic) // a blink would be a tick while paused
+	in.Cursor.SetMode(cursor.CursorStatic) // Blinking would need ticks even while paused.
 	in.Focus()
 	in.set(text)
 	return in
@@ -31,10 +31,11 @@ func (in *input) set(text string) {
 	in.CursorEnd()
 }
 
-// A typist is a mode with a line being edited.
-type typist interface{ edit(tea.KeyMsg) }
+// A lineEditor is a mode in which a line of text is being typed.
+type lineEditor interface{ edit(tea.KeyMsg) }
 
-// edit gives alt with a letter to the keys that work by words, and never types it.
+// edit applies a key to the line. Alt with a letter either moves by words or does nothing; it never types
+// the letter.
 func (in *input) edit(msg tea.KeyMsg) {
 	byWords := key.Matches(msg, in.KeyMap.WordForward, in.KeyMap.WordBackward, in.KeyMap.DeleteWordForward)
 	if msg.Type != tea.KeyRunes || !msg.Alt || byWords {
@@ -46,7 +47,7 @@ func (in *input) prompt(label, placeholder string) view.Prompt {
 	return view.Prompt{Label: label, Text: in.Value(), Cursor: in.Position(), Placeholder: placeholder}
 }
 
-// typedPath reads a path as a shell would have: without quotes, and with ~ for home.
+// typedPath reads a path as a shell would: it removes quotes, and replaces ~ with the home folder.
 func typedPath(typed string) string {
 	path := strings.Trim(strings.TrimSpace(typed), `"'`)
 	if home, err := os.UserHomeDir(); err == nil && strings.HasPrefix(path, "~/") {

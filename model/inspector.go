@@ -11,7 +11,7 @@ import (
 	"heapscope/workloads"
 )
 
-// An inspector has selected the block at an address and, on a watched allocator's heap, the word.
+// An inspector selects the block at an address. On a real allocator's heap it also selects the word there.
 type inspector struct {
 	addr   int
 	scroll int
@@ -20,16 +20,16 @@ type inspector struct {
 func (in *inspector) keys() keymap {
 	return keymap{"In the inspector", []action{
 		on("← →", "block before, after", func(m *model) { in.neighbour(m, -1) }, "left", "h"),
-		also(func(m *model) { in.neighbour(m, +1) }, "right", "l"),
+		unlisted(func(m *model) { in.neighbour(m, +1) }, "right", "l"),
 		on("↑ ↓", "along the list, or a word", func(m *model) { in.alongList(m, -1) }, "up", "k"),
-		also(func(m *model) { in.alongList(m, +1) }, "down", "j"),
+		unlisted(func(m *model) { in.alongList(m, +1) }, "down", "j"),
 		on("K J", "scroll the bytes", func(m *model) { in.scrollBy(m, -1) }, "K"),
-		also(func(m *model) { in.scrollBy(m, +1) }, "J"),
+		unlisted(func(m *model) { in.scrollBy(m, +1) }, "J"),
 		on(", .", "a call back, on", func(m *model) { m.stepCall(-1) }, ","),
-		also(func(m *model) { m.stepCall(+1) }, "."),
+		unlisted(func(m *model) { m.stepCall(+1) }, "."),
 		on("enter", "go to who wrote the word", in.goToWriter, "enter"),
 		on("x", "free this block", in.free, "x", "delete"),
-		also((*model).pop, "i"),
+		unlisted((*model).pop, "i"),
 	}}
 }
 
@@ -39,7 +39,7 @@ func (in *inspector) press(m *model, msg tea.KeyMsg) {
 	}
 }
 
-func (in *inspector) dress(m *model, s *view.State) {
+func (in *inspector) addToState(m *model, s *view.State) {
 	s.Scene = view.HeapScene
 	s.Inspector = &view.Inspector{Block: in.block(m), Scroll: in.scroll}
 	s.Keys = hints("←→", "block", "↑↓", "free list", "x", "free it", "JK", "bytes", "esc", "back", "zZ", "zoom", ",.",
@@ -55,8 +55,8 @@ func (in *inspector) dress(m *model, s *view.State) {
 	}
 }
 
-// inspectFocus selects the block most worth a look: a damaged one, or else the
-// one that the frame is about.
+// inspectFocus opens the inspector on the block that is most worth a look. That is a damaged block if
+// there is one, and otherwise the block that the frame is about.
 func (m *model) inspectFocus() {
 	heap, frame := m.lane().Heap, m.lane().Frame()
 	addr := max(frame.Focus.Addr, frame.Pointer)
@@ -72,7 +72,8 @@ func (m *model) inspectFocus() {
 	m.enter(&inspector{addr: addr})
 }
 
-// block is the selected block, or the nearest as the heap changes under it.
+// block returns the selected block. If the heap has changed and there is none at the address, it returns
+// the nearest.
 func (in *inspector) block(m *model) alloc.Block {
 	heap := m.lane().Heap
 	for b := range heap.Blocks(in.addr) {
@@ -98,7 +99,7 @@ func (in *inspector) neighbour(m *model, direction int) {
 	}
 }
 
-// alongList moves in list order, which need not be address order.
+// alongList moves along the free list, whose order need not be address order.
 func (in *inspector) alongList(m *model, direction int) {
 	if m.watched() {
 		in.stepWord(m, direction)
@@ -107,7 +108,7 @@ func (in *inspector) alongList(m *model, direction int) {
 	heap, b := m.lane().Heap, in.block(m)
 	holes := heap.Stats().Holes
 	if b.Used() && direction > 0 {
-		direction = 0 // a used block's position is already that of the next hole
+		direction = 0 // The position of a used block is that of the hole after it.
 	}
 	if holes > 0 {
 		in.selectBlock(m, heap.Hole((heap.Position(b)+direction+holes)%holes))
@@ -126,13 +127,13 @@ func (in *inspector) scrollBy(m *model, rows int) {
 	in.scroll = m.measure().Scroll
 }
 
-// free types the call that frees the selected block: by name, unless the name
-// has since been given to another block.
+// free types the call that frees the selected block. It uses the block's name, unless that name has been
+// given to another block since.
 func (in *inspector) free(m *model) {
 	m.jump(m.call())
 	b := in.block(m)
 	if !b.Used() {
-		m.tell(text.Either(m.lane().Heap.Knows(alloc.FreeList), "That is a hole: it is free already.",
+		m.notify(text.Either(m.lane().Heap.Knows(alloc.FreeList), "That is a hole: it is free already.",
 			"That is a gap: it has no block to free."))
 		return
 	}
@@ -140,7 +141,7 @@ func (in *inspector) free(m *model) {
 	if branch, err := m.extend(line); err != nil || branch.Call(branch.Len()).Ptr != workloads.ResultOf(b.Call) {
 		line = fmt.Sprintf("free(%d)", m.lane().Heap.Payload(b))
 	}
-	if line == "free(0)" { // which C takes for NULL
+	if line == "free(0)" { // C would take that 0 for NULL.
 		line = "free((char *) 1 - 1)"
 	}
 	m.pop()
@@ -149,10 +150,10 @@ func (in *inspector) free(m *model) {
 	}
 }
 
-// watched reports whether the first heap is an allocator's whose code was seen to run.
+// watched reports whether the first heap belongs to an allocator whose reads and writes were recorded.
 func (m *model) watched() bool { return m.lane().Heap.Config().Record.Watched() }
 
-// selectedWord is in the selected block, even if that has changed under it.
+// selectedWord returns a word of the selected block, even if the heap has changed since it was selected.
 func (in *inspector) selectedWord(m *model) alloc.Word {
 	b := in.block(m)
 	return m.lane().Heap.WordOver(max(b.Addr, min(in.addr, b.End()-1)))
@@ -169,16 +170,16 @@ func (in *inspector) stepWord(m *model, direction int) {
 	}
 }
 
-// goToWriter leaves the inspector for the frame in which the selected word was last written.
+// goToWriter closes the inspector, and goes to the frame in which the selected word was last written.
 func (in *inspector) goToWriter(m *model) {
 	if !m.watched() {
-		m.tell("Only the heap of an --allocator knows who wrote each word.")
+		m.notify("Only the heap of an --allocator knows who wrote each word.")
 		return
 	}
 	heap := m.lane().Heap
 	writers, known := heap.Config().Record.Writers(heap.ActsDone(), in.selectedWord(m))
 	if !known || writers[0].IsNobody() {
-		m.tell("Written by " + m.lane().Writer(writers[0], known) + ".")
+		m.notify("Written by " + m.lane().Writer(writers[0], known) + ".")
 		return
 	}
 	m.pop()

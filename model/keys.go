@@ -7,12 +7,12 @@ import (
 	"heapscope/view"
 )
 
-// bind makes a binding, with the label and the words that help shows for it.
+// bind makes a binding for some keys. The help shows it as a label and a few words.
 func bind(label, does string, keys ...string) key.Binding {
 	return key.NewBinding(key.WithKeys(keys...), key.WithHelp(label, does))
 }
 
-// The keys that mean the same in several modes.
+// These keys mean the same in several modes.
 var (
 	keyInterrupt = bind("ctrl+c", "quit", "ctrl+c")
 	keySuspend   = bind("ctrl+z", "suspend", "ctrl+z")
@@ -20,20 +20,22 @@ var (
 	keyEnter     = bind("enter", "choose", "enter")
 )
 
-// An action is a key and what it does. A pair of opposite keys shares one line of
-// help, so the second has none.
+// An action is a key and what it does.
 type action struct {
 	key.Binding
 	do func(*model)
 }
 
+// on makes an action that the help lists.
 func on(label, does string, do func(*model), keys ...string) action {
 	return action{bind(label, does, keys...), do}
 }
 
-func also(do func(*model), keys ...string) action { return on("", "", do, keys...) }
+// unlisted makes an action that the help doesn't list. A pair of opposite keys shares one line of help,
+// so the second of them is made this way.
+func unlisted(do func(*model), keys ...string) action { return on("", "", do, keys...) }
 
-// A keymap is a titled group of actions, from which help is made.
+// A keymap is a group of actions, with the title that it has in the help.
 type keymap struct {
 	title   string
 	actions []action
@@ -60,7 +62,7 @@ func (k keymap) help() view.HelpSection {
 	return section
 }
 
-// hints makes the last line from pairs of a key and a word or two.
+// hints makes the hints for the screen's last line. Its arguments are pairs of a key and a word or two.
 func hints(pairs ...string) (keys []view.Key) {
 	for i := 0; i < len(pairs); i += 2 {
 		keys = append(keys, view.Key{Keys: pairs[i], Does: pairs[i+1]})

@@ -1,16 +1,14 @@
-// Package model is the player's Bubble Tea model: the keys, the clock and the
-// modes. Each mode has a file with its own keys. Bubble Tea goes no further than
-// this package.
 package model
 
 import (
 	"context"
-	"slices"
+	"strings"
 	"time"
 
 	"github.com/charmbracelet/bubbles/key"
 	tea "github.com/charmbracelet/bubbletea"
 
+	"heapscope/internal/lineup"
 	"heapscope/internal/text"
 	"heapscope/view"
 	"heapscope/workloads"
@@ -20,20 +18,20 @@ import (
 // Options say what to show, and how to start.
 type Options struct {
 	Trace  *workloads.Trace
-	Params workloads.Params     // for built-in workloads opened later
-	Flags  workloads.Settings   // laid over the trace's own
-	Rivals []workloads.Settings // heaps to show beside it, instead of the trace's own
+	Params workloads.Params     // These are for built-in workloads that are opened later.
+	Flags  workloads.Settings   // These override the trace's own heap settings.
+	Rivals []workloads.Settings // heaps to show beside the first, in place of the trace's own vs lines
 	Theme  view.Theme
 	At     int     // the call to start at
-	Speed  float64 // 0 picks one that suits the trace
+	Speed  float64 // 0 picks a speed that suits the trace.
 	Paused bool
 	Quiz   bool
 
-	Hex      bool // write addresses in hexadecimal
+	Hex      bool // Addresses are written in hexadecimal.
 	NoMotion bool
 
-	Allocator Allocator   // if set, the first heap is its own; Rivals still change the trace's
-	Others    []Allocator // more to show beside the heaps
+	Allocator Allocator   // If this is set, the first heap is the allocator's.
+	Others    []Allocator // more allocators to show beside the other heaps
 }
 
 // MaxHeaps is how many heaps fit side by side.
@@ -42,9 +40,9 @@ const MaxHeaps = 4
 type model struct {
 	document
 	clock
-	teller
+	pacing
 	modes
-	workshop
+	allocatorSet
 	motion        motion
 	params        workloads.Params
 	theme         view.Theme
@@ -52,18 +50,18 @@ type model struct {
 
 	player  *replay.Player
 	cache   *view.Cache
-	pending *errand
+	pending *deferredAction
 
-	pane       workloads.Pane // the one that the user has turned to
-	hex        bool
-	shown      *view.Screen // the latest drawn
-	stale      bool         // something may have changed since
-	zoom       view.Zoom
-	notice     view.Notice
-	noticeTime time.Duration // how much longer the notice outlasts playing
-	typedLines []string
-	drag       *tea.MouseMsg // where the button went down on the timeline
-	loading    int           // counts the files asked for, to know a stale one
+	pane          workloads.Pane // the pane that the user has turned to
+	hex           bool
+	lastScreen    *view.Screen // the screen that was drawn last
+	screenIsStale bool         // Something may have changed since it was drawn.
+	zoom          view.Zoom
+	notice        view.Notice
+	noticeTime    time.Duration // how much longer the notice stays while playing
+	typedLines    []string
+	drag          *tea.MouseMsg // where the button went down on the timeline
+	latestOpen    int           // the number of the latest request to open a file
 
 	commands []tea.Cmd // what the current update has asked for
 }
@@ -71,11 +69,12 @@ type model struct {
 func newModel(o Options) (*model, error) {
 	m := &model{params: o.Params, theme: o.Theme, hex: o.Hex, modes: modes{watch{}}, motion: motion{off: o.NoMotion}}
 	d := newDocument(o.Trace, o.Flags, o.Rivals)
-	m.allocators, m.broken = o.Others, map[Allocator]string{}
+	m.allocators = o.Others
 	d.hasOwn = o.Allocator != nil
 	if d.hasOwn {
 		m.allocators = append([]Allocator{o.Allocator}, o.Others...)
 	}
+	m.builds = make([]buildState, len(m.allocators))
 	d.comparing = d.comparing || len(o.Others) > 0
 	d, err := withRecords(context.Background(), d, m.allocators)
 	if err != nil {
@@ -91,16 +90,16 @@ func newModel(o Options) (*model, error) {
 	if o.Quiz {
 		m.switchTo(&quiz{})
 	}
-	m.greet(!o.Paused)
+	m.begin(!o.Paused)
 	return m, nil
 }
 
-// greet starts a trace that has just been opened.
-func (m *model) greet(play bool) {
-	m.teller, m.pane = teller{told: map[stepKind]bool{}}, ""
+// begin shows the warnings of a trace that has just been opened, and starts it.
+func (m *model) begin(play bool) {
+	m.pacing, m.pane = pacing{explained: map[stepKind]bool{}}, ""
 	m.warnOf(m.warnings())
 	if m.atBug() {
-		m.notice = view.Notice{} // which would hide it
+		m.notice = view.Notice{} // A notice would hide the bug's message.
 	} else if m.trace.Len() == 0 {
 		m.openPrompt("")
 	} else if play {
@@ -108,25 +107,17 @@ func (m *model) greet(play bool) {
 	}
 }
 
-// warnings are the trace's on these heaps, and those of the heaps that follow a record.
+// warnings lists what the user should know about the trace and its heaps, as whole sentences.
 func (m *model) warnings() []string {
-	heaps := m.player.Heaps()
-	all, records := slices.Clone(m.trace.WarningsOn(heaps...)), slices.Clone(m.records)
-	for _, heap := range heaps {
-		if heap.Record.Inferred() {
-			records = append(records, heap.Record)
-		}
-	}
-	if t := m.trace; !t.Pointers && t.Allocator == "" && len(t.Loops) > 0 { // so it was written in C
-		all = append(all, "Pointers and leaks are followed only up to "+text.Int(workloads.MaxMoves)+" blocks or assignments.")
+	all := lineup.Warnings(m.trace, m.player.Heaps()...)
+	if t := m.trace; !t.Pointers && t.Allocator == "" && len(t.Loops) > 0 { // A trace with loops was written in C.
+		all = append(all, "Pointers and leaks are followed only up to "+text.Int(workloads.MaxMoves)+" blocks or assignments")
 	}
 	if ending := m.trace.Ending; ending != "" && ending != workloads.NormalEnding {
 		all = append(all, ending)
 	}
-	for _, record := range records {
-		for _, warning := range record.Warnings {
-			all = append(all, warning+".")
-		}
+	for i, warning := range all {
+		all[i] = strings.TrimSuffix(warning, ".") + "."
 	}
 	return all
 }
@@ -152,11 +143,11 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 		m.move(msg)
 	case tea.MouseMsg:
 		m.motion.stop()
-		if m.job == nil {
+		if !m.waiting() {
 			m.mouse(msg)
 		}
 	case tea.ResumeMsg:
-		m.command(tea.EnableMouseCellMotion) // suspending turned it off
+		m.command(tea.EnableMouseCellMotion) // Suspending turned the mouse off.
 	case tickMsg:
 		m.tick(msg)
 	case prepareMsg:
@@ -168,23 +159,23 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	case doneMsg:
 		m.finishJob(msg)
 	}
-	m.stale = true
+	m.screenIsStale = true
 	return m, m.takeCommands()
 }
 
 func (m *model) View() string {
-	m.stale = true
-	return m.onScreen().String()
+	m.screenIsStale = true
+	return m.currentScreen().String()
 }
 
-// onScreen is what a click lands on. It is drawn again only if something has changed.
-func (m *model) onScreen() *view.Screen {
-	if m.stale || m.shown == nil {
+// currentScreen returns the screen that a click lands on. It is drawn again only if something has changed.
+func (m *model) currentScreen() *view.Screen {
+	if m.screenIsStale || m.lastScreen == nil {
 		s := m.state()
-		s.Spent = m.shown
-		m.shown, m.stale = view.Draw(s), false
+		s.Spent = m.lastScreen
+		m.lastScreen, m.screenIsStale = view.Draw(s), false
 	}
-	return m.shown
+	return m.lastScreen
 }
 
 func (m *model) command(cmd tea.Cmd) { m.commands = append(m.commands, cmd) }
@@ -195,21 +186,21 @@ func (m *model) takeCommands() tea.Cmd {
 	return cmd
 }
 
-// keys splits up keys that arrived together, as they do over a slow link.
+// keys splits up keys that arrived in one message, as they do over a slow connection.
 func (m *model) keys(msg tea.KeyMsg) {
 	if msg.Type != tea.KeyRunes || msg.Paste {
 		m.press(msg)
 		return
 	}
 	for i, r := range msg.Runes {
-		// Where nothing is typed, alt is an esc that came too close before the key.
-		_, typing := m.top().(typist)
+		// Outside a line of text, alt can only be an esc that came just before the key, so it is dropped.
+		_, typing := m.top().(lineEditor)
 		m.press(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune{r}, Alt: msg.Alt && i == 0 && typing})
 	}
 }
 
 func (m *model) press(msg tea.KeyMsg) {
-	if m.waits(msg) {
+	if m.holdKey(msg) {
 		return
 	}
 	m.notice = view.Notice{}
@@ -229,10 +220,12 @@ func (m *model) press(msg tea.KeyMsg) {
 
 const noticeTime = 5 * time.Second
 
-func (m *model) tell(message string) { m.notice, m.noticeTime = view.Notice{Text: message}, noticeTime }
+func (m *model) notify(message string) {
+	m.notice, m.noticeTime = view.Notice{Text: message}, noticeTime
+}
 
 func (m *model) warn(message string) {
-	m.tell(message)
+	m.notify(message)
 	m.notice.Bad = true
 }
 
@@ -244,15 +237,15 @@ func (m *model) state() view.State {
 	s := view.State{
 		Width: m.width, Height: m.height, Theme: &m.theme, Player: m.player, Cache: m.cache,
 		Playing: m.playing, Speed: m.speed, Zoom: m.zoom, Notice: m.notice,
-		Typed: m.typedShown(), Unsaved: m.unsaved(), OffScript: m.offScript(), Script: m.script.heap,
+		Typed: m.typedShown(), Unsaved: m.unsaved(), OffScript: m.offScript(), Script: m.captionScope.heap,
 		Pane: m.pane, Brief: m.brief(), Motion: m.motion.share(),
 	}
-	s.Outdated = m.buildError() != ""
-	if !m.brokenSeen {
+	s.Outdated = m.outdated()
+	if !m.errorDismissed {
 		s.BuildError = m.buildError()
 	}
 	for _, mode := range m.modes {
-		mode.dress(m, &s)
+		mode.addToState(m, &s)
 	}
 	return s
 }

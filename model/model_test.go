@@ -39,7 +39,7 @@ func TestFastPlayLingersOnAFault(t *testing.T) {
 
 func TestPausedNeedsNoTicks(t *testing.T) {
 	u := start(t, workloads.Default, Options{})
-	stale := tickMsg{epoch: u.epoch}
+	stale := tickMsg{generation: u.generation}
 	if cmd := u.hit("right"); cmd != nil || u.playing {
 		t.Fatal("a step did not pause")
 	}

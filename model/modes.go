@@ -9,17 +9,18 @@ import (
 // A mode takes over the keyboard and part of the screen.
 type mode interface {
 	press(m *model, msg tea.KeyMsg)
-	dress(m *model, s *view.State)
+	// addToState puts the mode's own part, and its key hints, into what will be drawn.
+	addToState(m *model, s *view.State)
 }
 
-// modes is a stack that is never empty. At the bottom is what the user is doing:
-// watching, looking at the history, or taking the quiz. Over that are the prompt,
-// the inspector and the like. The top one has the keyboard.
+// modes is a stack that is never empty. At the bottom is the user's activity: watching, looking at the
+// history, or taking the quiz. The prompt, the inspector and so on are pushed over that. The mode on top
+// has the keyboard.
 type modes []mode
 
-func (s modes) top() mode      { return s[len(s)-1] }
-func (s modes) activity() mode { return s[0] }
-func (s modes) covered() bool  { return len(s) > 1 }
+func (s modes) top() mode        { return s[len(s)-1] }
+func (s modes) activity() mode   { return s[0] }
+func (s modes) hasOverlay() bool { return len(s) > 1 }
 
 func (s *modes) push(next mode) { *s = append(*s, next) }
 func (s *modes) pop()           { *s = (*s)[:max(1, len(*s)-1)] }
@@ -33,14 +34,14 @@ func (s modes) quiz() *quiz {
 	return q
 }
 
-// restart begins the same activity afresh.
+// restart begins the same activity again from the start.
 func (s modes) restart() {
 	if s.quiz() != nil {
 		s[0] = &quiz{}
 	}
 }
 
-// enter makes a mode the only one over the activity, and pauses for it.
+// enter pauses, and opens a mode in place of any others that are over the activity.
 func (m *model) enter(only mode) {
 	m.pause()
 	m.switchTo(m.activity())

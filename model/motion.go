@@ -10,12 +10,12 @@ import (
 	"heapscope/workloads/replay"
 )
 
-// Motion leads up to a frame that the player has reached already. So it delays
-// nothing: any key drops what is left of it.
+// A motion is the short animation that leads up to a frame. The player is at that frame already, so the
+// motion delays nothing, and any key cuts it short.
 type motion struct {
 	off         bool
 	left, total time.Duration
-	run         int // ticks of an earlier motion are ignored
+	run         int // Motions are numbered, so that a tick for an earlier one can be ignored.
 }
 
 const (
@@ -25,7 +25,7 @@ const (
 
 type motionMsg struct{ run int }
 
-// share is how much of the motion is still to come.
+// share returns how much of the motion is still to come, from 1 down to 0.
 func (mo motion) share() float64 {
 	if mo.left <= 0 {
 		return 0

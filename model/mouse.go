@@ -25,7 +25,7 @@ func (m *model) mouse(msg tea.MouseMsg) {
 		if m.drag == nil {
 			return
 		}
-		if target := m.onScreen().Drag(m.drag.X, m.drag.Y, msg.X); target.Kind == view.Timeline {
+		if target := m.currentScreen().Drag(m.drag.X, m.drag.Y, msg.X); target.Kind == view.Timeline {
 			m.jump(target.Value)
 		}
 	case msg.Button == tea.MouseButtonWheelUp:
@@ -41,7 +41,7 @@ func (m *model) click(msg tea.MouseMsg) {
 	if _, waiting := m.top().(*confirm); waiting {
 		return
 	}
-	target := m.onScreen().At(msg.X, msg.Y)
+	target := m.currentScreen().At(msg.X, msg.Y)
 	m.notice = view.Notice{}
 	switch target.Kind {
 	case view.Timeline:
@@ -50,7 +50,7 @@ func (m *model) click(msg tea.MouseMsg) {
 	case view.CallLine:
 		m.jump(target.Value)
 	case view.Item:
-		if c, ok := m.top().(chooser); ok && (m.covered() || m.asking()) {
+		if c, ok := m.top().(chooser); ok && (m.hasOverlay() || m.asking()) {
 			c.choose(m, target.Value)
 		}
 	case view.MapCell, view.ListedAt:
@@ -60,7 +60,7 @@ func (m *model) click(msg tea.MouseMsg) {
 
 func (m *model) clickBlock(addr int) {
 	switch b := m.lane().Heap.BlockAt(addr); {
-	case m.asking() && !m.covered() && b.Free():
+	case m.asking() && !m.hasOverlay() && b.Free():
 		m.quiz().choose(m, m.lane().Heap.Position(b))
 	case b.Exists():
 		m.enter(&inspector{addr: b.Addr})
@@ -68,7 +68,7 @@ func (m *model) clickBlock(addr int) {
 }
 
 func (m *model) wheel(msg tea.MouseMsg, direction int) {
-	target := m.onScreen().At(msg.X, msg.Y)
+	target := m.currentScreen().At(msg.X, msg.Y)
 	inspector, inspecting := m.top().(*inspector)
 	_, typing := m.top().(*prompt)
 	switch {
@@ -79,7 +79,7 @@ func (m *model) wheel(msg tea.MouseMsg, direction int) {
 	case target.Kind == view.Dump && inspecting:
 		inspector.scrollBy(m, direction)
 	case target.Kind == view.ListedAt && m.top() == mode(watch{}):
-		m.clickBlock(target.Value) // from there the wheel goes along the list
+		m.clickBlock(target.Value) // In the inspector, the wheel moves along the list.
 	case typing:
 	case direction < 0:
 		m.top().press(m, tea.KeyMsg{Type: tea.KeyUp})

@@ -74,9 +74,9 @@ type openedMsg struct {
 // open reads a source in the background, since a file may be large.
 func (m *model) open(source string) {
 	read := func() {
-		m.loading++
-		m.tell("Reading " + source + "…")
-		request, params := m.loading, m.params
+		m.latestOpen++
+		m.notify("Reading " + source + "…")
+		request, params := m.latestOpen, m.params
 		m.command(func() tea.Msg {
 			trace, err := formats.Open(source, params)
 			return openedMsg{request, trace, err}
@@ -90,15 +90,15 @@ func (m *model) open(source string) {
 }
 
 func (m *model) opened(msg openedMsg) {
-	if msg.request != m.loading {
+	if msg.request != m.latestOpen { // The user has asked for another file since, or closed the picker.
 		return
 	}
 	if msg.err != nil {
 		m.warn(msg.err.Error())
 		return
 	}
-	// The heap that the user chose carries over, unless the trace has a story
-	// about its own, or can't be run on it.
+	// The heap that the user chose is kept for the new trace. The exceptions are a trace that can't run on
+	// it, and a trace whose captions are about its own heap.
 	d := newDocument(msg.trace, m.flags, nil)
 	d.picks = m.picks
 	if len(m.allocators) > 0 {
@@ -110,20 +110,20 @@ func (m *model) opened(msg openedMsg) {
 		d.flags, d.picks = nil, nil
 	}
 	if m.job != nil {
-		m.giveUp()
+		m.cancelJob()
 	}
-	if err := m.rerun(d, replay.Position{}, m.startAfresh); err != nil {
+	if err := m.rerun(d, replay.Position{}, m.startOpened); err != nil {
 		m.warn(err.Error())
 	}
 }
 
-// startAfresh plays a trace that has been opened in place of another.
-func (m *model) startAfresh() {
+// startOpened starts to play a trace that has been opened in place of another.
+func (m *model) startOpened() {
 	if m.quiz() != nil {
 		m.switchTo(&quiz{})
 	} else {
 		m.switchTo(watch{})
 	}
 	m.zoom, m.notice, m.speed = view.Zoom{}, view.Notice{}, suitableSpeed(m.trace.Len())
-	m.greet(true)
+	m.begin(true)
 }

@@ -8,17 +8,17 @@ import (
 	"heapscope/workloads/replay"
 )
 
-// This file says how long each frame stays while playing. A kind of step is told in
-// full the first time. After that it gets a few words and a moment, or is passed
-// over, and the longer the trace the shorter the moment.
+// This file says how long each frame stays on the screen while playing. The first time that a kind of step
+// comes up, it is explained in full. After that it gets only a few words and a moment, or is skipped. The
+// longer the trace is, the shorter that moment is.
 
-// A stepKind is a kind of step, for the purpose of telling it once.
+// A stepKind groups together the frames that need only one explanation.
 type stepKind struct {
 	stage     alloc.Stage
 	step      replay.Step
 	shift     int
 	leaks     bool
-	allocates bool // for the last frame, since a malloc's and a free's differ
+	allocates bool // This tells the last frame of a malloc from that of a free.
 }
 
 func kindOf(f replay.Frame) stepKind {
@@ -35,25 +35,26 @@ func kindOf(f replay.Frame) stepKind {
 	return k
 }
 
-// A teller remembers what playing has told so far.
-type teller struct {
-	told       map[stepKind]bool
-	captionAge time.Duration // how long the caption has been up, at speed 1
+// pacing remembers what has been shown since playing began.
+type pacing struct {
+	explained  map[stepKind]bool
+	captionAge time.Duration // how long the caption has been on the screen, at speed 1
 }
 
 // The times are for speed 1.
 const (
-	glance      = 400 * time.Millisecond // to notice that something has changed
-	letterHold  = 12 * time.Millisecond  // for each letter of a sentence told in full
+	leastHold   = 400 * time.Millisecond // the time to notice that something has changed
+	letterHold  = 12 * time.Millisecond  // the time for each letter of a full sentence
 	faultLetter = 25 * time.Millisecond
-	slowLetter  = 45 * time.Millisecond // of a caption or a verdict, which everyone must finish
+	slowLetter  = 45 * time.Millisecond // Everyone must be able to finish reading a caption or a verdict.
 	openingHold = 1200 * time.Millisecond
 
-	notableRefusals = 3  // how many of the requests that really failed are stopped at
-	lessonCalls     = 25 // a trace of up to this many is not hurried
+	notableRefusals = 3  // Playing stops at this many of the requests that really failed.
+	lessonCalls     = 25 // A trace of up to this many calls is not hurried.
 )
 
-// briefHolds are for the steps that have been told before. The others are passed over.
+// briefHolds has the times for steps that have been explained before. Any step that is not here is
+// skipped.
 var briefHolds = map[replay.Step]time.Duration{
 	replay.Pass:   70 * time.Millisecond,
 	replay.Reject: 250 * time.Millisecond,
@@ -65,26 +66,25 @@ var briefHolds = map[replay.Step]time.Duration{
 var minorStages = []alloc.Stage{alloc.StageUnlink, alloc.StageLink, alloc.StageRelease, alloc.StageMark}
 
 func readingTime(words string, perLetter time.Duration) time.Duration {
-	return glance + perLetter*time.Duration(min(len(words), 200))
+	return leastHold + perLetter*time.Duration(min(len(words), 200))
 }
 
-// brief reports whether playing tells the current frame in a few words.
+// brief reports whether the current frame gets only a few words.
 func (m *model) brief() bool {
 	f := m.player.Lead().Frame()
-	return m.playing && m.pace() < skipSpeed && m.told[kindOf(f)] && f.Step != replay.Faulted
+	return m.playing && m.pace() < skipSpeed && m.explained[kindOf(f)] && f.Step != replay.Faulted
 }
 
-// noteTold is called as playing leaves a frame.
-func (m *model) noteTold() {
+// noteExplained is called just before playing leaves a frame.
+func (m *model) noteExplained() {
 	m.captionAge += m.frameTime()
 	if m.captionEnds() {
 		m.captionAge = 0
 	}
-	m.told[kindOf(m.player.Lead().Frame())] = true
+	m.explained[kindOf(m.player.Lead().Frame())] = true
 }
 
-// frameTime is how long the current frame stays at speed 1. It is 0 for one that is
-// passed over.
+// frameTime returns how long the current frame stays at speed 1. It is 0 for a frame that is skipped.
 func (m *model) frameTime() time.Duration {
 	f := m.player.Lead().Frame()
 	hold := readingTime(f.Sentence, letterHold)
@@ -93,9 +93,9 @@ func (m *model) frameTime() time.Duration {
 		return openingHold
 	case m.faultTime() > 0 && m.notableFault():
 		hold = m.faultTime()
-	case f.Lost > 0 && !m.told[kindOf(f)], (f.Lost > 0 || f.Move > 0) && m.trace.Len() <= lessonCalls && m.through == 0:
+	case f.Lost > 0 && !m.explained[kindOf(f)], (f.Lost > 0 || f.Move > 0) && m.trace.Len() <= lessonCalls && m.stopAfter == 0:
 		hold = readingTime(f.Sentence, faultLetter)
-	case m.told[kindOf(f)]:
+	case m.explained[kindOf(f)]:
 		hold = m.briefTime(f)
 	}
 	if m.captionEnds() {
@@ -109,19 +109,19 @@ func (m *model) frameTime() time.Duration {
 
 func (m *model) briefTime(f replay.Frame) time.Duration {
 	calls := time.Duration(max(m.trace.Len(), lessonCalls))
-	if m.through > 0 {
+	if m.stopAfter > 0 {
 		calls = lessonCalls
 	}
 	if m.player.Settled() {
-		return max(shortestHold, min(glance*3/4, 16*time.Second/calls))
+		return max(shortestHold, min(leastHold*3/4, 16*time.Second/calls))
 	}
 	hold := briefHolds[f.Step] * lessonCalls / calls
 	if (f.Act.Kind != 0 || f.Move > 0) &&
-		f.Step == replay.Change { // an allocator's every store is shown, and every assignment
+		f.Step == replay.Change { // An allocator's stores and the program's assignments are never skipped.
 		return max(hold, shortestHold)
 	}
-	if m.introduced(f.Call) && calls == lessonCalls && !f.Focus.Used() {
-		return max(hold, glance*3/4) // the caption is about this call, so no step of it is left out
+	if m.hasOwnCaption(f.Call) && calls == lessonCalls && !f.Focus.Used() {
+		return max(hold, leastHold*3/4) // The caption is about this call, so none of its steps is skipped.
 	}
 	if hold < 2*shortestHold || slices.Contains(minorStages, kindOf(f).stage) {
 		return 0
@@ -129,8 +129,8 @@ func (m *model) briefTime(f replay.Frame) time.Duration {
 	return hold
 }
 
-// introduced reports whether a caption comes just before a call.
-func (m *model) introduced(call int) bool {
+// hasOwnCaption reports whether a caption comes just before a call.
+func (m *model) hasOwnCaption(call int) bool {
 	caption := m.trace.Caption(call)
 	return caption.Text != "" && caption.After == call-1
 }
@@ -143,7 +143,7 @@ func (m *model) captionEnds() bool {
 		(shown != m.trace.CaptionAfter(f.Call, f.Move) || f.Call == m.trace.Len() && f.Move == 0)
 }
 
-// faultTime is how long the current call's fault takes to read, or 0.
+// faultTime returns how long the current call's fault takes to read, or 0 if it has none.
 func (m *model) faultTime() time.Duration {
 	for _, lane := range m.player.Lanes {
 		if f := lane.Frame(); f.Step == replay.Faulted && m.player.Settled() || f.Refusal > 0 {
@@ -162,7 +162,8 @@ func (m *model) notableFault() bool {
 	return call == at
 }
 
-// hold is how long the current frame stays. No speed hurries a notable fault.
+// hold returns how long the current frame stays at the current speed. A fault worth seeing gets its full
+// time at any speed.
 func (m *model) hold() time.Duration {
 	switch {
 	case m.faultTime() > 0 && m.notableFault():

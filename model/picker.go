@@ -32,8 +32,8 @@ func (m *model) openPicker(p *picker) {
 	m.enter(p)
 }
 
-// filter puts the best matches first: the name itself, then its start, then
-// anything that has all the words.
+// filter puts the best matches first: a choice with exactly that name, then those whose names start that
+// way, and then any that have all the words.
 func (p *picker) filter() {
 	typed := strings.ToLower(strings.TrimSpace(p.Value()))
 	var ranks [3][]choice
@@ -69,12 +69,12 @@ func (p *picker) press(m *model, msg tea.KeyMsg) {
 		return func(*model) { p.selected = max(0, min(p.selected+by, len(p.shown)-1)) }
 	}
 	keys := keymap{actions: []action{
-		also(move(-1), "up", "ctrl+p"),
-		also(move(+1), "down", "ctrl+n"),
-		also(move(-page), "pgup"),
-		also(move(+page), "pgdown"),
+		unlisted(move(-1), "up", "ctrl+p"),
+		unlisted(move(+1), "down", "ctrl+n"),
+		unlisted(move(-page), "pgup"),
+		unlisted(move(+page), "pgdown"),
 		{keyEnter, func(m *model) { p.choose(m, p.selected) }},
-		{keyBack, func(m *model) { m.loading++; m.pop() }},
+		{keyBack, func(m *model) { m.latestOpen++; m.pop() }},
 	}}
 	if typed := p.Value(); !keys.handle(m, msg) {
 		p.edit(msg)
@@ -84,7 +84,7 @@ func (p *picker) press(m *model, msg tea.KeyMsg) {
 	}
 }
 
-func (p *picker) dress(_ *model, s *view.State) {
+func (p *picker) addToState(_ *model, s *view.State) {
 	s.Picker = &view.Picker{Title: p.title, Filter: p.prompt("▶", p.placeholder), Selected: p.selected}
 	for _, c := range p.shown {
 		s.Picker.Choices = append(s.Picker.Choices, c.Choice)
@@ -101,10 +101,10 @@ func (m *model) pickDesign() {
 			func(m *model) { m.pop(); m.pick(workloads.KeyDesign, string(design)) },
 		})
 	}
-	if m.whole.Allocator != "" {
+	if m.edited.Allocator != "" {
 		p.all = append(p.all, choice{
 			view.Choice{
-				Name: string(alloc.Recorded), Summary: "where " + m.whole.Allocator + " really put each block",
+				Name: string(alloc.Recorded), Summary: "where " + m.edited.Allocator + " really put each block",
 				Current: m.lane().Heap.Config().Record.Inferred(),
 			},
 			func(m *model) {
@@ -118,7 +118,7 @@ func (m *model) pickDesign() {
 	if m.hasOwn {
 		p.all = append(p.all, choice{
 			view.Choice{
-				Name: m.allocators[0].Name(), Summary: "the allocator from the command line", Current: m.follows(),
+				Name: m.allocators[0].Name(), Summary: "the allocator from the command line", Current: m.showsOwn(),
 			},
 			func(m *model) {
 				d := m.document

@@ -8,21 +8,21 @@ import (
 	"heapscope/workloads/replay"
 )
 
-// A long trace is prepared in slices between other messages, so keys stay live
-// and nothing needs a lock.
+// A long trace is prepared in short slices, between other messages. So keys keep working meanwhile, and
+// nothing needs a lock.
 const (
 	sliceTime  = 20 * time.Millisecond
 	sliceCalls = 2048
-	quickCalls = 4 * sliceCalls // few enough to prepare on the spot
+	quickCalls = 4 * sliceCalls // This many calls can be prepared with no noticeable wait.
 )
 
 type prepareMsg struct{ player *replay.Player }
 
-// An errand is something to do once enough of the trace is prepared.
-type errand struct {
-	call int
-	run  func()
-	goal bool // it is a seek to that call
+// A deferredAction is something to do as soon as the trace has been prepared up to a call.
+type deferredAction struct {
+	call   int
+	run    func()
+	isSeek bool // The action is to go to that call.
 }
 
 func (m *model) startPreparing() {
@@ -45,13 +45,13 @@ func (m *model) prepare(msg prepareMsg) {
 		m.player.Prepare(m.player.Prepared() + sliceCalls)
 	}
 	if m.pending != nil {
-		m.attempt(*m.pending)
+		m.whenPrepared(*m.pending)
 	}
 	m.prepareMore()
 }
 
-// attempt runs an errand now if that is quick, and otherwise keeps it for later.
-func (m *model) attempt(e errand) {
+// whenPrepared runs an action now if that needs little preparing, and otherwise keeps it for later.
+func (m *model) whenPrepared(e deferredAction) {
 	m.pending = &e
 	if min(e.call, m.trace.Len()) <= m.player.Prepared()+quickCalls {
 		m.pending = nil
@@ -60,15 +60,15 @@ func (m *model) attempt(e errand) {
 	}
 }
 
-func (m *model) whenReady(run func()) { m.attempt(errand{call: m.trace.Len(), run: run}) }
+func (m *model) whenReady(run func()) { m.whenPrepared(deferredAction{call: m.trace.Len(), run: run}) }
 
 func (m *model) goTo(to replay.Position) {
-	m.attempt(errand{call: min(to.Call, m.player.End()), run: func() { m.player.Seek(to) }, goal: true})
+	m.whenPrepared(deferredAction{call: min(to.Call, m.player.End()), run: func() { m.player.Seek(to) }, isSeek: true})
 }
 
-// call is the current call, or the one that the player is on its way to.
+// call returns the current call, or the one that the player is waiting to go to.
 func (m *model) call() int {
-	if m.pending != nil && m.pending.goal {
+	if m.pending != nil && m.pending.isSeek {
 		return m.pending.call
 	}
 	return m.player.Position().Call

@@ -17,10 +17,10 @@ import (
 // open after a statement, ready for the next.
 type prompt struct {
 	input
-	recalled    int    // how far back in the history the line is from
-	draft       string // what was being typed before that
+	recalled    int    // how many lines back in the history the current line is from
+	draft       string // what was being typed before going back in the history
 	completions []string
-	begun       []string // the lines of a loop, a struct or a comment that is still open
+	openLines   []string // the lines of a loop, a struct or a comment that is still open
 }
 
 func (m *model) openPrompt(start string) {
@@ -32,9 +32,9 @@ func (p *prompt) keys() keymap {
 	return keymap{"At the prompt", []action{
 		on("tab", "complete a name", p.complete, "tab"),
 		on("↑ ↓", "earlier lines", func(m *model) { p.recall(m, +1) }, "up"),
-		also(func(m *model) { p.recall(m, -1) }, "down"),
-		also(p.submit, "enter"),
-		also((*model).pop, "esc"),
+		unlisted(func(m *model) { p.recall(m, -1) }, "down"),
+		unlisted(p.submit, "enter"),
+		unlisted((*model).pop, "esc"),
 		on("alt+b alt+f", "a word back, on", nil),
 		on("save FILE", "write a trace", nil),
 		on("heap, vs, say", "as in a trace file", nil),
@@ -51,22 +51,22 @@ func (p *prompt) press(m *model, msg tea.KeyMsg) {
 		p.paste(m, line)
 	case line == "?" && p.Value() == "":
 		m.push(&help{})
-	case line != ":" || p.Value() != "": // the prompt is open already
+	case line != ":" || p.Value() != "": // A colon that would open the prompt is ignored.
 		p.edit(msg)
 	}
 	p.completions = p.matches(m)
 }
 
-// paste runs pasted lines together, as in a file, apart from any that is a command. It stops
-// at the first that is wrong, and leaves that one to be mended.
+// paste runs pasted lines together, as if they were in a file. A line that is a command is run by itself.
+// It stops at the first line that is wrong, and leaves that line in the prompt to be corrected.
 func (p *prompt) paste(m *model, pasted string) {
 	lines := strings.FieldsFunc(p.Value()+pasted, func(r rune) bool { return r == '\r' || r == '\n' })
 	p.set("")
 	for len(lines) > 0 && m.top() == mode(p) {
-		if m.waits(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune(strings.Join(lines, "\n") + "\n"), Paste: true}) {
+		if m.holdKey(tea.KeyMsg{Type: tea.KeyRunes, Runes: []rune(strings.Join(lines, "\n") + "\n"), Paste: true}) {
 			return
 		}
-		count := max(1, p.together(m, lines))
+		count := max(1, p.runnableLines(m, lines))
 		if !p.enter(m, strings.Join(lines[:count], "\n")) {
 			return
 		}
@@ -74,15 +74,16 @@ func (p *prompt) paste(m *model, pasted string) {
 	}
 }
 
-// together counts the first lines that can be run as one: up to a command, or to the
-// statement that is wrong. If that is the first, it goes alone, to be refused.
-func (p *prompt) together(m *model, lines []string) int {
+// runnableLines counts how many of the first lines can be run together. They end before a command, or
+// before a statement that is wrong. If the very first statement is wrong, it is counted anyway, so that
+// running it shows the error.
+func (p *prompt) runnableLines(m *model, lines []string) int {
 	end := slices.IndexFunc(lines, func(line string) bool { return command(line) != "" })
 	if end < 0 {
 		end = len(lines)
 	}
 	try := func(count int) error {
-		_, err := m.extend(strings.Join(slices.Concat(p.begun, lines[:count]), "\n"))
+		_, err := m.extend(strings.Join(slices.Concat(p.openLines, lines[:count]), "\n"))
 		return err
 	}
 	wrong := func(err error) bool { return err != nil && !errors.Is(err, formats.ErrUnfinished) }
@@ -98,14 +99,14 @@ func (p *prompt) together(m *model, lines []string) int {
 	return firstWrong + 1
 }
 
-func (p *prompt) dress(m *model, s *view.State) {
+func (p *prompt) addToState(m *model, s *view.State) {
 	example := "a = malloc(100)"
 	if m.trace.Len() > 0 {
 		example = "a call, such as free(…), or save FILE"
 	}
 	line := p.prompt(":", example)
-	if len(p.begun) > 0 {
-		line = p.prompt("…", "the rest of "+text.Quote(strings.TrimSpace(p.begun[0]))+", or esc")
+	if len(p.openLines) > 0 {
+		line = p.prompt("…", "the rest of "+text.Quote(strings.TrimSpace(p.openLines[0]))+", or esc")
 	}
 	line.Completions = p.completions
 	s.Prompt = &line
@@ -128,21 +129,22 @@ func (p *prompt) submit(m *model) {
 	if line := strings.TrimSpace(strings.TrimPrefix(p.Value(), ":")); line != "" {
 		p.enter(m, line)
 	} else {
-		m.jump(max(m.call(), m.through)) // skip the rest of the animation
+		m.jump(max(m.call(), m.stopAfter)) // An empty line skips the rest of the animation.
 	}
 }
 
-// enter takes one or more lines, and reports whether all is well. Those that leave a loop
-// or a comment open wait for the rest. If one is wrong, it is the last, and stays to be mended.
+// enter runs one or more lines, and reports whether that went well. Lines that leave a loop or a comment
+// open are kept until the rest is typed. If a line is wrong it will be the last, and it stays in the
+// prompt to be corrected.
 func (p *prompt) enter(m *model, entered string) bool {
 	lines := strings.Split(entered, "\n")
-	err := p.obey(m, strings.TrimSpace(entered))
+	err := p.execute(m, strings.TrimSpace(entered))
 	switch last := len(lines) - 1; {
 	case errors.Is(err, formats.ErrOpenBlock):
-		p.begun = append(p.begun, lines...)
+		p.openLines = append(p.openLines, lines...)
 	case err != nil:
 		m.warn(err.Error())
-		p.begun = append(p.begun, lines[:last]...)
+		p.openLines = append(p.openLines, lines[:last]...)
 		p.set(strings.TrimSpace(lines[last]))
 		return false
 	}

@@ -13,9 +13,9 @@ import (
 // A quiz stops before each malloc and asks where the block will go.
 type quiz struct {
 	right, asked int
-	answered     int // the latest call asked about; none before it is asked again
+	answered     int // the latest call that was asked about; earlier ones are not asked again
 	choice       int
-	verdict      view.Notice // on that call
+	verdict      view.Notice // whether the answer about that call was right
 }
 
 const (
@@ -25,7 +25,7 @@ const (
 
 func (m *model) toggleQuiz() {
 	if q := m.quiz(); q != nil {
-		m.tell(fmt.Sprintf("Quiz over: %d of %d right.", q.right, q.asked))
+		m.notify(fmt.Sprintf("Quiz over: %d of %d right.", q.right, q.asked))
 		m.switchTo(watch{})
 		return
 	}
@@ -36,8 +36,8 @@ func (m *model) toggleQuiz() {
 	}
 }
 
-// forget drops what applied to another heap, and keeps the score.
-func (q *quiz) forget() { q.choice, q.verdict = 0, view.Notice{} }
+// clearAnswer forgets the selection and the verdict, which were about another heap. It keeps the score.
+func (q *quiz) clearAnswer() { q.choice, q.verdict = 0, view.Notice{} }
 
 func (m *model) questionDue() bool {
 	q, next := m.quiz(), m.call()+1
@@ -66,7 +66,7 @@ func (q *quiz) keys() keymap {
 	}
 	return keymap{"In the quiz", []action{
 		on("← →", "pick a hole", move(-1), "left", "h", "up", "k"),
-		also(move(+1), "right", "l", "down", "j", "tab"),
+		unlisted(move(+1), "right", "l", "down", "j", "tab"),
 		on("enter", "answer", func(m *model) { q.choose(m, q.choice%q.choices(m)) }, "enter", " "),
 		on("x", `answer "it fails"`, func(m *model) { q.choose(m, q.choices(m)-1) }, "x"),
 	}}
@@ -112,8 +112,8 @@ func (q *quiz) solve(m *model) (choice int, truth string) {
 	}
 }
 
-// verdict is the mark for an answer. It is shown at the end of the call that it is
-// about, and at no other.
+// verdict says whether the last answer was right. It is shown only in the last frame of the call that was
+// asked about.
 func (m *model) verdict() view.Notice {
 	if q := m.quiz(); q != nil && m.call() == q.answered && m.player.Settled() {
 		return q.verdict
@@ -121,8 +121,8 @@ func (m *model) verdict() view.Notice {
 	return view.Notice{}
 }
 
-func (q *quiz) dress(m *model, s *view.State) {
-	watch{}.dress(m, s)
+func (q *quiz) addToState(m *model, s *view.State) {
+	watch{}.addToState(m, s)
 	s.Quiz = &view.Quiz{Right: q.right, Asked: q.asked, Verdict: m.verdict()}
 	if unplayed := m.call() == q.answered && !m.player.Settled(); unplayed && q.asked > 0 {
 		s.Quiz.Asked--

@@ -19,8 +19,8 @@ import (
 // Run takes over the terminal until the user quits. If standard input is a pipe,
 // the keyboard is read from the terminal itself.
 func Run(o Options) error {
-	// Most of the memory is snapshots and calls, which hold no pointers and are
-	// cheap to scan. So collecting early costs little, and keeps the peak low.
+	// Most of the memory is snapshots and calls. They hold no pointers, so the garbage collector gets
+	// through them quickly. Collecting more often therefore costs little, and keeps the peak low.
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(40)
 	}
@@ -28,8 +28,8 @@ func Run(o Options) error {
 	if err != nil {
 		return err
 	}
-	// Nothing is painted before the renderer's next beat, the first frame included.
-	// But it beats while paused too, so a faster one would cost idle time.
+	// The renderer paints only on its own timer, so a faster timer shows the first frame sooner. But the
+	// timer also runs while paused, so a very fast one would waste processor time.
 	program := tea.NewProgram(m, tea.WithAltScreen(), tea.WithMouseCellMotion(), tea.WithFPS(90))
 	defer quitOnHangUp(program)()
 	_, err = program.Run()
@@ -39,15 +39,15 @@ func Run(o Options) error {
 	return err
 }
 
-// quitOnHangUp does for SIGHUP what Bubble Tea does for SIGTERM, so that the terminal
-// is restored if it is still there.
+// quitOnHangUp makes SIGHUP end the program cleanly, as Bubble Tea does for SIGTERM. That restores the
+// terminal, if it is still there.
 func quitOnHangUp(program *tea.Program) (stop func()) {
 	hangUp, stop := signal.NotifyContext(context.Background(), syscall.SIGHUP)
 	context.AfterFunc(hangUp, program.Quit)
 	return stop
 }
 
-// AtPeak, as the At of a [Studio]'s options, is the call with the most live bytes.
+// AtPeak can be the At of a [Studio]'s options. It means the call at which the most bytes are in use.
 const AtPeak = -1
 
 // A Studio draws the player's screens without a terminal.
@@ -104,7 +104,7 @@ func (s *Studio) Film() iter.Seq2[*view.Screen, time.Duration] {
 					return
 				}
 			}
-			m.commands = nil // there is no program to run them
+			m.commands = nil // There is no Bubble Tea program to run them.
 			if !yield(m.draw(), max(hold, time.Millisecond)) || !m.playing {
 				return
 			}

@@ -32,15 +32,15 @@ func (m *model) save(path string) error {
 func (m *model) writeTrace(path string) error {
 	m.player.Prepare(m.trace.Len())
 	err := atomicfile.Write(path, func(w io.Writer) error {
-		return formats.Write(w, m.whole, m.player.Heaps(), func(call int) bool {
-			return call > m.trace.Len() || m.player.Faulted(call) // past a bug, any might fail
+		return formats.Write(w, m.edited, m.player.Heaps(), func(call int) bool {
+			return call > m.trace.Len() || m.player.Faulted(call) // After a bug nothing is known, so any call might fail.
 		})
 	})
 	if err != nil {
 		return fmt.Errorf("%w. Nothing is lost: try another name", err)
 	}
 	m.saved = len(m.edits)
-	m.tell(fmt.Sprintf("Saved %s to %s.", text.Count(m.whole.Len(), "call"), path))
+	m.notify(fmt.Sprintf("Saved %s to %s.", text.Count(m.edited.Len(), "call"), path))
 	return nil
 }
 
@@ -58,7 +58,7 @@ func (m *model) saveScreen() {
 		m.warn(err.Error())
 		return
 	}
-	m.tell("Saved the screen to " + path + ".")
+	m.notify("Saved the screen to " + path + ".")
 }
 
 func exists(path string) bool {

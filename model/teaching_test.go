@@ -18,15 +18,15 @@ func TestTheDemonstrationInTheManual(t *testing.T) {
 	arrows := map[string]string{"→": "right", "←": "left", "↓": "down"}
 	for _, step := range steps {
 		for _, quoted := range regexp.MustCompile("`(.*?)`").FindAllStringSubmatch(step[1], -1) {
-			key, loading := quoted[1], u.loading
+			key, loading := quoted[1], u.latestOpen
 			if arrow, ok := arrows[key]; ok {
 				key = arrow
 			}
-			if cmd := u.hit(key); key == "enter" && u.loading > loading {
+			if cmd := u.hit(key); key == "enter" && u.latestOpen > loading {
 				u.Update(cmd())
 			} else if q := u.quiz(); q != nil {
 				u.playThroughCall(q.answered)
-			} else if u.through > 0 {
+			} else if u.stopAfter > 0 {
 				u.playOut()
 			}
 		}

@@ -10,7 +10,7 @@ import (
 	"heapscope/workloads/replay"
 )
 
-// watch is the mode when no other is on. Most modes pass it the keys they don't use.
+// watch is the mode when no other is on. Most other modes pass it the keys that they don't use.
 type watch struct{}
 
 func watchKeys() []keymap {
@@ -18,18 +18,18 @@ func watchKeys() []keymap {
 		{"Play", []action{
 			on("space", "play or pause", (*model).togglePlay, " "),
 			on("← → h l", "a frame", func(m *model) { m.stepFrame(-1) }, "left", "h"),
-			also(func(m *model) { m.stepFrame(+1) }, "right", "l"),
+			unlisted(func(m *model) { m.stepFrame(+1) }, "right", "l"),
 			on("↑ ↓ k j", "a call", func(m *model) { m.stepCall(-1) }, "up", "k"),
-			also(func(m *model) { m.stepCall(+1) }, "down", "j"),
+			unlisted(func(m *model) { m.stepCall(+1) }, "down", "j"),
 			on("g G", "start, end", func(m *model) { m.jump(0) }, "g", "home"),
-			also(func(m *model) { m.jump(m.player.End()) }, "G", "end"),
+			unlisted(func(m *model) { m.jump(m.player.End()) }, "G", "end"),
 			on("+ -", "faster, slower", func(m *model) { m.changeSpeed(+1) }, "+", "="),
-			also(func(m *model) { m.changeSpeed(-1) }, "-", "_"),
+			unlisted(func(m *model) { m.changeSpeed(-1) }, "-", "_"),
 			on("r", "reset", (*model).reset, "r"),
 			on("#", "go to call N", func(m *model) { m.openPrompt("goto ") }, "#"),
 			on("P", "go to the peak", (*model).goToPeak, "P"),
 			on("n N", "next, previous fault", (*model).nextFault, "n"),
-			also((*model).previousFault, "N"),
+			unlisted((*model).previousFault, "N"),
 		}},
 		{"Choose and look", []action{
 			on("w", "workloads, lessons, open a file", (*model).pickWorkload, "w"),
@@ -65,7 +65,7 @@ func (watch) press(m *model, msg tea.KeyMsg) {
 	}
 }
 
-func (watch) dress(m *model, s *view.State) {
+func (watch) addToState(m *model, s *view.State) {
 	first := hints("←→", "step", "w", "workloads", "d", "design", "i", "inspect", ":", "type", "↑↓", "call",
 		"c", "compare", "t", "history", "zZ", "zoom")
 	switch {
@@ -90,12 +90,12 @@ func lastHints() []view.Key {
 	return hints("+-", "speed", "p", "policy", "n", "next fault", "a", "quiz", "?", "help", "q", "quit")
 }
 
-// back leaves one thing at a time.
+// back is what esc does. Each press closes one thing.
 func (m *model) back() {
 	switch {
-	case m.buildError() != "" && !m.brokenSeen:
-		m.brokenSeen = true
-	case m.covered():
+	case m.buildError() != "" && !m.errorDismissed:
+		m.errorDismissed = true
+	case m.hasOverlay():
 		m.pop()
 	case m.quiz() != nil:
 		m.toggleQuiz()
@@ -112,14 +112,14 @@ func (m *model) turnPane() {
 	if next := m.measure().NextPane; next != "" {
 		m.pane = next
 	} else {
-		m.tell("There is no other pane to turn to here.")
+		m.notify("There is no other pane to turn to here.")
 	}
 }
 
 func (m *model) toggleHex() {
 	m.hex = !m.hex
 	m.player.SetHex(m.hex)
-	m.cache = new(view.Cache) // it has sentences too
+	m.cache = new(view.Cache) // The cache has sentences with addresses in them.
 	if q := m.quiz(); q != nil {
 		q.verdict = view.Notice{}
 	}
@@ -148,7 +148,7 @@ func (m *model) stepFrame(direction int) {
 	m.animate(motionTime)
 }
 
-// stepCall first finishes a call that is under way.
+// stepCall moves by one call. If a call is under way, a step forward only finishes it.
 func (m *model) stepCall(direction int) {
 	if direction > 0 && !m.player.Settled() {
 		direction = 0
@@ -161,7 +161,7 @@ func (m *model) reset() {
 	m.goTo(replay.Position{})
 	m.zoom = view.Zoom{}
 	m.restart()
-	clear(m.told)
+	clear(m.explained)
 	if m.playing {
 		m.play()
 	}
@@ -174,7 +174,7 @@ func (m *model) goToPeak() {
 
 func (m *model) goToDifference() {
 	if !m.comparing {
-		m.tell("Press c to compare heaps first.")
+		m.notify("Press c to compare heaps first.")
 		return
 	}
 	m.pause()
@@ -182,7 +182,7 @@ func (m *model) goToDifference() {
 		if call := m.player.FirstDifference(); call > 0 {
 			m.jump(call)
 		} else {
-			m.tell("The heaps place every block alike, in all " + text.Count(m.trace.Len(), "call") + ".")
+			m.notify("The heaps place every block alike, in all " + text.Count(m.trace.Len(), "call") + ".")
 		}
 	})
 }
@@ -191,7 +191,7 @@ func (m *model) nextFault() {
 	m.pause()
 	after := m.call()
 	if !m.player.Settled() {
-		after-- // this call's own fault is still to come
+		after-- // This call's own fault is still to come.
 	}
 	m.whenReady(func() {
 		fault, ok := m.player.NextFault(after)
@@ -201,7 +201,7 @@ func (m *model) nextFault() {
 		} else if ok {
 			m.jump(fault.Call)
 		} else {
-			m.tell("There is no fault after this call.")
+			m.notify("There is no fault after this call.")
 		}
 	})
 }
@@ -218,6 +218,6 @@ func (m *model) previousFault() {
 	} else if ok {
 		m.jump(fault.Call)
 	} else {
-		m.tell("There is no fault before this call.")
+		m.notify("There is no fault before this call.")
 	}
 }
