@@ -9,7 +9,7 @@ package alloc
 // The headers make one doubly linked list of all the blocks, across the arenas. So
 // free finds both neighbours at once. But neighbours in the list merge only if
 // they touch in memory, and so no request can ever be larger than one arena.
-type arena struct{ usual }
+type arena struct{ defaultRules }
 
 const (
 	arenaSize   = 5000
@@ -19,7 +19,7 @@ const (
 var sbrkDesign = design{
 	summary: "grows by separate 5,000 B arenas; 40 B linked headers",
 	family:  ArenaFamily,
-	rules:   func(u usual) rules { return arena{u} },
+	rules:   func(d defaultRules) rules { return arena{d} },
 	grows:   true,
 	size:    gibibyte,
 	layout: layout{header: 40, magic: 0x50414548 /* "HEAP" */, slots: []slot{
@@ -33,7 +33,7 @@ var sbrkDesign = design{
 }
 
 func (h arena) measure() {
-	h.usual.measure()
+	h.defaultRules.measure()
 	h.largestBlock = roundDown(arenaSize-h.lead, h.config.Align)
 	h.smallestHeap = arenaSize
 }
@@ -52,11 +52,11 @@ func (h arena) grow(need int) (Block, *Fault) {
 
 func (h arena) addArena() Block {
 	addr := len(h.spans) * arenaStride
-	h.obtain(addr, arenaSize)
+	h.takeMemory(addr, arenaSize)
 	if h.largestBlock == 0 {
-		return Block{} // the alignment is so large that it leaves room for no block
+		return Block{} // The alignment is so large that no block fits.
 	}
-	return h.annex(addr+h.lead, h.largestBlock)
+	return h.addHoleAtEnd(addr+h.lead, h.largestBlock)
 }
 
 func (h arena) divide(span Region, addr int) Region {

@@ -17,12 +17,12 @@ import (
 //
 // Nothing leads backwards. To find the block before the one freed, free has to
 // sweep the array from its start.
-type array struct{ usual }
+type array struct{ defaultRules }
 
 var magicDesign = design{
 	summary: "a 4 KiB array; 4 B headers with a flag and a magic byte",
 	family:  ArrayFamily,
-	rules:   func(u usual) rules { return array{u} },
+	rules:   func(d defaultRules) rules { return array{d} },
 	size:    4096,
 	// The magic byte lets free tell a header from data, most of the time.
 	layout: layout{header: 4, magic: '@', slots: []slot{
@@ -35,9 +35,9 @@ var magicDesign = design{
 var chainDesign = design{
 	summary: "a 5 KB array; 12 B headers, each pointing to the next",
 	family:  ArrayFamily,
-	rules:   func(u usual) rules { return array{u} },
+	rules:   func(d defaultRules) rules { return array{d} },
 	size:    5012,
-	// The link says what the size already does, for four more bytes a block.
+	// The link tells nothing that the size doesn't, and it costs four more bytes in each block.
 	layout: layout{header: 12, slots: []slot{
 		{Header, PayloadSize, 0, 4},
 		{Header, FreeFlag, 4, 4},
@@ -45,7 +45,7 @@ var chainDesign = design{
 	}},
 }
 
-// checkSettings: the first hole's size has to fit in its header.
+// checkSettings refuses a heap so large that its first hole's size would not fit in a header.
 func (h array) checkSettings() error {
 	if most := math.MaxInt16 + h.header; h.slots[0].size == 2 && h.config.Size > most {
 		return fmt.Errorf("size %d is too large: %s keeps sizes in an int16, so its heap is at most %d B",
@@ -54,5 +54,6 @@ func (h array) checkSettings() error {
 	return nil
 }
 
-// damageToMerge: the sweep reads every header, so one damaged header stops every free.
+// damageToMerge looks at every header, because the sweep to the block before reads them all. So one
+// damaged header stops every free.
 func (h array) damageToMerge(Block) *Fault { return h.damageToSweep() }

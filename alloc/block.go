@@ -9,9 +9,9 @@ type Block struct {
 	Size int
 	Call int // the call that allocated it, counted from 1; 0 in a hole
 
-	// A used block's requested size, or a hole's place in the free list. They
-	// share a field because a struct of four stays in registers. Only this file
-	// and the ledger know that.
+	// note is a used block's requested size, or a hole's place in the free list. They share a field so
+	// that a Block has only four, which lets the compiler keep it in registers. Only this file and the
+	// ledger know about that.
 	note uint64
 }
 
@@ -51,9 +51,8 @@ func (b Block) Class() int { return sizeClass(b.Size) }
 
 func sizeClass(size int) int { return bits.Len(uint(size)) - 1 }
 
-// A Pointer is an address with a memory of where it came from. That is how a
-// double free is caught even when the address has been handed out again.
-// The zero Pointer is NULL.
+// A Pointer is an address that remembers which call it came from. That is how a double free is caught even
+// when the address has been handed out again. The zero Pointer is NULL.
 type Pointer struct {
 	Base   int // the address that the call returned
 	Offset int // what the program has added since

@@ -24,12 +24,12 @@ import (
 // rounding 129 bytes up to 256, are the price of the speed.
 //
 // Each order k has a list of its holes.
-type buddy struct{ usual }
+type buddy struct{ defaultRules }
 
 var buddyDesign = design{
 	summary:  "power-of-two blocks that halve, and merge with their buddy",
 	family:   BuddyFamily,
-	rules:    func(u usual) rules { return buddy{u} },
+	rules:    func(d defaultRules) rules { return buddy{d} },
 	search:   sizeClasses,
 	size:     4096,
 	align:    8,
@@ -103,7 +103,8 @@ func (buddy) mergeable(left, right Block) bool {
 	return left.Size == right.Size && buddyAddr(left) == right.Addr
 }
 
-// mergesAcross: a block of need bytes lies between two multiples of need.
+// mergesAcross is false at every multiple of need, because a block of that size lies between two such
+// multiples.
 func (buddy) mergesAcross(addr, need int) bool { return addr%need != 0 }
 
 // reach doubles b for as long as it is a lower half whose buddy is free.
@@ -118,7 +119,8 @@ func (h buddy) reach(b Block, need int) int {
 	return b.Size
 }
 
-// damageToMerge: each buddy's header is read on the way up, until one can't be merged.
+// damageToMerge looks at each buddy's header on the way up the tree, until it reaches a buddy that can't
+// be merged.
 func (h buddy) damageToMerge(b Block) *Fault {
 	for ; b.Size < h.config.Size; b = parent(b) {
 		other := h.ledger.at(buddyAddr(b))

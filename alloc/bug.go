@@ -17,12 +17,12 @@ type Bug struct {
 	Kind    FaultKind
 	Call    int
 	Site    Site   // the line to blame, if there is one
-	Callers []Site // that led there, innermost first
+	Callers []Site // the calls that led to that line, innermost first
 	Message string
 
 	Addr, Size int       // the bytes of the heap that it is about, if any
 	Victim     int       // the call whose block was harmed, if any
-	Readings   []Reading // the last few, oldest first
+	Readings   []Reading // the last few words that it read, oldest first
 }
 
 // A Reading is a word as the allocator read it, and who had put it there.
@@ -44,6 +44,6 @@ func (r *Record) Bug() *Bug {
 	return r.bug
 }
 
-// Calls is how many calls of a trace can be played on the record: the last is the one
-// with the bug. The start-up plays as part of the first.
+// Calls returns how many calls of a trace can be played on the record. The last of them is the one with
+// the bug. The start-up is played as part of the first call.
 func (b *Bug) Calls() int { return max(b.Call, 1) }

@@ -26,7 +26,7 @@ func (h *Heap) Check() error {
 	return checkFields(h.Sentinels())
 }
 
-// nextBlockAddr skips the bytes that no block covers, to MaxInt if that is all of them.
+// nextBlockAddr skips the bytes that no block covers. It returns MaxInt if no block is left.
 func (h *Heap) nextBlockAddr(addr int) int {
 	for addr < math.MaxInt && h.RegionAt(addr).Kind != Blocks {
 		addr = h.RegionAt(addr).End()

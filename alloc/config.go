@@ -125,14 +125,14 @@ func (c Config) layout() layout {
 
 // LargestRequest is the most that an empty heap with these settings can serve.
 // The settings must be valid.
-func (c Config) LargestRequest() int { return unbuilt(c).largestRequest }
+func (c Config) LargestRequest() int { return newWithoutMemory(c).largestRequest }
 
 // HeaderSize is the bytes between a block's address and its payload's.
-func (c Config) HeaderSize() int { return unbuilt(c).header }
+func (c Config) HeaderSize() int { return newWithoutMemory(c).header }
 
 // Overhead is the bytes of header and footer in a used block.
 func (c Config) Overhead() int {
-	h := unbuilt(c)
+	h := newWithoutMemory(c)
 	return h.header + h.footer
 }
 
@@ -163,7 +163,7 @@ func (c Config) Validate() error {
 	if err != nil {
 		return err
 	}
-	h := unbuilt(c)
+	h := newWithoutMemory(c)
 	return cmp.Or(h.rules.checkSettings(), c.checkSize(h.smallestHeap))
 }
 

@@ -43,15 +43,15 @@ func (d *damageLog) replace(from, to int, found ...Damage) {
 	d.candidates = nil
 }
 
-// mend forgets a field that the allocator has written afresh.
-func (d *damageLog) mend(addr int) {
+// clear forgets the damage to a field, because the allocator has written that field again.
+func (d *damageLog) clear(addr int) {
 	if _, damaged := d.at(addr); damaged {
 		d.replace(addr, addr+1)
 	}
 }
 
-// mendBits is mend for only some bits of a field's first byte.
-func (d *damageLog) mendBits(addr int, mask, bits uint64) {
+// clearBits is like clear, for only some bits of a field's first byte.
+func (d *damageLog) clearBits(addr int, mask, bits uint64) {
 	old, damaged := d.at(addr)
 	if !damaged {
 		return
@@ -61,12 +61,12 @@ func (d *damageLog) mendBits(addr int, mask, bits uint64) {
 	if f.Damaged() {
 		d.replace(addr, addr+1, d.blame(f, old.Block, int(old.writers[0])))
 	} else {
-		d.mend(addr)
+		d.clear(addr)
 	}
 }
 
-// blame goes byte by byte. A write that leaves a byte as it found it, or that puts
-// it right, is not to blame for the field.
+// blame notes, for each wrong byte of a field, which write made it wrong. A write is not to blame if it
+// leaves a byte as it was, or puts it right.
 func (d *damageLog) blame(f Field, block, call int) Damage {
 	old, wasDamaged := d.at(f.Addr)
 	damage := Damage{Field: f, Block: block}
@@ -83,8 +83,8 @@ func (d *damageLog) blame(f Field, block, call int) Damage {
 	return damage
 }
 
-// assess compares the metadata that a write has reached with the ledger.
-func (h *Heap) assess(from, to int) {
+// findDamage compares the metadata that a write has reached with the ledger.
+func (h *Heap) findDamage(from, to int) {
 	var found []Damage
 	first := from
 	examine := func(fields []Field, block int) {

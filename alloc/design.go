@@ -67,12 +67,12 @@ func (d Design) Grows() bool { return designs[d].grows }
 type design struct {
 	summary    string
 	family     Family
-	rules      func(usual) rules
+	rules      func(defaultRules) rules
 	layout     layout
-	relayout   func(Config, design) layout // in its place, if settings can change it
-	search     discipline
+	relayout   func(Config, design) layout // This replaces layout, if the settings can change it.
+	search     searchKind
 	grows      bool
-	freeForm   bool // it takes any header, base and alignment
+	freeForm   bool // It accepts any header, base and alignment.
 	partitions bool // it can start with several holes
 
 	// The defaults. Those left out are first fit, immediate merging, address
@@ -83,11 +83,11 @@ type design struct {
 	order             Order
 }
 
-// A discipline says which blocks a search looks at.
-type discipline uint8
+// A searchKind says which blocks a search looks at.
+type searchKind uint8
 
 const (
-	everyBlock  discipline = iota // used ones too, in address order
+	everyBlock  searchKind = iota // used ones too, in address order
 	oneList                       // the free list
 	sizeClasses                   // the request's class, then larger ones until one has a fit
 )

@@ -28,9 +28,9 @@
 //	list    the holes in list order, if the design has a list (freelist.go)
 //	damage  the metadata that the program has written over (damage.go)
 //
-// A real allocator has only the bytes. The ledger is what lets this one stay
-// right after a header is trampled, and name a mistake instead of crashing on
-// it. [Heap.Check] walks the bytes and holds them to the ledger.
+// A real allocator has only the bytes. The ledger lets this one keep working after a header has been
+// overwritten, and name a mistake instead of crashing on it. [Heap.Check] walks the bytes and compares
+// them with the ledger.
 //
 // # A worked example
 //

@@ -19,11 +19,11 @@ const (
 	ForgedHeader  FaultKind = "forged-header"  // data was mistaken for a header
 	Overflow      FaultKind = "overflow"       // a write or a read outside its block's request
 	UseAfterFree  FaultKind = "use-after-free" // a write or a read of a block that is gone
-	CorruptHeader FaultKind = "corrupt-header" // the call depends on trampled metadata
+	CorruptHeader FaultKind = "corrupt-header" // the call depends on metadata that has been overwritten
 )
 
-// A Fault is the error that a heap's calls return. It holds the facts that apply
-// to its kind, and leaves the telling to the caller.
+// A Fault is the error that a heap's calls return. It holds the facts that apply to its kind, and the
+// caller puts them into words.
 //
 // After a fault the heap is unchanged, apart from the bytes of a stray write, the
 // merges of a deferred sweep, and whatever else a [Record] says was done.

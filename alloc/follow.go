@@ -1,6 +1,6 @@
 package alloc
 
-// A follower decides nothing. It places blocks where a [Record] says.
+// A recordPlacer decides nothing. It puts each block where a [Record] says that it went.
 //
 // It can't know the shape of the allocator's metadata, so to the ledger a block is
 // just the bytes requested. Everything between two payloads is one hole, or rather
@@ -10,19 +10,19 @@ package alloc
 //	the ledger's           │ gap    │ a │ gap                              │ b │
 //
 // With that, every query of a heap works as it does for a built-in design.
-type follower struct{ usual }
+type recordPlacer struct{ defaultRules }
 
 var recordedDesign = design{
 	summary: "the blocks are where another allocator put them",
 	family:  RecordedFamily,
-	rules:   func(u usual) rules { return follower{u} },
+	rules:   func(d defaultRules) rules { return recordPlacer{d} },
 	grows:   true,
 	size:    maxHeap,
 }
 
-// start does what came before the allocator's first line of source. The rest of its
-// start-up waits for the first call, where it can be seen.
-func (h follower) start() {
+// start does the acts that came before the allocator's first line of source. The rest of its start-up is
+// done in the first call, so that the user can watch it.
+func (h recordPlacer) start() {
 	r := h.config.Record
 	unseen := 0
 	for unseen < r.actsThrough(0) && r.acts[unseen].site == 0 {
@@ -31,18 +31,18 @@ func (h follower) start() {
 	h.followTo(unseen, Block{})
 }
 
-func (follower) divide(span Region, _ int) Region { return Region{Blocks, span.Addr, span.Size} }
+func (recordPlacer) divide(span Region, _ int) Region { return Region{Blocks, span.Addr, span.Size} }
 
-func (h follower) allocate(request uint64) (Block, *Fault) { return h.resize(Block{}, request) }
+func (h recordPlacer) allocate(request uint64) (Block, *Fault) { return h.resize(Block{}, request) }
 
-func (h follower) free(b Block) *Fault {
-	h.vacate(b)
+func (h recordPlacer) free(b Block) *Fault {
+	h.turnIntoGap(b)
 	return h.follow(Block{})
 }
 
-// resize is malloc too, with no old block. The allocator may have moved the old
-// bytes onto themselves, or unmapped them, so they wait out of its way meanwhile.
-func (h follower) resize(old Block, request uint64) (Block, *Fault) {
+// resize also serves as malloc, when there is no old block. The allocator may move the old bytes onto
+// themselves, or unmap them. So they are copied aside while its acts are done.
+func (h recordPlacer) resize(old Block, request uint64) (Block, *Fault) {
 	const aside = 2 * maxAddr
 	if request == 0 {
 		return Block{}, &Fault{Kind: ZeroSize}
@@ -68,25 +68,25 @@ func (h follower) resize(old Block, request uint64) (Block, *Fault) {
 	return b, nil
 }
 
-func (h follower) copyBytes(to, from, size int) {
+func (h recordPlacer) copyBytes(to, from, size int) {
 	if h.written && !h.config.Record.Watched() { // a watched allocator is seen to copy
 		h.memory.Move(to, from, size)
 	}
 }
 
-func (h follower) fail(need int, request uint64) *Fault {
+func (h recordPlacer) fail(need int, request uint64) *Fault {
 	fault := h.follow(Block{})
 	if fault == nil {
 		fault = h.noFit(need)
-		fault.Kind = OutOfMemory // the gaps hold metadata too, so whether it is fragmented is not known
+		fault.Kind = OutOfMemory // The gaps hold metadata too, so we can't tell whether the heap is fragmented.
 	}
 	fault.Request = request
 	return fault
 }
 
-// follow does the acts that are due, up to the end of this call, and then meets the
-// record's bug if this is its call.
-func (h follower) follow(leaving Block) *Fault {
+// follow does the record's acts up to the end of this call. If the record's bug is in this call, it
+// returns that.
+func (h recordPlacer) follow(leaving Block) *Fault {
 	r := h.config.Record
 	fault := h.followTo(r.actsThrough(h.counts.Calls), leaving)
 	if bug := r.bug; bug != nil && h.counts.Calls >= bug.Call {
@@ -95,9 +95,9 @@ func (h follower) follow(leaving Block) *Fault {
 	return fault
 }
 
-// followTo does acts up to a count. The allocator may give back the memory of a block
-// that is leaving, but of no other.
-func (h follower) followTo(end int, leaving Block) (fault *Fault) {
+// followTo does the record's acts until a number of them are done. The allocator may give back the memory
+// of a block that is being freed, but not that of any other live block.
+func (h recordPlacer) followTo(end int, leaving Block) (fault *Fault) {
 	acts := h.config.Record.acts
 	for h.followed < end {
 		a := acts[h.followed]
@@ -109,7 +109,7 @@ func (h follower) followTo(end int, leaving Block) (fault *Fault) {
 			if stranded := h.liveIn(b.Addr, b.Size, leaving); stranded.Exists() {
 				fault = &Fault{Kind: OutOfBounds, Addr: stranded.Addr, Block: stranded}
 			} else {
-				h.retreat(b.Addr, b.Size, leaving)
+				h.shrink(b.Addr, b.Size, leaving)
 			}
 		case ReadAct:
 			if h.listener != nil && h.endsRun(end) {
@@ -126,13 +126,13 @@ func (h follower) followTo(end int, leaving Block) (fault *Fault) {
 }
 
 // endsRun reports whether the read just followed is the last of a run.
-func (h follower) endsRun(end int) bool {
+func (h recordPlacer) endsRun(end int) bool {
 	r := h.config.Record
 	return h.followed == end || r.acts[h.followed].kind != ReadAct || h.followed == r.actsThrough(0)
 }
 
 // reportAct tells of the act just followed.
-func (h follower) reportAct(kind EventKind, stage Stage) {
+func (h recordPlacer) reportAct(kind EventKind, stage Stage) {
 	if h.listener != nil {
 		a := h.config.Record.unpack(h.followed - 1)
 		bytes := Block{Addr: a.Addr, Size: a.Size}
@@ -140,13 +140,14 @@ func (h follower) reportAct(kind EventKind, stage Stage) {
 	}
 }
 
-// extend adds memory as a gap. Some may be held still, if giving it back was refused.
-func (h follower) extend(addr, size int) {
+// extend adds new memory to the heap, as a gap. The heap may hold some of it already, if it refused to
+// give that part back earlier.
+func (h recordPlacer) extend(addr, size int) {
 	for at, end := addr, addr+size; at < end; {
 		r := h.RegionAt(at)
 		next := min(end, r.End())
 		if r.Kind == Unmapped && h.held+next-at <= maxHeap {
-			h.obtain(at, next-at)
+			h.takeMemory(at, next-at)
 			h.openGap(Block{Addr: at, Size: next - at})
 		}
 		at = next
@@ -154,16 +155,16 @@ func (h follower) extend(addr, size int) {
 	h.reportAct(Grew, StageGrow)
 }
 
-// retreat gives memory back. What is mapped there later starts as zeros.
-func (h follower) retreat(addr, size int, leaving Block) {
+// shrink gives memory back. What is mapped there later starts as zeros.
+func (h recordPlacer) shrink(addr, size int, leaving Block) {
 	if !h.spans.cover(addr, size) {
-		return // it was never taken: extend keeps to the limit
+		return // The heap never took this memory, because extend keeps to the limit.
 	}
 	if leaving.overlaps(addr, size) {
-		h.vacate(leaving)
+		h.turnIntoGap(leaving)
 	}
 	h.closeGap(addr, size)
-	h.surrender(addr, size)
+	h.giveBackMemory(addr, size)
 	if h.written {
 		h.memory.Fill(addr, size, 0)
 		h.marks.Fill(addr, size, 0)
@@ -171,8 +172,9 @@ func (h follower) retreat(addr, size int, leaving Block) {
 	h.reportAct(Shrank, StageShrink)
 }
 
-// checkPlace catches the two ways for an allocator to return a wrong address.
-func (h follower) checkPlace(addr, size int, leaving Block) *Fault {
+// checkPlace looks for the two ways in which an allocator can return a wrong address: outside its memory,
+// or over a live block.
+func (h recordPlacer) checkPlace(addr, size int, leaving Block) *Fault {
 	if !h.spans.cover(addr, size) {
 		return &Fault{Kind: OutOfBounds, Addr: addr}
 	}
@@ -183,7 +185,7 @@ func (h follower) checkPlace(addr, size int, leaving Block) *Fault {
 }
 
 // liveIn returns the first used block in a stretch, apart from one.
-func (h follower) liveIn(addr, size int, except Block) Block {
+func (h recordPlacer) liveIn(addr, size int, except Block) Block {
 	for b := range h.Blocks(addr) {
 		if !b.overlaps(addr, size) {
 			break
@@ -196,8 +198,8 @@ func (h follower) liveIn(addr, size int, except Block) Block {
 }
 
 // replace puts a new block in its gap, once any old one has left.
-func (h follower) replace(old, b Block) Block {
-	h.vacate(old)
+func (h recordPlacer) replace(old, b Block) Block {
+	h.turnIntoGap(old)
 	h.counts.Mallocs++
 	h.closeGap(b.Addr, b.Size)
 	h.ledger.put(b)
@@ -208,8 +210,8 @@ func (h follower) replace(old, b Block) Block {
 	return b
 }
 
-// vacate turns a block into gap, unless it has gone already.
-func (h follower) vacate(b Block) {
+// turnIntoGap turns a block into gap, unless it has gone already.
+func (h recordPlacer) turnIntoGap(b Block) {
 	if b.Used() && h.ledger.at(b.Addr) == b {
 		h.counts.Frees++
 		gap := h.openGap(b)
@@ -218,7 +220,7 @@ func (h follower) vacate(b Block) {
 }
 
 // openGap makes some bytes one gap with any that they touch.
-func (h follower) openGap(b Block) Block {
+func (h recordPlacer) openGap(b Block) Block {
 	gap := Block{Addr: b.Addr, Size: b.Size}
 	h.ledger.put(gap)
 	before, after := h.touching(gap)
@@ -232,7 +234,7 @@ func (h follower) openGap(b Block) Block {
 }
 
 // closeGap takes some bytes out of the gap that they are in.
-func (h follower) closeGap(addr, size int) {
+func (h recordPlacer) closeGap(addr, size int) {
 	gap := h.ledger.at(addr)
 	h.ledger.remove(gap)
 	if gap.Addr < addr {

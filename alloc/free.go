@@ -18,7 +18,7 @@ func (h *Heap) Free(p Pointer) error {
 	return nil
 }
 
-func (h designer) free(b Block) *Fault {
+func (h designPlacer) free(b Block) *Fault {
 	if fault := h.damageToFree(b); fault != nil {
 		return fault
 	}

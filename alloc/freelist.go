@@ -7,8 +7,8 @@ package alloc
 // To unlink 76, point 204's next at 316 and 316's prev at 204. To push a hole, do
 // the reverse at the place that the list's order gives it. Neither needs a search.
 //
-// Beside the bytes, the holes are shelved in the same order (keys.go). That is how
-// a hole's neighbours in the list are known even when a write has damaged its links.
+// Besides the bytes, the heap keeps the holes in an index, in the same order (keys.go). That is how it
+// knows a hole's neighbours in the list even when a write has damaged the hole's links.
 
 // push puts a freed hole on the list.
 func (h *Heap) push(hole Block) {
@@ -82,7 +82,7 @@ func (h *Heap) newPlace(hole Block) key {
 	case h.config.Order == LIFO:
 		return h.placeAtFront(hole)
 	}
-	return h.placeAtBack(hole) // of the list, or in a sorted list of its equals
+	return h.placeAtBack(hole) // In a sorted list, this puts it behind the holes of equal size.
 }
 
 // ListNeighbours returns the holes before and after one in its free list or, if it

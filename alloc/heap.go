@@ -4,42 +4,41 @@ import "heapscope/alloc/internal/memory"
 
 // A Heap is a simulated heap with its allocator.
 type Heap struct {
-	shape
-	registers
-	author author
+	dimensions
+	variables
+	author placer
 	rules  rules
 
 	spans    spans // the memory that it holds
 	memory   memory.Sparse
 	marks    memory.Sparse // which bytes a recorded allocator wrote: see words.go
 	ledger   ledger
-	list     shelf            // the holes in list order, for a design with a list
-	bySize   shelf            // the holes by size, for the policies that need it
+	list     blockIndex       // the holes in list order, for a design with a list
+	bySize   blockIndex       // the holes by size, for the policies that need it
 	unmerged map[int]struct{} // the addresses of holes that the next sweep must visit
 	resized  []key            // the places of holes that a list sorted late must move
 	damage   damageLog
-	encoded  bool // whether the bytes are being kept up to date: see catchUp
+	encoded  bool // The bytes are being kept up to date; see encodeAll.
 
 	listener    func(Event)
-	subjects    [2]Block // of the event being reported
-	overwritten uint64   // by the latest store of a record
-	walking     bool     // search by the plain walk; tests hold the index equal to it
+	subjects    [2]Block // the blocks of the event that is being reported
+	overwritten uint64   // the value that a record's latest store has overwritten
+	walking     bool     // Search by the plain walk. Tests use this to check that the index agrees with it.
 }
 
-// A shape is a design with its settings worked out into byte counts. It never
-// changes during a run.
-type shape struct {
+// dimensions are a design's settings, worked out into numbers of bytes. They never change during a run.
+type dimensions struct {
 	config Config
 	layout
-	search discipline
+	search searchKind
 
 	lead           int // bytes before the first block of the heap, or of an arena
-	largestBlock   int // that an empty heap could hand out
+	largestBlock   int // the largest block that an empty heap could hand out
 	largestRequest int
 	smallestHeap   int
 	tableStart     int
-	entries        int   // that the table has room for; 0 if there is none
-	partitions     spans // unlike other spans, these touch
+	entries        int   // how many entries the table has room for; 0 if there is no table
+	partitions     spans // Unlike other spans, these may touch.
 
 	oneSizeAClass bool // the holes of a size class are all alike
 	sortsLate     bool // the list is sorted only at each free
@@ -49,14 +48,14 @@ type shape struct {
 	next, prev slot   // the links; their size is 0 if there are none
 }
 
-// registers are the allocator's plain variables.
-type registers struct {
+// variables are the allocator's plain variables.
+type variables struct {
 	end       int    // the first address after the last block
 	held      int    // the bytes of all the spans
 	footprint int    // the most that held has been
 	untouched int    // bytes above a table's high-water mark
 	rover     key    // where next fit resumes: a block's searchKey
-	stamps    uint32 // places handed out in the free list
+	stamps    uint32 // how many places in the free list have been handed out
 	written   bool   // whether the bytes hold anything but a design's metadata
 	followed  int    // how many of a record's acts are done
 	counts    Counts
@@ -67,13 +66,13 @@ func New(c Config) (*Heap, error) {
 	if err := c.Validate(); err != nil {
 		return nil, err
 	}
-	h := unbuilt(c)
+	h := newWithoutMemory(c)
 	h.Reset()
 	return h, nil
 }
 
-// unbuilt returns a heap that has its shape, but no memory yet.
-func unbuilt(c Config) *Heap {
+// newWithoutMemory returns a heap that has its dimensions, but no memory yet.
+func newWithoutMemory(c Config) *Heap {
 	h := new(Heap)
 	h.configure(c)
 	return h
@@ -81,13 +80,13 @@ func unbuilt(c Config) *Heap {
 
 func (h *Heap) configure(c Config) {
 	d, known := designs[c.Design]
-	h.shape = shape{config: c, layout: c.layout(), search: d.search}
+	h.dimensions = dimensions{config: c, layout: c.layout(), search: d.search}
 	if !known {
 		return
 	}
-	h.rules = d.rules(usual{h})
-	h.author = designer{h}
-	if own, ok := h.rules.(author); ok {
+	h.rules = d.rules(defaultRules{h})
+	h.author = designPlacer{h}
+	if own, ok := h.rules.(placer); ok {
 		h.author = own
 	}
 	h.rules.measure()
@@ -107,7 +106,7 @@ func (h *Heap) Reset() {
 }
 
 func (h *Heap) clear() {
-	h.registers = registers{}
+	h.variables = variables{}
 	h.spans = nil
 	h.encoded = false
 	h.marks.Reset()
@@ -119,8 +118,8 @@ func (h *Heap) clear() {
 	h.damage = damageLog{}
 }
 
-// annex makes a hole of memory that no block has covered yet, at the heap's end.
-func (h *Heap) annex(addr, size int) Block {
+// addHoleAtEnd makes a hole of memory that no block has covered yet, at the heap's end.
+func (h *Heap) addHoleAtEnd(addr, size int) Block {
 	hole := Block{Addr: addr, Size: size}
 	hole = hole.holeAt(h.newPlace(hole))
 	h.end = hole.End()
@@ -144,10 +143,10 @@ func (h *Heap) rewrite(b Block) {
 // touching returns the blocks on each side of b, unless there is a gap or a wall between.
 func (h *Heap) touching(b Block) (before, after Block) {
 	before, after = h.ledger.neighbours(b)
-	if before.End() != b.Addr || h.walled(b.Addr) {
+	if before.End() != b.Addr || h.startsPartition(b.Addr) {
 		before = Block{}
 	}
-	if after.Addr != b.End() || h.walled(b.End()) {
+	if after.Addr != b.End() || h.startsPartition(b.End()) {
 		after = Block{}
 	}
 	return before, after

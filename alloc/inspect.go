@@ -94,7 +94,7 @@ func (h *Heap) Framing(b Block) (header, footer int) {
 
 // Bytes returns a copy of some of the heap's bytes.
 func (h *Heap) Bytes(addr, size int) []byte {
-	h.catchUp()
+	h.encodeAll()
 	data := make([]byte, size)
 	h.memory.Read(addr, data)
 	return data

@@ -2,17 +2,16 @@ package alloc
 
 import "math"
 
-// A key says where a block stands on a shelf. This file is the only one that knows
-// how keys are made.
+// A key says where a block stands in a blockIndex. This is the only file that knows how keys are made.
 //
 // In the ledger a key is the block's address. In the free list it has two halves:
 //
 //	│ rank │ tie-break │
 //
-// The rank sorts by size or size class, where the design does. The tie-break is the
-// address, or a stamp that counts down from the middle to join the front and up to
-// join the back. So every order of list, and all of a design's size classes, can be
-// one sorted shelf.
+// The rank sorts holes by size or by size class, if the design does that. The tie-break is the address, or
+// else a stamp. Stamps start in the middle of their range, and count down for a hole that joins the front
+// of the list and up for one that joins the back. So one sorted index can hold any order of list, and all
+// of a design's size classes.
 type key uint64
 
 const middleStamp = 1 << 31

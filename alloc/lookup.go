@@ -2,8 +2,8 @@ package alloc
 
 import "slices"
 
-// lookUp gives walk's result without walking: the shelves find the hole, and its
-// rank says how many candidates the walk would have passed on the way.
+// lookUp gives the same result as walk, without walking. An index finds the hole, and the hole's rank says
+// how many candidates the walk would have passed on the way.
 func (s *Search) lookUp() {
 	h := s.heap
 	s.Count = h.candidates().len() - s.skipped

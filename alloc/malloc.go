@@ -42,11 +42,11 @@ func (h *Heap) finish(b Block, fault *Fault) (Pointer, error) {
 }
 
 // allocate is malloc: work out the block's size, find a hole, and place it there.
-func (h designer) allocate(request uint64) (Block, *Fault) {
+func (h designPlacer) allocate(request uint64) (Block, *Fault) {
 	if fault := h.checkRequest(request); fault != nil {
 		return Block{}, fault
 	}
-	need := h.sizeUp(request)
+	need := h.neededSize(request)
 	return h.newBlock(need, request)
 }
 
@@ -60,8 +60,8 @@ func (h *Heap) checkRequest(request uint64) *Fault {
 	return nil
 }
 
-// sizeUp works out the size of the block that a request needs.
-func (h *Heap) sizeUp(request uint64) int {
+// neededSize works out the size of the block that a request needs.
+func (h *Heap) neededSize(request uint64) int {
 	need := h.rules.blockSize(int(request))
 	if h.listener != nil {
 		h.tell(Event{Kind: Sized, Stage: StageSize, Search: Search{Need: need, heap: h}})
@@ -115,7 +115,7 @@ func (h *Heap) place(hole Block, need, request int) Block {
 	}
 	h.counts.Mallocs++
 	b := h.split(hole.usedBy(h.counts.Calls, request), need, hole)
-	if b.Size == hole.Size { // a split would have written it
+	if b.Size == hole.Size { // After a split, the header has been written already.
 		h.rewrite(b)
 	}
 	if hadRover {

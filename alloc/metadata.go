@@ -51,7 +51,7 @@ func (h *Heap) HeaderAt(addr int) []Field {
 }
 
 func (h *Heap) field(s slot, partAddr int, want uint64) Field {
-	h.catchUp()
+	h.encodeAll()
 	addr := partAddr + s.offset
 	want &= math.MaxUint64 >> (64 - 8*s.size)
 	return Field{s.part, s.kind, addr, s.size, want, h.memory.Load(addr, s.size)}
@@ -130,7 +130,7 @@ func linkTo(b Block) uint64 {
 }
 
 // sortSlots sets the links apart from the other fields.
-func (s *shape) sortSlots() {
+func (s *dimensions) sortSlots() {
 	for _, slot := range s.slots {
 		switch slot.kind {
 		case NextLink:
@@ -143,10 +143,10 @@ func (s *shape) sortSlots() {
 	}
 }
 
-// catchUp writes all the metadata, the first time that the bytes are wanted. From
-// then on each step writes its own. Before that they would hold nothing that the
-// ledger doesn't, so a long run or a seek that nobody watches is spared the work.
-func (h *Heap) catchUp() {
+// encodeAll writes all the metadata into the bytes, the first time that anything needs them. From then on
+// each step writes its own. Until then the bytes would hold nothing that the ledger doesn't, so a long run
+// or a seek saves that work.
+func (h *Heap) encodeAll() {
 	if h.encoded {
 		return
 	}
@@ -235,6 +235,6 @@ func (h *Heap) store(b Block, s *slot, value uint64) {
 	addr := h.partAddr(b, s.part) + s.offset
 	h.memory.Store(addr, s.size, value)
 	if !h.intact() {
-		h.damage.mend(addr)
+		h.damage.clear(addr)
 	}
 }

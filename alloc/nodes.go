@@ -10,11 +10,11 @@ package alloc
 // stray write can reach the nodes. The price is that free can't step back from a
 // pointer to a header: it has to look the address up in the list.
 //
-// The ledger is just such a list, so this design needs only the usual rules.
+// The ledger is just such a list, so this design needs only the default rules.
 var listDesign = design{
 	summary: "no headers: a linked list beside the heap has the blocks",
 	family:  NodesFamily,
-	rules:   func(u usual) rules { return u },
+	rules:   func(u defaultRules) rules { return u },
 	size:    16384,
 
 	partitions: true,

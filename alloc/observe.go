@@ -8,8 +8,8 @@ package alloc
 //	╰─────── one span ──────╯                    ╰───╯
 
 const (
-	near = 64 << 10  // blocks within this of a span are part of it
-	lone = 128 << 10 // a block this large with a span to itself was mapped for it alone
+	joinDistance    = 64 << 10  // blocks within this of a span are part of it
+	mappedAloneSize = 128 << 10 // a block this large with a span to itself was mapped for it alone
 )
 
 // Infer says that the record will be made with [Record.Observe].
@@ -26,7 +26,7 @@ func (r *Record) Observe(call int, got, gone Region) error {
 			return err
 		}
 	}
-	if i := r.spans.from(gone.Addr); gone.Size >= lone && i < len(r.spans) && r.spans[i].Addr == gone.Addr &&
+	if i := r.spans.from(gone.Addr); gone.Size >= mappedAloneSize && i < len(r.spans) && r.spans[i].Addr == gone.Addr &&
 		r.spans[i].Size == gone.Size && (got.Addr < gone.Addr || got.Addr >= gone.End()) {
 		if err := r.Shrink(call, gone.Addr, gone.Size); err != nil {
 			return err
@@ -38,8 +38,9 @@ func (r *Record) Observe(call int, got, gone Region) error {
 	return r.Place(call, got.Addr)
 }
 
-// looksMapped: glibc maps pages for a large block alone, and puts a header of 16 B before it.
-func looksMapped(b Region) bool { return b.Size >= lone && b.Addr%4096 == 16 }
+// looksMapped reports whether a block seems to have pages of its own. glibc maps those for a large block,
+// and puts a header of 16 B before it.
+func looksMapped(b Region) bool { return b.Size >= mappedAloneSize && b.Addr%4096 == 16 }
 
 // reach grows the spans to cover a block.
 func (r *Record) reach(call int, b Region) error {
@@ -47,7 +48,7 @@ func (r *Record) reach(call int, b Region) error {
 		return err
 	}
 	from, to := b.Addr, b.End()
-	reach := near
+	reach := joinDistance
 	if looksMapped(b) {
 		reach = 0
 	}

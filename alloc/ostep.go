@@ -17,12 +17,12 @@ import "slices"
 //     never meet.
 //   - Alignment rounds only the request, and the header comes on top. No address
 //     need be aligned.
-type ostep struct{ usual }
+type ostep struct{ defaultRules }
 
 var ostepDesign = design{
 	summary:  "the 100 B heap of OSTEP's free-space homework",
 	family:   OSTEPFamily,
-	rules:    func(u usual) rules { return ostep{u} },
+	rules:    func(d defaultRules) rules { return ostep{d} },
 	search:   oneList,
 	freeForm: true,
 	size:     100,
@@ -57,10 +57,10 @@ func (h ostep) measure() {
 func (h ostep) blockSize(request int) int { return roundUp(request, h.config.Align) + h.header }
 func (h ostep) capacity(size int) int     { return roundDown(max(0, size-h.header), h.config.Align) }
 
-// tooLarge: malloc.py has no such check, and finds out by searching its whole list.
+// tooLarge refuses nothing. malloc.py has no such check, and finds out only by searching its whole list.
 func (h ostep) tooLarge(request uint64) *Fault {
 	h.findFit(h.largestBlock + 1)
-	return h.usual.tooLarge(request)
+	return h.defaultRules.tooLarge(request)
 }
 
 // release lists the hole first, since merging goes by the list.
@@ -75,7 +75,7 @@ func (h ostep) release(b Block) {
 	}
 }
 
-// mergeable: the upper hole must come straight after the lower one in the list.
+// mergeable is true only if the upper hole comes straight after the lower one in the list.
 func (h ostep) mergeable(left, right Block) bool {
 	_, next := h.list.around(left.place())
 	return next == right
@@ -83,7 +83,7 @@ func (h ostep) mergeable(left, right Block) bool {
 
 func (h ostep) mergesAcross(_, _ int) bool { return h.config.Order == AddressOrder }
 
-// damageToMerge: the list is all that a merge reads, and no write can reach it.
+// damageToMerge finds nothing, because a merge reads only the list, and no write can reach that.
 func (ostep) damageToMerge(Block) *Fault { return nil }
 
 // link and unlink tell the next pass which entries have a new follower.
@@ -120,7 +120,7 @@ func (h ostep) sortAgain() {
 	slices.Sort(h.resized)
 	for _, place := range slices.Compact(h.resized) {
 		switch hole := h.list.ceil(place); {
-		case !hole.Exists() || hole.place() != place: // gone since
+		case !hole.Exists() || hole.place() != place: // The hole has gone since.
 		case h.rank(hole.Size) < place.rank():
 			forward = append(forward, hole)
 		case h.rank(hole.Size) > place.rank():

@@ -72,7 +72,7 @@ func (c Config) checkPartitions() error {
 	return nil
 }
 
-// measurePartitions: no block can be larger than the largest of them.
+// measurePartitions limits a block to the size of the largest partition.
 func (h *Heap) measurePartitions() {
 	h.partitions = h.config.Partitions.Regions()
 	if len(h.partitions) > 0 {
@@ -88,7 +88,7 @@ func (h *Heap) openPartitions() {
 		slices.Reverse(regions)
 	}
 	for _, r := range regions {
-		h.annex(r.Addr, r.Size)
+		h.addHoleAtEnd(r.Addr, r.Size)
 	}
 	h.end = h.config.Size
 }
@@ -103,8 +103,8 @@ func (h *Heap) PartitionAt(addr int) (number int, partition Region) {
 	return i + 1, h.partitions[i]
 }
 
-// walled reports whether a partition begins at an address.
-func (h *Heap) walled(addr int) bool {
+// startsPartition reports whether a partition begins at an address.
+func (h *Heap) startsPartition(addr int) bool {
 	if len(h.partitions) == 0 {
 		return false
 	}

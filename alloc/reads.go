@@ -24,7 +24,7 @@ func (h *Heap) damageIn(from, to int, parts ...Part) *Fault {
 	return nil
 }
 
-// damageToSweep: a sweep reads every header.
+// damageToSweep looks at every header, because a sweep reads them all.
 func (h *Heap) damageToSweep() *Fault {
 	_, end := h.Extent()
 	return h.damageIn(0, end, Header, Links, Entry)
@@ -44,7 +44,8 @@ func (h *Heap) damageToFree(b Block) *Fault {
 	return h.rules.damageToMerge(b)
 }
 
-// damageToResize: realloc may free the block, or take in the holes after it.
+// damageToResize looks at all that realloc might read. It may free the block, or take in the holes after
+// it.
 func (h *Heap) damageToResize(b Block) *Fault {
 	if h.intact() || h.config.Realloc != InPlace {
 		return h.damageToFree(b)

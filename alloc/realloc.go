@@ -20,14 +20,14 @@ func (h *Heap) Realloc(p Pointer, size uint64) (Pointer, error) {
 
 // resize stays in place if it may and can. Otherwise it allocates, copies and frees,
 // in that order, so the old and the new block must fit in the heap together.
-func (h designer) resize(old Block, request uint64) (Block, *Fault) {
+func (h designPlacer) resize(old Block, request uint64) (Block, *Fault) {
 	if fault := h.checkRequest(request); fault != nil {
 		return Block{}, fault
 	}
 	if fault := h.damageToResize(old); fault != nil {
 		return Block{}, fault
 	}
-	need := h.sizeUp(request)
+	need := h.neededSize(request)
 	if h.config.Realloc == InPlace && h.rules.reach(old, need) >= need {
 		return h.resizeInPlace(old, need, int(request)), nil
 	}
@@ -55,7 +55,7 @@ func (h *Heap) resizeInPlace(old Block, need, request int) Block {
 	for b.Size < need {
 		hole = h.ledger.at(b.End())
 		hadRover = hadRover || h.holdsRover(hole)
-		h.swallow(hole)
+		h.removeAbsorbedHole(hole)
 		b.Size += hole.Size
 	}
 	h.rewrite(b)
@@ -72,8 +72,8 @@ func (h *Heap) resizeInPlace(old Block, need, request int) Block {
 	return b
 }
 
-// swallow does away with a hole whose bytes go to the block before it.
-func (h *Heap) swallow(hole Block) {
+// removeAbsorbedHole does away with a hole whose bytes go to the block before it.
+func (h *Heap) removeAbsorbedHole(hole Block) {
 	h.rules.unlink(hole)
 	h.wipe(hole, Header)
 	h.wipe(hole, Footer)

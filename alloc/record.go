@@ -18,17 +18,17 @@ import (
 // Addresses may be anywhere under 2⁶⁰, but the memory held at one time is at most
 // 2 GiB, as for any heap.
 type Record struct {
-	Warnings []string // what is amiss, short of a bug
+	Warnings []string // problems that are not bad enough to be a bug
 
 	name     string
 	acts     []act
-	calls    []callStart // of the calls that have acts
+	calls    []callStart // where each call's acts start, for the calls that have any
 	spans    spans       // what the allocator holds after the last act
 	held     int
 	lent     bool
 	inferred bool
 	output   map[int]string
-	watch
+	watchedDetails
 }
 
 // maxAddr is beyond any processor's address space, and safe to add to.
@@ -139,7 +139,8 @@ func (r *Record) Placement(call int) (addr int, returned bool) {
 // Print notes what the allocator printed during a call.
 func (r *Record) Print(call int, text string) { r.output[call] += text }
 
-// Output returns that, as it was printed: it is not safe for a terminal.
+// Output returns what the allocator printed during a call. The text is raw, so it is not safe to send to a
+// terminal.
 func (r *Record) Output(call int) string { return r.output[call] }
 
 // Prints reports whether the allocator ever printed.

@@ -84,8 +84,8 @@ func (h *Heap) RegionAt(addr int) Region {
 	return Region{Unmapped, start, end - start}
 }
 
-// obtain takes memory from the system.
-func (h *Heap) obtain(addr, size int) {
+// takeMemory takes memory from the system.
+func (h *Heap) takeMemory(addr, size int) {
 	h.spans.add(addr, size)
 	h.held += size
 	if r := h.config.Record; r == nil || !r.lent {
@@ -93,8 +93,8 @@ func (h *Heap) obtain(addr, size int) {
 	}
 }
 
-// surrender gives some back.
-func (h *Heap) surrender(addr, size int) {
+// giveBackMemory gives some back.
+func (h *Heap) giveBackMemory(addr, size int) {
 	h.spans.remove(addr, size)
 	h.held -= size
 }

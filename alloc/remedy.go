@@ -44,7 +44,7 @@ func (h *Heap) Remedy(need, keep int) (Remedy, bool) {
 // wouldMerge reports whether two blocks, once free, would be sure to become part
 // of one hole of need bytes.
 func (h *Heap) wouldMerge(before, b Block, need int) bool {
-	return before.End() == b.Addr && !h.walled(b.Addr) &&
+	return before.End() == b.Addr && !h.startsPartition(b.Addr) &&
 		h.config.Coalesce != Never && h.rules.mergesAcross(b.Addr, need)
 }
 

@@ -1,32 +1,31 @@
 package alloc
 
-// An author decides where a heap's blocks go. There are two: a designer works by a
-// built-in design's rules, and a follower does what a [Record] says. The pointers
-// that an author is given have been validated.
-type author interface {
+// A placer decides where a heap's blocks go. There are two kinds: a designPlacer works by a built-in
+// design's rules, and a recordPlacer does what a [Record] says. The pointers that a placer is given have
+// been validated already.
+type placer interface {
 	allocate(request uint64) (Block, *Fault)
 	resize(old Block, request uint64) (Block, *Fault)
 	free(b Block) *Fault
 }
 
-// A designer runs the steps that all designs share (malloc.go, free.go and
+// A designPlacer runs the steps that all designs share (malloc.go, free.go and
 // realloc.go), and asks the rules wherever they differ.
-type designer struct{ *Heap }
+type designPlacer struct{ *Heap }
 
-// The rules are the questions on which designs differ. The type usual has the usual
-// answer to each. A family embeds it, and its file gives only the answers that
-// set the family apart.
+// The rules are the questions on which designs differ. The type defaultRules has the most common answer to
+// each. A family embeds it, and the family's file gives only the answers that are different.
 type rules interface {
-	sizing
-	territory
-	merging
-	bookkeeping
-	reading
+	sizeRules
+	memoryRules
+	mergeRules
+	listRules
+	damageRules
 }
 
-// sizing is how large things are.
-type sizing interface {
-	measure()                       // fill in the heap's shape
+// sizeRules say how large things are.
+type sizeRules interface {
+	measure()                       // fill in the heap's dimensions
 	checkSettings() error           // refuse what this family can't hold
 	blockSize(request int) int      // the block that serves a request
 	capacity(size int) int          // the largest request that a block serves
@@ -34,16 +33,16 @@ type sizing interface {
 	tooLarge(request uint64) *Fault // turn down what could never fit
 }
 
-// territory is where the memory comes from.
-type territory interface {
+// memoryRules say where the memory comes from.
+type memoryRules interface {
 	start()                              // lay out the empty heap
 	grow(need int) (Block, *Fault)       // make a hole when nothing fits
 	divide(span Region, addr int) Region // say what a part of that memory is for
 	sentinels() []Field                  // the metadata that belongs to no block
 }
 
-// merging is what becomes of a freed block.
-type merging interface {
+// mergeRules say what becomes of a freed block.
+type mergeRules interface {
 	release(b Block)                  // turn a used block into a hole
 	coalesce(hole Block) Block        // merge a hole that is not yet listed with its partners
 	mergeable(left, right Block) bool // whether two holes that touch are partners
@@ -51,8 +50,8 @@ type merging interface {
 	reach(b Block, need int) int      // how large b can become without moving
 }
 
-// bookkeeping is how blocks are kept track of.
-type bookkeeping interface {
+// listRules is how blocks are kept track of.
+type listRules interface {
 	insert(b Block)                 // b begins where no block did
 	remove(b Block)                 // b has become part of the block before it
 	link(hole Block)                // put a hole on the free list
@@ -61,10 +60,10 @@ type bookkeeping interface {
 	mergedPlace(hole, left Block) key
 }
 
-// reading is which metadata each step depends on. A step asks before it changes
+// damageRules is which metadata each step depends on. A step asks before it changes
 // anything, so that a corrupt header leaves the heap as it was. They are asked
 // only when something is damaged.
-type reading interface {
+type damageRules interface {
 	damageToProbe(b Block) *Fault    // a search looks at b
 	damageToValidate(b Block) *Fault // free makes sure of b
 	damageToSplit(b Block) *Fault

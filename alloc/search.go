@@ -15,7 +15,8 @@ type Search struct {
 	blocked *Fault // set if the last one looked at was damaged
 }
 
-// A ring is a run of ranks that is visited from its middle round to its middle.
+// A ring is the ranks that next fit goes round. It starts at the rover, and wraps from the last rank to
+// the first.
 type ring struct{ from, size, start int }
 
 // turn moves a rank at most once round the ring, if it is on it.
@@ -96,7 +97,7 @@ func (s *Search) walk() {
 	h, policy := s.heap, s.heap.config.Policy
 	for b := s.Probe(0); b.Exists(); b = s.Probe(s.Count) {
 		if h.search == sizeClasses && s.Found.Exists() && b.Class() > s.Found.Class() {
-			return // a larger class is only for when the smaller ones have no fit
+			return // A larger class is searched only if the smaller ones have no fit.
 		}
 		s.Count++
 		s.blocked = h.rules.damageToProbe(b)
@@ -127,9 +128,9 @@ func (h *Heap) classRank(class int) (rank int) {
 }
 
 // candidates holds what a search looks at, in the order that it looks.
-func (h *Heap) candidates() *shelf {
+func (h *Heap) candidates() *blockIndex {
 	if h.search == everyBlock {
-		return &h.ledger.shelf
+		return &h.ledger.blockIndex
 	}
 	return &h.list
 }
@@ -138,9 +139,9 @@ func (h *Heap) holdsRover(b Block) bool {
 	return h.rover == h.searchKey(b) && h.config.Policy == NextFit
 }
 
-// passRover moves the rover on when b has taken the hole that held it. A walk
-// over every block can resume at b itself, but a list has only the hole's rest,
-// or else the entry that followed it.
+// passRover moves the rover on, after b has taken the hole that the rover was at. A search over every
+// block can start again at b itself. A search of a list can't, since b is no longer on it. It starts at
+// the rest of the hole, or else at the next entry.
 func (h *Heap) passRover(b, hole Block) {
 	switch {
 	case h.search == everyBlock:

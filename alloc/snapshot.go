@@ -11,10 +11,10 @@ import (
 // A Snapshot is a heap's state between two calls.
 type Snapshot struct {
 	config Config
-	registers
+	variables
 	spans    spans
 	blocks   index.Pack
-	tally    tally
+	tally    ledgerTotals
 	unmerged []int
 	resized  []key
 	damage   []Damage
@@ -38,10 +38,10 @@ func (h *Heap) Snapshot() *Snapshot {
 func (h *Heap) snapshotWithoutBytes() *Snapshot {
 	return &Snapshot{
 		config:    h.config,
-		registers: h.registers,
+		variables: h.variables,
 		spans:     slices.Clone(h.spans),
 		blocks:    h.ledger.Pack(),
-		tally:     h.ledger.tally,
+		tally:     h.ledger.ledgerTotals,
 		unmerged:  slices.Collect(maps.Keys(h.unmerged)),
 		resized:   slices.Clone(h.resized),
 	}
@@ -60,13 +60,13 @@ func (s *Snapshot) Weight() int {
 func (h *Heap) Restore(s *Snapshot) {
 	h.configure(s.config)
 	h.clear()
-	h.registers = s.registers
+	h.variables = s.variables
 	h.spans = slices.Clone(s.spans)
 	h.resized = slices.Clone(s.resized)
 	for _, addr := range s.unmerged {
 		h.unmerged[addr] = struct{}{}
 	}
-	h.reshelve(s)
+	h.refillIndexes(s)
 	if s.memory != nil {
 		h.memory, h.encoded = s.memory.Clone(), true
 		h.marks = s.marks.Clone()
@@ -74,13 +74,13 @@ func (h *Heap) Restore(s *Snapshot) {
 	}
 }
 
-// reshelve fills the ledger and the lists.
-func (h *Heap) reshelve(s *Snapshot) {
+// refillIndexes fills the ledger and the lists.
+func (h *Heap) refillIndexes(s *Snapshot) {
 	byAddr := func(i index.Item) uint64 { return uint64(addrKey(i.Addr)) }
 	bySize := func(i index.Item) uint64 { return uint64(h.sizeKey(toBlock(i))) }
 	byPlace := func(i index.Item) uint64 { return uint64(toBlock(i).place()) }
 	h.ledger.Load(s.blocks, byAddr)
-	h.ledger.tally = s.tally
+	h.ledger.ledgerTotals = s.tally
 	if h.sizeIndexed {
 		h.bySize.Load(s.blocks.Free(bySize), bySize)
 	}

@@ -19,7 +19,7 @@ import "cmp"
 // The table starts empty. A request that no free entry fits takes fresh bytes at
 // the high-water mark. The table's size is fixed, so the heap can run out of entries
 // while it still has bytes.
-type table struct{ usual }
+type table struct{ defaultRules }
 
 const (
 	tableShare = 10 // the table is this fraction of the heap
@@ -29,7 +29,7 @@ const (
 var tableDesign = design{
 	summary: "no headers: a table of 104 entries at the heap's end",
 	family:  TableFamily,
-	rules:   func(u usual) rules { return table{u} },
+	rules:   func(d defaultRules) rules { return table{d} },
 	size:    25000,
 	layout: layout{slots: []slot{
 		{Entry, StartAddr, 0, 8},
@@ -45,16 +45,16 @@ func (h table) measure() {
 	h.smallestHeap = max(tableShare*entrySize, 2*h.config.Align)
 }
 
-// cut: the rest of a split needs an entry too. Without one, the whole hole goes.
+// cut splits only if the table has an entry for the rest. Otherwise the request gets the whole hole.
 func (h table) cut(b Block, need int) int {
 	if h.tableFull() {
 		return 0
 	}
-	return h.usual.cut(b, need)
+	return h.defaultRules.cut(b, need)
 }
 
 func (h table) start() {
-	h.obtain(0, h.config.Size)
+	h.takeMemory(0, h.config.Size)
 	h.untouched = h.largestBlock
 }
 
@@ -64,7 +64,7 @@ func (h table) grow(need int) (Block, *Fault) {
 		return Block{}, h.noFit(need)
 	}
 	h.untouched -= need
-	hole := h.annex(h.end, need)
+	hole := h.addHoleAtEnd(h.end, need)
 	h.report(Grew, StageGrow, hole, Block{})
 	return hole, nil
 }
@@ -103,18 +103,18 @@ func (h table) damageToProbe(b Block) *Fault {
 	return h.damageIn(h.entryAddr(b), h.entryAddr(b)+entrySize, Entry)
 }
 
-// damageToValidate: the table is read from its start, until b's entry is found.
+// damageToValidate looks at the table from its start up to b's entry, as free does.
 func (h table) damageToValidate(b Block) *Fault {
 	return h.damageIn(h.tableStart, h.entryAddr(b)+entrySize, Entry)
 }
 
-// damageToSplit: a shift reads every later entry.
+// damageToSplit looks at every later entry, because a split has to shift them all.
 func (h table) damageToSplit(b Block) *Fault {
 	return h.damageIn(h.entryAddr(b), h.entriesEnd(), Entry)
 }
 
 func (h table) damageToMerge(b Block) *Fault {
-	fault := h.usual.damageToMerge(b)
+	fault := h.defaultRules.damageToMerge(b)
 	if before, after := h.touching(b); before.Free() || after.Free() {
 		return cmp.Or(fault, h.damageToSplit(b)) // a merge shifts too
 	}

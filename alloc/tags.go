@@ -29,7 +29,7 @@ import (
 // has none, and bit 1 of the next header says that there is none to read:
 //
 //	│56|1|0│ free │56|0│72|0|1│ c     │48|1|0│ free │48|0│
-type tags struct{ usual }
+type tags struct{ defaultRules }
 
 const chunkSize = 4096 // the least that the heap grows by
 
@@ -39,11 +39,11 @@ var (
 	segregatedDesign = taggedDesign(sizeClasses, LIFO, "holes sorted into lists by size: 16+, 32+, 64+; grows")
 )
 
-func taggedDesign(search discipline, order Order, summary string) design {
+func taggedDesign(search searchKind, order Order, summary string) design {
 	return design{
 		summary:  summary,
 		family:   TagsFamily,
-		rules:    func(u usual) rules { return tags{u} },
+		rules:    func(d defaultRules) rules { return tags{d} },
 		relayout: taggedLayout,
 		search:   search,
 		order:    order,
@@ -98,8 +98,8 @@ func (h tags) checkSettings() error {
 }
 
 func (h tags) start() {
-	h.obtain(0, h.smallestHeap)
-	h.annex(h.lead, chunkSize)
+	h.takeMemory(0, h.smallestHeap)
+	h.addHoleAtEnd(h.lead, chunkSize)
 }
 
 // grow moves the heap's end. The new hole's header takes the old epilogue's place,
@@ -112,8 +112,8 @@ func (h tags) grow(need int) (Block, *Fault) {
 	if fault := h.damageToMerge(Block{Addr: h.end}); fault != nil {
 		return Block{}, fault
 	}
-	h.obtain(h.held, size)
-	hole := h.annex(h.end, size)
+	h.takeMemory(h.held, size)
+	hole := h.addHoleAtEnd(h.end, size)
 	if h.encoded {
 		h.memory.Store(h.end, h.word(), usedBit) // the new epilogue
 	}
@@ -142,7 +142,8 @@ func (h tags) sentinels() []Field {
 	}
 }
 
-// damageToMerge: the word on each side is read, and the rest of a neighbour that is free.
+// damageToMerge looks at the word on each side of the block, and at the rest of a neighbour if that is
+// free.
 func (h tags) damageToMerge(b Block) *Fault {
 	fault := cmp.Or(
 		h.damageIn(b.Addr-h.word(), b.Addr, Footer, Prologue),
@@ -167,5 +168,5 @@ func (h *Heap) prevBit(addr int) uint64 {
 func (h *Heap) encodePrevBit(addr int) {
 	bit := h.prevBit(addr)
 	h.memory.Store(addr, 1, h.memory.Load(addr, 1)&^prevUsedBit|bit)
-	h.damage.mendBits(addr, prevUsedBit, bit)
+	h.damage.clearBits(addr, prevUsedBit, bit)
 }

@@ -1,8 +1,8 @@
 package alloc
 
-// validate finds the live block that p points to. Like a real allocator it asks
-// whether the address is the heap's, and whether a used block's metadata is there.
-// Where the bytes would mislead, the ledger has the last word.
+// validate finds the live block that p points to. Like a real allocator, it asks whether the address is in
+// the heap, and whether a used block's metadata is there. If the bytes and the ledger disagree, it
+// believes the ledger.
 func (h *Heap) validate(p Pointer) (Block, *Fault) {
 	addr := p.Addr()
 	switch {

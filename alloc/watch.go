@@ -7,11 +7,11 @@ import (
 	"path/filepath"
 )
 
-// A watch is the part of a record that comes from seeing the allocator's code run.
-type watch struct {
+// watchedDetails are the parts of a record that come from watching the allocator's code run.
+type watchedDetails struct {
 	program Program
-	sites   []Site // by SiteID, less 1
-	site    SiteID // of the acts being added
+	sites   []Site // The site with some SiteID is at the index one below it.
+	site    SiteID // the site of the acts that are being added
 	data    [][]byte
 	lost    int // 1 + how many acts there were when stores began to be left out, or 0
 	bug     *Bug
@@ -37,8 +37,8 @@ func (s Site) String() string {
 	return fmt.Sprintf("%s, %s:%d", s.Function, filepath.Base(s.File), s.Line)
 }
 
-// A SiteID stands for a [Site] in one record. An act with none, 0, is not the
-// allocator's own, but that of whatever drives it.
+// A SiteID stands for a [Site] in one record. An act whose SiteID is 0 was not done by the allocator, but
+// by the code that drives it.
 type SiteID uint16
 
 // Watch says that the record has all that changes the heap's bytes.
@@ -50,7 +50,7 @@ func (r *Record) Program() Program { return r.program }
 // Watched reports whether the allocator's code was seen to run. A nil record's was not.
 func (r *Record) Watched() bool { return r != nil && r.program.PointerSize > 0 }
 
-// LoseSight says that some stores are missing from here on.
+// LoseSight notes that some of the allocator's stores are missing from here on.
 func (r *Record) LoseSight() { r.lost = len(r.acts) + 1 }
 
 // sees reports whether the first acts tell of every store up to their end.
@@ -121,8 +121,8 @@ type Act struct {
 	Value      uint64 // what was stored or filled in, where a copy is from, or how many reads
 }
 
-// IsNobody reports whether an act that [Record.Writers] returned left the bytes as the
-// system, or whatever drives the allocator, gave them.
+// IsNobody reports whether an act from [Record.Writers] means that nobody has written the bytes since the
+// allocator got them.
 func (a Act) IsNobody() bool {
 	return a.Kind == 0 || a.Kind == GrowAct || a.Kind == ShrinkAct || a.Kind == FillAct && a.Site == Site{}
 }
@@ -160,8 +160,9 @@ func (r *Record) Stores(call int) iter.Seq[Word] {
 	}
 }
 
-// Writers returns, for each word, the last of the first so many acts that wrote any of
-// its bytes: the zero Act if none did. It is not known if stores were left out.
+// Writers finds who last wrote each of some words. It looks only at a number of acts from the start of the
+// record. For each word it returns the last act that wrote any of its bytes, or the zero Act if none did.
+// The answer is not known if some stores were left out of the record.
 func (r *Record) Writers(acts int, words ...Word) (writers []Act, known bool) {
 	writers = make([]Act, len(words))
 	if !r.sees(acts) {

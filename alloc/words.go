@@ -15,9 +15,9 @@ func (m mark) size() int           { return int(m >> 4) }
 func (m mark) offset() int         { return int(m & 0xF) }
 
 // apply makes an act's change to the bytes and their marks.
-func (h follower) apply(a act) {
+func (h recordPlacer) apply(a act) {
 	b := a.bytes()
-	h.catchUp()
+	h.encodeAll()
 	h.written = true
 	switch a.kind {
 	case StoreAct:
@@ -37,12 +37,12 @@ func (h follower) apply(a act) {
 
 // WordAt reads up to 8 bytes as a word.
 func (h *Heap) WordAt(addr, size int) Word {
-	h.catchUp()
+	h.encodeAll()
 	return Word{addr, size, h.memory.Load(addr, size)}
 }
 
-// OwnWords yields the words that a watched allocator has stored, from the one that
-// covers an address up to another. Of one that is partly overwritten it gives the rest.
+// OwnWords yields the words that a watched allocator has stored in a range of addresses. If a word has
+// been partly overwritten, it yields the part that is left.
 func (h *Heap) OwnWords(from, to int) iter.Seq[Word] {
 	at := func(addr int) mark { return mark(h.marks.Load(addr, 1)) }
 	return func(yield func(Word) bool) {
@@ -69,8 +69,9 @@ func (h *Heap) OwnWords(from, to int) iter.Seq[Word] {
 	}
 }
 
-// WordOver returns the word that an address is in: the allocator's own if there is one, or
-// else as much of a pointer's width as lies between those, within one block.
+// WordOver returns the word that an address is in. That is a word which the allocator stored, if there is
+// one there. Otherwise it is up to a pointer's width of the bytes between such words, and it stays within
+// one block.
 func (h *Heap) WordOver(addr int) Word {
 	size := 8
 	if r := h.config.Record; r.Watched() {
@@ -97,8 +98,8 @@ func (h *Heap) WordOver(addr int) Word {
 // ActsDone counts the acts of its record that the heap has followed.
 func (h *Heap) ActsDone() int { return h.followed }
 
-// LatestAct is the last act followed that has a line of source, or else the first that
-// will be. It is the zero Act if none has.
+// LatestAct returns the most recent act that has a line of source. If none has been followed yet, it
+// returns the first that will be. If no act has a line, it returns the zero Act.
 func (h *Heap) LatestAct() Act {
 	r := h.config.Record
 	if r == nil || len(r.sites) == 0 {

@@ -27,7 +27,7 @@ func (h *Heap) Put(p Pointer, data []byte) bool {
 		return false
 	}
 	if !h.config.Record.Watched() {
-		h.catchUp()
+		h.encodeAll()
 		h.memory.Write(p.Addr(), data)
 		h.written = true
 	}
@@ -38,7 +38,7 @@ func (h *Heap) Put(p Pointer, data []byte) bool {
 // that it reaches, which are none if it is refused outright.
 func (h *Heap) access(p Pointer, size uint64) (from, to int, fault *Fault) {
 	h.counts.Calls++
-	if f, recorded := h.author.(follower); recorded {
+	if f, recorded := h.author.(recordPlacer); recorded {
 		fault = f.follow(Block{})
 	}
 	if fault != nil || size == 0 {
@@ -58,8 +58,8 @@ func (h *Heap) access(p Pointer, size uint64) (from, to int, fault *Fault) {
 
 func (h *Heap) write(p Pointer, size uint64, put func(addr, n int)) error {
 	from, to, fault := h.access(p, size)
-	if from < to && (fault == nil || h.config.Record == nil) { // a recorded allocator was spared it
-		h.land(from, to, put)
+	if from < to && (fault == nil || h.config.Record == nil) { // A stray write is never passed on to a recorded allocator.
+		h.writeBytes(from, to, put)
 	}
 	if fault != nil {
 		return fault
@@ -67,9 +67,9 @@ func (h *Heap) write(p Pointer, size uint64, put func(addr, n int)) error {
 	return nil
 }
 
-// land writes as much of a stretch as the heap holds, and notes the damage.
-func (h *Heap) land(from, to int, put func(addr, n int)) {
-	h.catchUp()
+// writeBytes writes as much of a stretch as the heap holds, and notes the damage.
+func (h *Heap) writeBytes(from, to int, put func(addr, n int)) {
+	h.encodeAll()
 	start, end := h.Extent()
 	from, to = max(from, start), min(to, end)
 	for addr := from; addr < to; {
@@ -81,12 +81,13 @@ func (h *Heap) land(from, to int, put func(addr, n int)) {
 	}
 	if from < to {
 		h.written = true
-		h.assess(from, to)
+		h.findDamage(from, to)
 		h.reportAt(Wrote, StageWrite, Block{Addr: from, Size: to - from}, from)
 	}
 }
 
-// checkAccess holds a read or a write to the bytes that were requested for its pointer.
+// checkAccess returns a fault if a read or a write goes outside the bytes that were requested for its
+// pointer.
 func (h *Heap) checkAccess(p Pointer, from, to int) *Fault {
 	b := h.ledger.at(p.Base)
 	if p.Call < 0 {

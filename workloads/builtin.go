@@ -11,7 +11,7 @@ import (
 // Default is the workload that plays when none is named.
 const Default = "checkerboard"
 
-// A Group is a shelf of built-in workloads.
+// A Group is a heading under which built-in workloads are listed.
 type Group string
 
 // The groups.

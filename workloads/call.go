@@ -22,7 +22,7 @@ const (
 	Memset
 	Strcpy
 	Store // the program writes through a pointer, as in p[8] = 0
-	Load  // it reads through one. Only a read that may go wrong is a call
+	Load  // The program reads through a pointer. Only a read that may go wrong is a call.
 )
 
 func (f Func) String() string {
@@ -69,9 +69,9 @@ type Call struct {
 	Text  string // the statement as written, if it is more than the plain call
 
 	Round   string // the counters of the loops that it is in, as in "i = 3, j = 0"
-	Implied bool   // its statement is in the declaration before it, such as a loop
-	Unsized bool   // it goes to a field whose struct was never declared, so Size is only a least
-	Joined  bool   // the same statement made the call before it
+	Implied bool   // Its statement is part of the declaration before it, such as a loop.
+	Unsized bool   // It goes to a field whose struct was never declared, so the real size may be more than Size.
+	Joined  bool   // The same statement also made the call before this one.
 
 	name string
 	id   int // 1 + the number of a variable named like p7
@@ -143,8 +143,7 @@ func (t *Trace) Statement(n int) string {
 	return c.Func.String() + "(" + args + ")"
 }
 
-// spellStore writes the bytes as one number. Where no C type has their size, they are
-// taken for zeros.
+// spellStore writes a store's bytes as one number. If no C type has their size, they are written as zeros.
 func (t *Trace) spellStore(c Call) string {
 	switch {
 	case c.Ptr.Origin == Foreign || c.Value == Ref{} && typeOfSize(c.Size) == "":
@@ -158,9 +157,9 @@ func (t *Trace) spellStore(c Call) string {
 		binary.LittleEndian.Uint64(word[:]))
 }
 
-// spellLoad reads the last byte alone, where no C type has the size.
+// spellLoad writes a read as C. If no C type has its size, it writes a read of just the last byte.
 func (t *Trace) spellLoad(c Call) string {
-	if c.Ptr.Origin == Foreign { // which is a fault only as a write
+	if c.Ptr.Origin == Foreign { // An access to such memory is a fault only if it is a write.
 		return t.spellStore(c)
 	}
 	if typeOfSize(c.Size) == "" {

@@ -66,7 +66,7 @@ func wordField[T ~string](word *T, choices []T) field {
 	return f
 }
 
-// tagField is a choice of two that only a design with boundary tags has.
+// tagField is a setting with two values, which only a design with boundary tags has.
 func (k Key) tagField(design alloc.Design, isOn *bool, off, on string) field {
 	get := func() string { return text.Either(*isOn, on, off) }
 	return field{[]string{off, on}, get, func(value string) error {
@@ -79,7 +79,8 @@ func (k Key) tagField(design alloc.Design, isOn *bool, off, on string) field {
 	}}
 }
 
-// headerField is any size for ostep, buddy's own or none, and for the rest only their own.
+// headerField is the header's size. ostep accepts any size, buddy accepts its own or 0, and the other
+// designs accept only their own.
 func headerField(c *alloc.Config) field {
 	if c.Design == alloc.OSTEP {
 		return numberField(&c.Header)
@@ -119,8 +120,8 @@ func holesField(p *alloc.Partitions) field {
 	}}
 }
 
-// differs reports whether the key must be set to turn one configuration into another. A
-// default that follows from the layout needn't be, and a value that defies it must.
+// differs reports whether the key must be set in order to turn one configuration into another. It need not
+// be set if its value is the default for the new layout. It must be set if the value is anything else.
 func (k Key) differs(from, to alloc.Config) bool {
 	get := func(c alloc.Config) string { return k.field(&c).get() }
 	switch {

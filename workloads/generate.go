@@ -53,8 +53,8 @@ func (g *generator) typicalSize() int {
 	return 8 + g.random.IntN(16<<g.random.IntN(5))
 }
 
-// follow makes g.calls calls whose live blocks track a curve over the run's
-// progress from 0 to 1, and which free everything by the end.
+// follow makes g.calls calls. The number of live blocks follows a curve, which is a function of how far
+// the run has got, from 0 to 1. Everything has been freed by the end.
 func (g *generator) follow(level func(progress float64) float64, free func()) {
 	for g.calls-g.trace.Len() >= len(g.live)+2 {
 		odds := 0.1

@@ -8,11 +8,11 @@ import (
 	"heapscope/internal/text"
 )
 
-// Resolve lays settings over each other, later over earlier, on the defaults of
-// the last design named, or of magic. A setting that was meant for another
-// design carries over if the new one can hold it, and is dropped if not.
+// Resolve turns layers of settings into a configuration. It starts from the defaults of the last design
+// that is named, or of magic, and later layers override earlier ones. A setting that was meant for another
+// design is kept if the new design accepts it, and is dropped if not.
 //
-// The design [alloc.Recorded] needs [Trace.Bind] after this.
+// If the design is [alloc.Recorded], call [Trace.Bind] afterwards.
 func Resolve(layers ...Settings) (alloc.Config, error) {
 	meantFor := make([]alloc.Design, len(layers))
 	design := alloc.Magic
@@ -82,8 +82,8 @@ func (s Settings) apply(c *alloc.Config, keys []Key, meant bool) error {
 	return nil
 }
 
-// Lineup resolves a base heap, then each rival as a change to it. A heap that is
-// named twice stands once, unless that would leave nothing to compare.
+// Lineup resolves a base heap, and then each rival as a change to it. A heap that is named twice is listed
+// once, unless that would leave nothing to compare.
 func Lineup(base []Settings, rivals []Settings) ([]alloc.Config, error) {
 	first, err := Resolve(base...)
 	if err != nil {
@@ -113,7 +113,8 @@ func Rivals(base []Settings, rivals []Settings) (heaps []alloc.Config, err error
 	return heaps, nil
 }
 
-// withoutRecorded: a recorded heap can't be changed, so its rivals change the design that it replaced.
+// withoutRecorded drops the layers that choose the recorded heap. That heap can't be changed, so its
+// rivals are changes to the design that it replaced.
 func withoutRecorded(base []Settings) []Settings {
 	return slices.DeleteFunc(slices.Clone(base), func(s Settings) bool {
 		return s[KeyDesign] == string(alloc.Recorded)
@@ -151,7 +152,7 @@ func Titles(heaps []alloc.Config) []string {
 		if len(shown) == 1 && shown[KeyPolicy] != "" {
 			titles[i] = shown[KeyPolicy] + " fit"
 		}
-		if besideRecord { // where even the usual policy is worth naming
+		if besideRecord { // Beside a real allocator, even the default policy is worth naming.
 			delete(shown, KeyPolicy)
 			titles[i] = fmt.Sprintf("%s, %s fit", shown, c.Policy)
 		}

@@ -41,7 +41,7 @@ func grindB(g *generator) {
 
 func grindC(g *generator) {
 	g.say("C tests holes of one size: single bytes, taken and freed at random.")
-	g.tossUp(50, func() int { return 1 })
+	g.mallocOrFreeAtRandom(50, func() int { return 1 })
 	g.conclude(func(r report) string {
 		return fmt.Sprintf("%s shared %s, with at most %s alive at once.",
 			text.Count(r.end.Mallocs, "block"), r.places(), text.Int(r.peak.Live))
@@ -50,7 +50,7 @@ func grindC(g *generator) {
 
 func grindD(g *generator) {
 	g.say("D tests splitting and merging: 1 to 64 bytes, taken and freed at random.")
-	g.tossUp(50, func() int { return 1 + g.random.IntN(64) })
+	g.mallocOrFreeAtRandom(50, func() int { return 1 + g.random.IntN(64) })
 	g.conclude(func(r report) string {
 		return fmt.Sprintf("Mixed sizes left up to %s at once, and %s at the end.",
 			text.Count(r.mostHoles, "hole"), text.Int(r.end.Holes))
@@ -59,7 +59,7 @@ func grindD(g *generator) {
 
 func grindE(g *generator) {
 	g.say("E tests recycling: blocks of about 100 B at random, 10,000 B of them in all.")
-	g.tossUp(10000/100, func() int { return max(1, 100-g.heap.Overhead()) })
+	g.mallocOrFreeAtRandom(10000/100, func() int { return max(1, 100-g.heap.Overhead()) })
 	g.conclude(func(r report) string {
 		return fmt.Sprintf("%s went through the heap, which never had more than %s in use.",
 			text.Count(r.end.Mallocs, "block"), text.Bytes(r.peak.Requested))
@@ -83,8 +83,9 @@ func grindF(g *generator) {
 	})
 }
 
-// tossUp mallocs or frees on the toss of a coin, then frees the rest.
-func (g *generator) tossUp(mallocs int, size func() int) {
+// mallocOrFreeAtRandom makes a malloc or a free at random each time, and at the end frees whatever is
+// left.
+func (g *generator) mallocOrFreeAtRandom(mallocs int, size func() int) {
 	for g.mallocs < mallocs {
 		if len(g.live) > 0 && g.random.IntN(2) == 0 {
 			g.freeAny()

@@ -9,8 +9,8 @@ import (
 
 // A Loop is a for loop as it was written. Its rounds are among the trace's calls and moves.
 type Loop struct {
-	After, Last        int // it makes the calls after one, up to the other
-	FirstMove, EndMove int // and these moves, from the one up to the other
+	After, Last        int // It makes the calls after After, up to and including Last.
+	FirstMove, EndMove int // It makes the moves from FirstMove up to, but not including, EndMove.
 	Rows               []Row
 }
 
@@ -24,7 +24,7 @@ type Row struct {
 type Slot struct {
 	Block  int    // the call that allocated the block; 0 for a variable
 	Offset int    // in the block, or -1 if the field's struct was never declared
-	Scope  int    // tells apart the variables of one name
+	Scope  int    // This tells apart variables that have the same name.
 	Name   string // such as p or p[2]; in a block, ->next or [2]
 }
 
@@ -38,7 +38,7 @@ const (
 	Expired                  // its scope has ended
 )
 
-// A Move is a change to what a slot holds.
+// A Move is a change to the pointer that a slot holds, such as q = p.
 type Move struct {
 	After int // the number of calls that are over
 	Kind  MoveKind
@@ -53,13 +53,13 @@ type Move struct {
 // MaxMoves is the most moves, and the most blocks, for which a trace's pointers are followed.
 const MaxMoves = 20_000
 
-// MovesBefore counts the moves that are made by the time that call n returns, and before
-// whatever follows it.
+// MovesBefore counts the moves that have been made when call n has returned, before the next statement
+// starts.
 func (t *Trace) MovesBefore(n int) int {
 	return sort.Search(len(t.Moves), func(i int) bool { return t.Moves[i].After >= n })
 }
 
-// A Place is a point in a trace's text, by how much comes before it.
+// A Place is a point in a trace's text, given by how many things come before it.
 type Place struct{ Declarations, Moves int }
 
 // CaptionAt returns the caption in force at call n, or at move m before it unless m is 0.

@@ -13,8 +13,8 @@ import (
 
 // A Run is what a log or a recording says of the real program, beyond its calls.
 type Run struct {
-	Allocator string              // whose addresses its blocks have; "" if they have none
-	Caveat    string              // what to bear in mind about those
+	Allocator string              // the allocator that the blocks' addresses came from; "" if they have no addresses
+	Caveat    string              // what the user should bear in mind about those addresses
 	Refusals  []Refusal           // in order
 	Sources   map[string][]string // the lines of each file, if the calls' labels are like list.c:12
 	Ending    string              // how the program ended, as a sentence, if that is known
@@ -24,13 +24,14 @@ type Run struct {
 // NormalEnding is the Ending of a program that exits with status 0.
 const NormalEnding = "The program ended normally."
 
-// A Refusal is a request that failed in the real program. It is no call, since it did nothing.
+// A Refusal is a request that failed in the real program. It doesn't count as a call, because it changed
+// nothing.
 type Refusal struct {
 	After int // the number of calls before it
 	Call
 }
 
-// RefusalsBefore counts those that come before call n.
+// RefusalsBefore counts the refusals that come before call n.
 func (t *Trace) RefusalsBefore(n int) int {
 	return sort.Search(len(t.Refusals), func(i int) bool { return t.Refusals[i].After >= n })
 }
@@ -90,8 +91,8 @@ func (t *Trace) WarningsOn(heaps ...alloc.Config) []string {
 			"program's own; heapscope record FILE.c leaves that out", t.Name, c.Line, text.Bytes(c.Size)))
 }
 
-// Bind finishes any of some heaps that has the design [alloc.Recorded], by giving it the
-// trace's own addresses to follow.
+// Bind completes each of some heaps whose design is [alloc.Recorded], by giving it the trace's own
+// addresses to follow.
 func (t *Trace) Bind(heaps []alloc.Config) ([]alloc.Config, error) {
 	heaps = slices.Clone(heaps)
 	for i, heap := range heaps {

@@ -24,14 +24,14 @@ type Trace struct {
 
 	Loops         []Loop
 	Moves         []Move  // in order
-	CaptionPlaces []Place // of each caption, if it may stand between two statements that call nothing
-	Pointers      bool    // whether Moves has every change of a pointer. A log says nothing of them
+	CaptionPlaces []Place // the place of each caption, which may be between two statements that make no call
+	Pointers      bool    // Moves has every change of a pointer. This is false for a log, which has none.
 	Unit          int     // the bytes in the largest of K, M and G that its sizes are typed in, or 0
 
 	Run
 
 	addresses  chunks[uint64]
-	record     *alloc.Record // made from them, once it is wanted
+	record     *alloc.Record // This is made from the real addresses when it is first needed.
 	calls      chunks[packedCall]
 	details    chunks[detail]
 	strings    chunks[string]
@@ -48,7 +48,7 @@ type Aside struct {
 type packedCall struct {
 	size    uint64
 	line    int32
-	name    int32 // above 0, in strings; below, a negated ID
+	name    int32 // an index in strings if it is positive, and a negated ID if it is negative
 	label   int32 // in strings
 	from    int32
 	detail  int32
@@ -123,7 +123,7 @@ func (t *Trace) Call(n int) Call {
 // Source is Call(n).Ptr.Call, and quicker.
 func (t *Trace) Source(n int) int { return int(t.calls.at(n).from) }
 
-// NameOf is the variable that call n assigned or, for want of one, #n.
+// NameOf returns the variable that call n assigned, or "#n" if it assigned none.
 func (t *Trace) NameOf(n int) string {
 	if name := t.Call(n).Name(); name != "" {
 		return name

@@ -21,8 +21,9 @@ func ParseBytes(word string) (int, bool) {
 	return int(n) * int(max(unit, 1)), err == nil && n <= math.MaxInt/uint64(max(unit, 1))
 }
 
-// A Unit is the bytes in the largest of K, M and G that a user has typed, or 0. A size
-// is written in it, or in a smaller one, wherever that is exact: 288K, but 217,092 B.
+// A Unit is the size in bytes of the largest of K, M and G that the user has typed, or 0 if they typed
+// none. A size is written in that unit, or a smaller one, if that is exact. So it may be 288K, but 217,092
+// B.
 type Unit int
 
 // UnitOf returns the unit that a size is typed in.

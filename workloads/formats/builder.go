@@ -36,7 +36,7 @@ type builder struct {
 	trace    *workloads.Trace
 	line     int // the line being read, or to blame
 	lines    *lines
-	overlong *tally // if set, a line too long to read is only counted, and only if it has a call
+	overlong *warningCounter // If this is set, a line that is too long is not an error. It is counted, if it has a call.
 	progress Progress
 	reported int // calls, when progress was last called
 }
@@ -66,14 +66,14 @@ func (b *builder) build(lines *lines, choose chooser) error {
 			b.overlong.note(b.line)
 		}
 		if err := r.read(line.text); lines.err != nil && len(lines.ahead) == 0 && errors.Is(err, ErrUnfinished) {
-			break // it was cut short by that
+			break // The line was cut short by that error.
 		} else if err != nil {
 			return err
 		}
 		if b.tooLong() {
 			return errTooManyCalls
 		}
-		// Reports thin out as the trace grows, since each copies its captions.
+		// Progress is reported less often as the trace grows, since each report copies its captions.
 		if calls := b.trace.Len(); b.progress != nil && calls >= b.reported+max(progressEvery, b.reported/8) {
 			b.reported = calls
 			b.progress(b.trace.Branch(calls))
@@ -113,10 +113,10 @@ func (b *builder) warn(line int, cause string) {
 	b.trace.Warnings = append(b.trace.Warnings, (&Error{b.trace.Name, line, "warning: " + cause}).Error())
 }
 
-// A tally counts something that deserves one warning, however often it happens.
-type tally struct{ count, firstLine int }
+// A warningCounter counts something that deserves one warning, however often it happens.
+type warningCounter struct{ count, firstLine int }
 
-func (t *tally) note(line int) {
+func (t *warningCounter) note(line int) {
 	t.count++
 	if t.count == 1 {
 		t.firstLine = line
@@ -124,7 +124,7 @@ func (t *tally) note(line int) {
 }
 
 // report warns with a message whose %s is the count and its noun.
-func (t *tally) report(b *builder, message, noun string) {
+func (t *warningCounter) report(b *builder, message, noun string) {
 	if t.count > 0 {
 		b.warn(t.firstLine, fmt.Sprintf(message, text.Count(t.count, noun)))
 	}

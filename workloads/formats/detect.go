@@ -38,7 +38,8 @@ type clue struct {
 	in     func(line string) bool
 }
 
-// clues are in order of weight, since a log has its program's output in it too.
+// clues has the strongest clue first. The order matters because a log also has its program's output, which
+// can look like anything.
 var clues = []clue{
 	{newValgrind, func(line string) bool {
 		_, _, isReport := cutValgrindPrefix(line, "==")
@@ -62,8 +63,8 @@ func matchesCall(pattern *regexp.Regexp, line string) bool {
 	return (strings.Contains(call, ") ") || strings.Contains(call, "...>")) && pattern.MatchString(call)
 }
 
-// detect tells the format from a file's first lines: by its weightiest clue, or else by the
-// first of them.
+// detect tells the format from a file's first lines. It goes by the strongest clue among them, or else by
+// the first line.
 func detect(start []numberedLine) (format, error) {
 	significant := withoutComments(start)
 	switch {
@@ -134,7 +135,8 @@ func byFirstLine(lines []string) (format, error) {
 	return nil, errUnknown
 }
 
-// isTable sees a row of numbers between commas, which no .rep header has.
+// isTable reports whether a line is a row of numbers with commas between them. No .rep header looks like
+// that.
 func isTable(line string) bool { return isDigit(line[0]) && strings.Count(line, ",") > 1 }
 
 // fold makes a line comparable whatever its letter case and tabs.

@@ -26,7 +26,7 @@ func (u unfinished) Is(target error) bool {
 // Extend returns a branch of a trace: its first n calls on the given heap, then one
 // or more lines of the native format. The trace itself is unchanged.
 func Extend(t *workloads.Trace, n int, heap alloc.Config, lines string) (*workloads.Trace, error) {
-	r := recall(t.Branch(t.StatementEnd(n)))
+	r := rereadBranch(t.Branch(t.StatementEnd(n)))
 	branch := r.trace
 	branch.Heap, r.typed = workloads.SettingsOf(heap), true
 	// Where it can, the first line gets the number that it will have once saved.
@@ -55,9 +55,9 @@ func (r *nativeReader) readText(text string, first int) error {
 	return nil
 }
 
-// recall goes through a branch again, and returns a reader that knows its variables. If
-// the branch ends part of the way through a loop, the loop is written out that far.
-func recall(branch *workloads.Trace) *nativeReader {
+// rereadBranch reads a branch's statements again, and returns a reader that knows its variables. If the
+// branch ends in the middle of a loop, the loop is written out up to that point.
+func rereadBranch(branch *workloads.Trace) *nativeReader {
 	r := newNativeReader(&builder{trace: branch})
 	r.c.Recall()
 	var unrolled *[]string

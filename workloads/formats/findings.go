@@ -11,7 +11,7 @@ import (
 // This file has what is said of a log once it has been read.
 
 // report gives the warnings.
-func (r *recording) report() {
+func (r *logReplayer) report() {
 	r.reportRefusals()
 	r.findBuffer()
 	r.unknown.report(r.builder, "skipped %s of an address that the log never allocated; this tool misses some calls",
@@ -21,7 +21,7 @@ func (r *recording) report() {
 	r.strangers.report(r.builder, "the log has several processes; took the first and skipped %s of the others", "call")
 }
 
-func (r *recording) reportRefusals() {
+func (r *logReplayer) reportRefusals() {
 	t := r.trace
 	if len(t.Refusals) == 0 {
 		return
@@ -37,7 +37,7 @@ func (r *recording) reportRefusals() {
 }
 
 // findBuffer looks for an early block of the size that stdio takes, which lasts to the very end.
-func (r *recording) findBuffer() {
+func (r *logReplayer) findBuffer() {
 	const early, last = 1000, 4
 	t := r.trace
 	suspects := map[int]bool{}
@@ -54,7 +54,8 @@ func (r *recording) findBuffer() {
 	}
 }
 
-// isBuffer: stdio takes 1,024 B for a terminal, and 4,096 B for a file or a pipe.
+// isBuffer reports whether a size is that of stdio's buffer: 1,024 B for a terminal, or 4,096 B for a file
+// or a pipe.
 func isBuffer(c workloads.Call) bool {
 	return c.Func == workloads.Malloc && (c.Size == 1024 || c.Size == 4096)
 }

@@ -88,7 +88,7 @@ func (l *lines) split(data []byte, atEOF bool) (advance int, token []byte, err e
 	for end < len(data) && data[end] != '\n' && data[end] != '\r' {
 		end++
 	}
-	// A line that a read error cut short would only hide that error.
+	// A line that a read error has cut short is dropped, because it would only hide that error.
 	whole := end < len(data) || atEOF && l.scanner.Err() == nil
 	if end == start || !whole && end-start <= maxLine {
 		return start, nil, nil

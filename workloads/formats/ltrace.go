@@ -13,13 +13,13 @@ const recordWithLtrace = "ltrace -f -L -x 'malloc+calloc+realloc+free' -o log ./
 // process, and sometimes only a later line tells which. So from the first call by
 // a second pid on, the calls are gathered, and replayed at the end.
 type ltraceReader struct {
-	*recording
+	*logReplayer
 	steps       []ltraceStep
 	threads     map[string]*thread
 	first       *thread
 	lastExit    *thread
 	aborted     bool
-	mislabelled tally
+	mislabelled warningCounter
 }
 
 type thread struct {
@@ -44,7 +44,7 @@ type ltraceStep struct {
 }
 
 func newLtrace(b *builder) reader {
-	r := &ltraceReader{recording: newRecording(b, "the program's malloc"), threads: map[string]*thread{}}
+	r := &ltraceReader{logReplayer: newLogReplayer(b, "the program's malloc"), threads: map[string]*thread{}}
 	r.mayAbort = true
 	return r
 }
@@ -133,7 +133,7 @@ func (r *ltraceReader) readCall(t *thread, line string) {
 		_, args, _ = strings.Cut(args, "(")
 	}
 	a, ok := findAllocator(name)
-	if !ok || name == "posix_memalign" { // whose address the log doesn't show
+	if !ok || name == "posix_memalign" { // The log doesn't show the address from posix_memalign.
 		r.readOther(t, name, line)
 		return
 	}
@@ -215,7 +215,8 @@ func (r *ltraceReader) resume(t *thread, name, rest string) {
 	r.unreadable.note(r.line)
 }
 
-// dropInner counts the calls within another, beyond those that it may have made itself.
+// dropInner counts the calls that were logged inside another call, apart from those that the outer call
+// may have made itself.
 func (r *ltraceReader) dropInner(t *thread, own int) {
 	for _, line := range t.inner[min(own, len(t.inner)):] {
 		r.unreadable.note(line)
@@ -275,7 +276,7 @@ func (r *ltraceReader) finish() error {
 	return r.close(recordWithLtrace)
 }
 
-// replay takes a step on its own line, which the reader has passed.
+// replay replays a step as if the reader were still on that step's line.
 func (r *ltraceReader) replay(step ltraceStep) {
 	r.onLine(int(step.line), func() { r.takeStep(step) })
 }

@@ -11,14 +11,14 @@ import (
 // each line is "+ ADDR SIZE", "- ADDR", "! ADDR SIZE" for a failed realloc, or
 // half of a realloc's pair "< OLD" and "> NEW SIZE".
 type mtraceReader struct {
-	*recording
+	*logReplayer
 	old     uint64
 	oldLine int               // 0 unless a "<" waits for its ">"
 	labels  map[string]string // so that each caller is stored once
 }
 
 func newMtrace(b *builder) reader {
-	return &mtraceReader{recording: newRecording(b, "glibc"), labels: map[string]string{}}
+	return &mtraceReader{logReplayer: newLogReplayer(b, "glibc"), labels: map[string]string{}}
 }
 
 func (r *mtraceReader) read(line string) error {

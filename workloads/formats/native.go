@@ -60,26 +60,26 @@ func (r *nativeReader) Warn(line int, cause string) { r.warn(line, cause) }
 func (r *nativeReader) read(line string) error {
 	line, err := r.c.Begin(line, r.line)
 	if err != nil || line == "" {
-		return r.blame(err)
+		return r.atErrorLine(err)
 	}
 	switch directive, rest := cutDirective(line); directive {
 	case "say":
-		r.say(r.prose(rest, true))
+		r.say(r.withoutComments(rest, true))
 		return nil
 	case "show":
-		return r.show(r.prose(rest, false))
+		return r.show(r.withoutComments(rest, false))
 	case "heap":
-		return r.setHeap(r.prose(rest, false))
+		return r.setHeap(r.withoutComments(rest, false))
 	case "vs":
-		return r.addRival(r.prose(rest, false))
+		return r.addRival(r.withoutComments(rest, false))
 	case "holes":
-		return r.setHoles(r.prose(rest, false))
+		return r.setHoles(r.withoutComments(rest, false))
 	}
-	return r.blame(r.c.Read(line))
+	return r.atErrorLine(r.c.Read(line))
 }
 
-// blame moves to the line of an error in the C, which may have gone on for several.
-func (r *nativeReader) blame(err error) error {
+// atErrorLine moves to the line of an error in the C, which may have gone on for several.
+func (r *nativeReader) atErrorLine(err error) error {
 	var refusal *subset.Error
 	if !errors.As(err, &refusal) {
 		return err
@@ -110,8 +110,8 @@ func cutDirective(line string) (directive, rest string) {
 }
 
 var (
-	// showLine is one word and no more. In C that could only follow a type's name, and
-	// a declaration like "show x" has never been read without a value.
+	// showLine matches a single word. In C, "show x" could only be a declaration, and the reader has never
+	// accepted one of those without a value.
 	showLine           = regexp.MustCompile(`^\pL[\pL-]*[ \t]*;?[ \t]*($|#|//|/\*)`)
 	compoundAssignment = regexp.MustCompile(`^[-+/]=`)
 	groupedDigits      = regexp.MustCompile(`(^|\D)\d{1,3},\d{3}(\D|$)`)
@@ -128,9 +128,9 @@ func (r *nativeReader) show(name string) error {
 	return nil
 }
 
-// prose removes the comments from a directive. In a caption a comment must stand
+// withoutComments removes the comments from a directive. In a caption a comment must stand
 // apart from the words, so that "block #3" and web addresses survive.
-func (r *nativeReader) prose(line string, caption bool) string {
+func (r *nativeReader) withoutComments(line string, caption bool) string {
 	var kept strings.Builder
 	for apart := true; line != ""; {
 		hash := line[0] == '#' && (!caption || len(line) == 1 || line[1] == ' ' || line[1] == '\t')
@@ -242,10 +242,10 @@ func (r *nativeReader) addRival(line string) error {
 	return r.useHeap(r.trace.Heap)
 }
 
-// finish: a heap's size in M reads back in M, if the calls are in such units at all.
+// finish makes a heap's size that was typed in M be shown in M, if the calls use such units at all.
 func (r *nativeReader) finish() error {
 	if r.trace.Unit > 0 {
 		r.trace.Unit = max(r.trace.Unit, int(r.sizeUnit))
 	}
-	return r.blame(r.c.Finish())
+	return r.atErrorLine(r.c.Finish())
 }

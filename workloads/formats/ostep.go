@@ -18,7 +18,7 @@ type ostepReader struct {
 	pointers    map[int]workloads.Ref
 	list        numberedLine // the allocList setting, for a file with nothing else
 	settingLine int
-	skipped     tally
+	skipped     warningCounter
 }
 
 func newOSTEP(b *builder) reader {

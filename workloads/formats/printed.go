@@ -14,9 +14,9 @@ import (
 //
 //	malloc(12) = 0x4b1000        [heap] my_malloc(12)->4b1000        free(4b1000)
 type printedReader struct {
-	*recording
+	*logReplayer
 	plainOnly bool // the log has plain mallocs, so an xmalloc is only a wrapper round one
-	wrappers  tally
+	wrappers  warningCounter
 	isHex     bool // an address has shown that they all are
 }
 
@@ -47,7 +47,7 @@ func printedSignature(line string) (found, plain bool) {
 }
 
 func newPrinted(b *builder) reader {
-	r := &printedReader{recording: newRecording(b, "the logged malloc")}
+	r := &printedReader{logReplayer: newLogReplayer(b, "the logged malloc")}
 	for _, line := range b.lines.ahead {
 		_, plain := printedSignature(fold(line.text))
 		r.plainOnly = r.plainOnly || plain
@@ -99,7 +99,8 @@ func (r *printedReader) readCall(name, args, result string) bool {
 			values[i] = r.withRadix(m[1])
 		}
 	}
-	// After the arguments may come a file and a line, but digits alone are the rest of 1,024.
+	// A file and a line may follow the arguments. But a value with only digits could be the rest of a
+	// number like 1,024.
 	if extra := values[wanted:]; len(extra) > 0 && extra[0] != "" && isDigit(extra[0][0]) {
 		return false
 	}
@@ -129,7 +130,8 @@ func (r *printedReader) finish() error {
 	return r.close(`a line for each, such as "malloc(16) = 0x1000" or "free(0x1000)"`)
 }
 
-// settleRadix: addresses of digits alone are decimal, unless only in hexadecimal are they aligned.
+// settleRadix decides the base of addresses that have only digits. They are decimal, unless they are
+// aligned only when they are read as hexadecimal.
 func (r *printedReader) settleRadix() {
 	decimal := func(n int) uint64 {
 		addr, _ := strconv.ParseUint(strconv.FormatUint(r.trace.Address(n), 16), 10, 64)

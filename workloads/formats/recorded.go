@@ -15,7 +15,7 @@ const recordedMagic = "heapscope recording "
 
 // A recordedReader reads that. docs/record.md has its lines.
 type recordedReader struct {
-	*recording
+	*logReplayer
 	file    string // whose text is being read
 	sites   []site // by number, less 1
 	started bool
@@ -28,7 +28,7 @@ type site struct {
 }
 
 func newRecorded(b *builder) reader {
-	r := &recordedReader{recording: newRecording(b, "")}
+	r := &recordedReader{logReplayer: newLogReplayer(b, "")}
 	r.complete = true
 	return r
 }
@@ -127,7 +127,7 @@ func (r *recordedReader) readCall(name, rest string) error {
 	c, args := logged{fn: kind.fn}, numbers[1:count]
 	switch kind.fn {
 	case workloads.Store, workloads.Load:
-		r.add(workloads.Call{Func: kind.fn, Ptr: r.blame(args[0]), Size: args[1], Label: label})
+		r.add(workloads.Call{Func: kind.fn, Ptr: r.intendedBlock(args[0]), Size: args[1], Label: label})
 		return nil
 	case workloads.Malloc:
 		c.size = args[0]

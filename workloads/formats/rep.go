@@ -21,7 +21,7 @@ type repReader struct {
 	blocks           idtable.Table // the call that allocated each id; negated once it is freed
 	highestID        int
 	lastSize         string
-	sizeless, unused tally
+	sizeless, unused warningCounter
 }
 
 func newRep(b *builder) reader { return &repReader{builder: b} }
@@ -114,8 +114,8 @@ func (r *repReader) free(idWord string) error {
 	return nil
 }
 
-// finish holds the header to the body. Courses differ on the first and last of
-// four numbers, but the middle two are always the ids and the calls.
+// finish compares the header with the calls. Courses differ about the first and the last of its four
+// numbers, but the middle two are always the number of ids and the number of calls.
 func (r *repReader) finish() error {
 	r.sizeless.report(r.builder, "took the size of the request before for %s with none, as the lab's driver does",
 		"line")
@@ -145,7 +145,8 @@ func parseID(word string) (int, error) {
 	return int(id), err
 }
 
-// parseCount reads a decimal number. One past 64 bits is still just too large.
+// parseCount reads a decimal number. A number that needs over 64 bits is not an error here; it is treated
+// as too large a request.
 func parseCount(what, word string) (uint64, error) {
 	n, err := strconv.ParseUint(word, 10, 64)
 	switch {

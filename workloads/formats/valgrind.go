@@ -11,10 +11,10 @@ import (
 // and its result separately, so an inner call, a whole error report or another thread's
 // calls can come between them.
 type valgrindReader struct {
-	*recording
+	*logReplayer
 	pid     string
 	pending []pendingCall // those that wait for a result, latest last
-	guessed tally
+	guessed warningCounter
 }
 
 type pendingCall struct {
@@ -26,7 +26,7 @@ type pendingCall struct {
 }
 
 func newValgrind(b *builder) reader {
-	r := &valgrindReader{recording: newRecording(b, "valgrind's malloc")}
+	r := &valgrindReader{logReplayer: newLogReplayer(b, "valgrind's malloc")}
 	r.complete = true
 	b.trace.Caveat = "valgrind replaces malloc, so these addresses are its own and not glibc's; " +
 		"heapscope record gives the real ones"
@@ -174,7 +174,8 @@ func (r *valgrindReader) wait(call pendingCall) {
 	r.pending = append(r.pending, call)
 }
 
-// settleOptional takes a posix_memalign that got no result. Its block is known by its free.
+// settleOptional handles a posix_memalign whose result was not printed. Its block's address is learned
+// later, from its free.
 func (r *valgrindReader) settleOptional() {
 	if last := len(r.pending) - 1; last >= 0 && r.pending[last].optional {
 		call := r.pending[last]
@@ -191,8 +192,8 @@ func (r *valgrindReader) abandon(call pendingCall) {
 	}
 }
 
-// readResult gives a result to the latest call that waits. If several threads were stopped in
-// the middle of one, nothing says whose it is.
+// readResult gives a result to the latest call that is waiting for one. If several threads were each
+// stopped in the middle of a call, the log doesn't say whose result it is.
 func (r *valgrindReader) readResult(word string) {
 	addr, ok := parseAddress(word)
 	last := len(r.pending) - 1

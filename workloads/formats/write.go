@@ -28,7 +28,7 @@ func Write(w io.Writer, t *workloads.Trace, heaps []alloc.Config, failed func(ca
 		heaps = append(heaps, own)
 	}
 	if endsInLoop(t) {
-		t = recall(t.Branch(t.Len())).trace
+		t = rereadBranch(t.Branch(t.Len())).trace
 	}
 	out := bufio.NewWriter(w)
 	for _, line := range heapLines(heaps, text.Unit(t.Unit)) {
@@ -40,7 +40,7 @@ func Write(w io.Writer, t *workloads.Trace, heaps []alloc.Config, failed func(ca
 			if c := t.Call(n); c.Keep && failed(n) {
 				statement += " ?: " + t.Spell(c.Ptr)
 			} else if c.Func == workloads.Free && c.Ptr.Origin == workloads.Cleared {
-				statement = "free(none = NULL)" // as free(NULL) it would be a fault
+				statement = "free(none = NULL)" // Written as free(NULL), it would be a fault.
 			}
 		}
 		out.WriteString(statement)
@@ -64,13 +64,13 @@ func heapLines(heaps []alloc.Config, unit text.Unit) []string {
 		}
 	}
 	for _, rival := range heaps[1:] {
-		lines = append(lines, "vs "+rivalry(heaps[0], rival).String())
+		lines = append(lines, "vs "+settingsFor(heaps[0], rival).String())
 	}
 	return lines
 }
 
-// rivalry returns the settings that resolve to rival when laid over base.
-func rivalry(base, rival alloc.Config) workloads.Settings {
+// settingsFor returns the settings that resolve to rival when laid over base.
+func settingsFor(base, rival alloc.Config) workloads.Settings {
 	changes := workloads.Settings{}
 	if rival.Design != base.Design || rival == base {
 		changes[workloads.KeyDesign] = string(rival.Design)
@@ -123,7 +123,7 @@ func sayLine(caption string) string {
 	switch {
 	case caption == "":
 		return "say"
-	case caption[0] == '=': // or it would read as an assignment to a variable named say
+	case caption[0] == '=': // Otherwise it would be read as an assignment to a variable named say.
 		return "say /**/ " + caption
 	}
 	return "say " + caption

@@ -10,9 +10,9 @@
 // The sentences are in internal/prose, the blocks' colours in internal/palette, and
 // where the program's pointers lead in internal/pointers.
 //
-// A lane has two runners. The scout goes ahead once, in small pieces, and leaves
-// behind snapshots, the faults, each block's colour, the history and the terrain.
-// The cursor is the heap on screen.
+// A lane has two runners. One runs ahead through the trace once, a little at a time; that is called
+// preparing it. It leaves behind snapshots, the faults, each block's colour, the history and the terrain.
+// The other is the cursor, whose heap is the one on the screen.
 //
 // Follow a seek to frame 2 of call 500,000:
 //

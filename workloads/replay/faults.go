@@ -27,13 +27,13 @@ func (p *Player) PreviousFault(before int) (previous Fault, ok bool) {
 }
 
 // FaultsBefore counts the faults before a call.
-func (s *survey) FaultsBefore(call int) int {
+func (s *preview) FaultsBefore(call int) int {
 	i, _ := slices.BinarySearchFunc(s.faults, call, func(f Fault, call int) int { return f.Call - call })
 	return i
 }
 
-// NextNotableFault returns the next call whose fault is worth stopping for at high
-// speed. Of a few faults every one is; of many, the first of each kind.
+// NextNotableFault returns the next call whose fault is worth stopping for at high speed. If there are
+// only a few faults, they all are. If there are many, only the first of each kind is.
 func (p *Player) NextNotableFault(after int) (call int, ok bool) {
 	const few = 12
 	for _, lane := range p.Lanes {
@@ -51,7 +51,7 @@ func (p *Player) NextNotableFault(after int) (call int, ok bool) {
 }
 
 // FaultAt returns the kind of a prepared call's fault, or "".
-func (s *survey) FaultAt(call int) alloc.FaultKind {
+func (s *preview) FaultAt(call int) alloc.FaultKind {
 	if i := s.FaultsBefore(call); i < len(s.faults) && s.faults[i].Call == call {
 		return s.faults[i].Kind
 	}
@@ -63,7 +63,7 @@ func (p *Player) Faulted(call int) bool {
 	return slices.ContainsFunc(p.Lanes, func(l *Lane) bool { return l.FaultAt(call) != "" })
 }
 
-// Bug is the first of any lane's allocator, which they all stop at, or nil.
+// Bug returns the earliest bug of any lane's allocator, or nil. All the lanes stop at that bug.
 func (p *Player) Bug() (first *alloc.Bug) {
 	for _, lane := range p.Lanes {
 		if bug := lane.Heap.Config().Record.Bug(); bug != nil && (first == nil || bug.Call < first.Call) {

@@ -43,11 +43,11 @@ type Frame struct {
 	Shift      int         // +1 if the table's rows after Focus have moved down, -1 if up
 	Prev, Next alloc.Block // the neighbours in the list of a hole that has just joined or left it
 
-	Move    int // of the trace, counted from 1, if the frame shows one; it comes before its call, if any
+	Move    int // the move that the frame shows, counted from 1, or 0. It comes before the frame's call.
 	Refusal int // the same, for a request that failed in the real program
 	Lost    int // how many blocks the program has just lost its last pointer to
 
-	Act alloc.Act // of a recorded allocator, if the frame shows one
+	Act alloc.Act // the act of a recorded allocator that the frame shows, if any
 	Old uint64    // what its store has overwritten
 }
 

@@ -11,7 +11,7 @@ import (
 // A Lane is one heap of a [Player]. Its Heap is in the state that Frame describes.
 type Lane struct {
 	*Runner // the cursor
-	survey
+	preview
 	frame  Frame
 	resume func() (Frame, bool)
 	stop   func()
@@ -46,7 +46,7 @@ func (l *Lane) seek(to Position) {
 func (l *Lane) begin(call int) {
 	l.close()
 	l.runTo(max(0, call-1))
-	l.lookAfresh()
+	l.resetPointers()
 	if call == 0 {
 		l.frame = Frame{Step: Opening, Pointer: -1, Sentence: l.teller().Opening()}
 		return
@@ -66,7 +66,7 @@ func (l *Lane) close() {
 // runTo leaves the cursor with a number of calls done.
 func (l *Lane) runTo(done int) {
 	nearest := l.snapshots[sort.Search(len(l.snapshots), func(i int) bool { return l.snapshots[i].done > done })-1]
-	if done < l.done || l.moved > l.Trace.MovesBefore(done) || nearest.done-l.done > l.worth(nearest.Snapshot) {
+	if done < l.done || l.moved > l.Trace.MovesBefore(done) || nearest.done-l.done > l.callsPerSnapshot(nearest.Snapshot) {
 		l.Heap.Restore(nearest.Snapshot)
 		l.done, l.moved = nearest.done, l.Trace.MovesBefore(nearest.done)
 	}

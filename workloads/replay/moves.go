@@ -10,7 +10,8 @@ import (
 
 // This file has the statements that only move pointers, such as q = p.
 
-// due reports whether the next move comes before call n is made or, with received, as it returns.
+// due reports whether the next move comes before call n is made. If received is set, a move that is made
+// as call n returns counts too.
 func (r *Runner) due(n int, received bool) bool {
 	moves := r.Trace.Moves
 	return r.moved < len(moves) && moves[r.moved].After < n && (received || moves[r.moved].Kind != workloads.Received)
@@ -35,10 +36,10 @@ func (r *Runner) bytesOf(ref workloads.Ref) []byte {
 	return binary.LittleEndian.AppendUint64(nil, uint64(addr))
 }
 
-// A sight is the program's pointers, as a lane's cursor has them.
-type sight struct {
+// A pointerView is the state of the program's pointers at a lane's cursor.
+type pointerView struct {
 	tracker       *pointers.Tracker
-	now, previous *pointers.State // during a call, now is as the call found them
+	now, previous *pointers.State // During a call, now is the state from just before it.
 	calling       bool
 }
 
@@ -48,9 +49,9 @@ type past struct{ *Runner }
 func (p past) Resolve(ref workloads.Ref) alloc.Pointer { return p.pointer(ref) }
 func (p past) FreedBy(call int) int                    { return p.results.FreedBy(call) }
 
-// look takes in the pointers as they are now, and returns the blocks that are newly lost.
-func (r *Runner) look() []alloc.Block {
-	s := r.sight
+// updatePointers works out where the pointers lead now, and returns the blocks that have just been lost.
+func (r *Runner) updatePointers() []alloc.Block {
+	s := r.pointerView
 	if s == nil {
 		return nil
 	}
@@ -58,18 +59,18 @@ func (r *Runner) look() []alloc.Block {
 	return s.now.LostSince(s.previous)
 }
 
-// lookAfresh is look after a seek, which has no state before it.
-func (r *Runner) lookAfresh() {
-	if s := r.sight; s != nil {
+// resetPointers is like updatePointers, for after a seek, when there is no earlier state to compare with.
+func (r *Runner) resetPointers() {
+	if s := r.pointerView; s != nil {
 		s.now, s.calling = s.tracker.At(r.moved), false
 		s.previous = s.now
 	}
 }
 
-// nameOf is what a call's block goes by. Where the pointers are followed, that is a name
-// that leads to it now, so that no two blocks share one.
+// nameOf returns the name to show for a call's block. If the pointers are being followed, it is a name
+// that leads to the block now, so no two blocks have the same one.
 func (r *Runner) nameOf(call int) string {
-	s, given := r.sight, r.Trace.NameOf(call)
+	s, given := r.pointerView, r.Trace.NameOf(call)
 	if c := r.Trace.Call(call); r.Trace.FileOf(c) != "" {
 		return c.Label
 	}
@@ -95,7 +96,7 @@ func (r *Runner) nameOf(call int) string {
 // Leaked reports whether the program has lost its last pointer to a block. That is known
 // only for a trace with [workloads.Trace.Pointers].
 func (l *Lane) Leaked(b alloc.Block) bool {
-	return l.sight != nil && l.sight.now.IsLost(b) && !(l.sight.calling && b.Call == l.done)
+	return l.pointerView != nil && l.pointerView.now.IsLost(b) && !(l.pointerView.calling && b.Call == l.done)
 }
 
 // An Aim is where a pointer leads.
@@ -114,22 +115,22 @@ const (
 // A Pointer is a variable of the program's, or a field inside one of its blocks.
 type Pointer struct {
 	Name   string
-	Holder alloc.Block // that it is a field of, if any
+	Holder alloc.Block // the block that it is a field of, if any
 	alloc.Pointer
 	Aim    Aim
 	Target alloc.Block // the live block that it came from, if any
 	Field  int         // the address of its own bytes, or -1 if they are not known to be in the heap
-	Move   int         // that last changed it, counted from 1
+	Move   int         // the move that last changed it, counted from 1
 }
 
 // Pointers lists the program's variables that hold one, and then the fields of each block.
 func (l *Lane) Pointers() []Pointer { return l.pointers() }
 
 func (r *Runner) pointers() (all []Pointer) {
-	if r.sight == nil {
+	if r.pointerView == nil {
 		return nil
 	}
-	now := r.sight.now
+	now := r.pointerView.now
 	holderName := func(b alloc.Block) string {
 		if name, reached := now.Name(b.Call); reached {
 			return name
@@ -172,7 +173,7 @@ func (n *narrator) showMoves(r *Runner) {
 			}
 			m = r.move()
 		}
-		lost := r.look()
+		lost := r.updatePointers()
 		f := Frame{Step: Change, Move: r.moved, Lost: len(lost)}
 		sentence := n.Expired(expired)
 		if m.Kind != workloads.Expired {
@@ -205,9 +206,10 @@ func (n *narrator) assigned(r *Runner, m workloads.Move) (alloc.Block, string) {
 	return moved.Target, n.Points(moved.Name, moved.Pointer, moved.Target, others)
 }
 
-// aftermath is what a call has done to the pointers: those left dangling, and the blocks lost.
-func (n *narrator) aftermath(r *Runner, o Outcome) (lost int, sentence string) {
-	blocks := r.look()
+// pointerChanges says what a call has done to the pointers: which are left dangling, and which blocks are
+// lost.
+func (n *narrator) pointerChanges(r *Runner, o Outcome) (lost int, sentence string) {
+	blocks := r.updatePointers()
 	var dangling []string
 	for _, p := range r.pointers() {
 		if o.Freed > 0 && p.Call == o.Freed {

@@ -13,11 +13,11 @@ import (
 type narrator struct {
 	prose.Teller
 	call    workloads.Call
-	at      Position // of the next frame
+	at      Position // the position of the next frame
 	yield   func(Frame) bool
 	stopped bool
 
-	stage   alloc.Stage // of the latest frame
+	stage   alloc.Stage // the stage of the latest frame
 	need    int         // the size of the block wanted
 	old     alloc.Block // realloc's old block, or the block freed
 	wrote   alloc.Block
@@ -26,8 +26,8 @@ type narrator struct {
 	split   bool
 	resized bool
 
-	lost       int    // by the call, once it is over
-	postscript string // to its last sentence
+	lost   int    // how many blocks the call has lost, once it is over
+	suffix string // what to add to the call's last sentence
 }
 
 // narrate makes the next call, or else closes the run, and yields the frames. A call that
@@ -45,16 +45,16 @@ func (l *Lane) narrate(yield func(Frame) bool) {
 		return
 	}
 	n.call = r.Trace.Call(n.at.Call)
-	if r.sight != nil {
-		r.sight.calling = true
+	if r.pointerView != nil {
+		r.pointerView.calling = true
 	}
-	r.Heap.Listen(n.hear)
+	r.Heap.Listen(n.onEvent)
 	o := r.Step()
 	r.Heap.Listen(nil)
 	if n.stopped {
 		return
 	}
-	n.lost, n.postscript = n.aftermath(r, o)
+	n.lost, n.suffix = n.pointerChanges(r, o)
 	if o.Fault != nil {
 		n.showFault(o)
 	} else {
@@ -62,7 +62,7 @@ func (l *Lane) narrate(yield func(Frame) bool) {
 	}
 }
 
-// showRefusals gives a frame to each request that the real program made in vain before this call.
+// showRefusals makes a frame for each request that failed in the real program just before this call.
 func (n *narrator) showRefusals() {
 	for i := n.Trace.RefusalsBefore(n.at.Call - 1); i < n.Trace.RefusalsBefore(n.at.Call) && !n.stopped; i++ {
 		n.show(Frame{Step: Check, Refusal: i + 1}, n.Refused(n.Trace.Refusals[i].Call))
@@ -79,8 +79,8 @@ func (n *narrator) showAt(f Frame, pointer int, sentence string) {
 	f.Position = n.at
 	f.Pointer = pointer
 	f.Need = n.need
-	f.Sentence, f.Lost = sentence+n.postscript, f.Lost+n.lost
-	if f.Stage != alloc.NoStage && n.postscript == "" {
+	f.Sentence, f.Lost = sentence+n.suffix, f.Lost+n.lost
+	if f.Stage != alloc.NoStage && n.suffix == "" {
 		f.Brief = n.Brief(f.Stage, f.Focus)
 	}
 	n.at.Index++
@@ -88,7 +88,7 @@ func (n *narrator) showAt(f Frame, pointer int, sentence string) {
 	n.stopped = !n.yield(f)
 }
 
-func (n *narrator) hear(e alloc.Event) {
+func (n *narrator) onEvent(e alloc.Event) {
 	if n.stopped {
 		return
 	}
@@ -103,7 +103,7 @@ func (n *narrator) hear(e alloc.Event) {
 		n.show(f, n.Swept())
 	case alloc.Grew:
 		n.place = -1
-		if !n.Heap.Config().Record.Inferred() { // for which nobody saw any memory taken
+		if !n.Heap.Config().Record.Inferred() { // For a log, the growth is only our guess, so it is not shown.
 			n.show(f, n.Grew(e.Block))
 		}
 	case alloc.Shrank:
@@ -122,7 +122,7 @@ func (n *narrator) hear(e alloc.Event) {
 			n.show(f, n.Marked(e.Block, n.need))
 		}
 	case alloc.Zeroed:
-		if n.Heap.Knows(alloc.Metadata) { // a recorded calloc has been seen to do it, or can't be
+		if n.Heap.Knows(alloc.Metadata) { // A recorded allocator's zeroing is shown as its own stores, or is not known.
 			n.show(f, n.Zeroed(e.Block))
 		}
 	case alloc.Copied:
@@ -175,7 +175,8 @@ func (n *narrator) classBefore(f Frame) int {
 }
 
 func (n *narrator) showMerge(f Frame) {
-	// One free merges twice, or up a buddy tree. A sweep can go on and on.
+	// One free merges at most twice, or all the way up a buddy tree. A sweep can merge thousands of times,
+	// so only its first few are shown.
 	const most = 12
 	n.merges++
 	if n.merges > most && f.Stage != alloc.StageMergeBuddy {

@@ -30,14 +30,14 @@ func NewPlayer(trace *workloads.Trace, heaps ...alloc.Config) (*Player, error) {
 		}
 		budget := snapshotBudget / len(heaps)
 		if config.Record != nil {
-			budget = budget * 2 / 3 // the record takes its share
+			budget = budget * 2 / 3 // The record needs some of the memory too.
 		}
 		cursor := *scout
 		cursor.Heap, _ = alloc.New(config)
 		if trace.Pointers {
-			cursor.sight = &sight{tracker: pointers.NewTracker(trace, cursor.Heap, past{&cursor})}
+			cursor.pointerView = &pointerView{tracker: pointers.NewTracker(trace, cursor.Heap, past{&cursor})}
 		}
-		lane := &Lane{Runner: &cursor, survey: newSurvey(scout, budget)}
+		lane := &Lane{Runner: &cursor, preview: newPreview(scout, budget)}
 		lane.begin(0)
 		p.Lanes = append(p.Lanes, lane)
 	}
@@ -61,14 +61,14 @@ func (p *Player) each(work func(*Lane)) {
 	group.Wait()
 }
 
-// Prepared is how many calls the scouts have made. Seeks within them are quick.
-func (p *Player) Prepared() int { return p.Lanes[0].scout.done }
+// Prepared returns how many calls have been prepared. A seek to any of them is quick.
+func (p *Player) Prepared() int { return p.Lanes[0].ahead.done }
 
 // Ready reports whether the whole trace is prepared.
 func (p *Player) Ready() bool { return p.Prepared() == p.Trace.Len() }
 
-// Prepare sends the scouts on through a call. Call it a little at a time to keep
-// a screen alive.
+// Prepare prepares the trace up to and including a call. Prepare a long trace a little at a time, so that
+// the screen stays responsive.
 func (p *Player) Prepare(through int) {
 	if through > p.Prepared() && !p.Ready() {
 		p.each(func(l *Lane) { l.prepare(through) })
@@ -116,8 +116,8 @@ func (p *Player) Back() {
 	}
 }
 
-// Differs reports whether the lanes place a prepared call's block differently. Beside real
-// addresses, each is counted from the block of the first call.
+// Differs reports whether the lanes put a prepared call's block in different places. If one lane has real
+// addresses, each lane's addresses are measured from the block of the first call.
 func (p *Player) Differs(call int) bool {
 	relative := p.HasRealAddresses()
 	place := func(l *Lane) (int, bool) {
@@ -134,7 +134,7 @@ func (p *Player) Differs(call int) bool {
 	})
 }
 
-// HasRealAddresses reports whether a lane has the trace's own.
+// HasRealAddresses reports whether any lane has the addresses that the real program got.
 func (p *Player) HasRealAddresses() bool {
 	return slices.ContainsFunc(p.Lanes, func(l *Lane) bool { return l.Heap.Config().Record.Inferred() })
 }
@@ -167,8 +167,8 @@ func (p *Player) SeekAct(a alloc.Act) {
 	}
 }
 
-// Caption is the trace's caption for the frame that the lead lane stands at. The opening
-// has that of what comes first.
+// Caption returns the trace's caption for the frame that the lead lane stands at. The opening frame has
+// the caption of the first statement.
 func (p *Player) Caption() workloads.Aside {
 	f := p.Lead().frame
 	if f.Call == 0 {

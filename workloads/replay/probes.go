@@ -36,8 +36,8 @@ func (n *narrator) showSearch(s alloc.Search) {
 	}
 }
 
-// showSkipped stands for the probes up to one. It returns the best of them if that
-// is known, which it is when it is the best of all.
+// showSkipped makes one frame for all the probes before number to. It returns the best hole among them if
+// that is known. It is known only if that hole is also the best of the whole search.
 func (n *narrator) showSkipped(s alloc.Search, to int) (leader alloc.Block) {
 	if s.Found.Exists() && s.Turn(s.Found) < to {
 		leader = s.Found
@@ -69,8 +69,9 @@ func (n *narrator) comparesAll() bool {
 	return policy == alloc.BestFit || policy == alloc.WorstFit
 }
 
-// judge says what the search makes of its i-th block, given the best one so far.
-// After a skip only the winner is said to lead, since the others' rivals are unseen.
+// judge says what the search makes of its i-th block, given the best hole so far. Once some probes have
+// been skipped, only the final winner is called the best so far, because a skipped hole may have been
+// better than the others.
 func (n *narrator) judge(s alloc.Search, i int, leader alloc.Block) prose.Verdict {
 	b := s.Probe(i)
 	sawAll := s.Count <= everyProbe || i < endProbes

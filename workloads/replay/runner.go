@@ -10,13 +10,13 @@ import (
 
 // A Runner makes a trace's calls on a heap, in order.
 type Runner struct {
-	Trace   *workloads.Trace
-	Heap    *alloc.Heap
-	results results // the same on every run, so runners can share it
-	done    int
-	moved   int
-	sight   *sight // nil unless the pointers are shown
-	radix   text.Radix
+	Trace       *workloads.Trace
+	Heap        *alloc.Heap
+	results     results // the same on every run, so runners can share it
+	done        int
+	moved       int
+	pointerView *pointerView // nil unless the pointers are shown
+	radix       text.Radix
 }
 
 // An Outcome is a call and what came of it.
@@ -37,7 +37,7 @@ func NewRunner(trace *workloads.Trace, config alloc.Config) (*Runner, error) {
 		return nil, err
 	}
 	r := &Runner{Heap: heap, results: results{wide: config.Record != nil, refused: map[int]int{}}}
-	if config.Record.Inferred() { // real addresses are known by their hexadecimal
+	if config.Record.Inferred() { // Real addresses are normally written in hexadecimal.
 		r.radix = text.Hex
 	}
 	r.Continue(trace)
@@ -107,7 +107,7 @@ func (r *Runner) step(o *Outcome) {
 		o.Fault = nil // freeing a variable that holds NULL is good C
 	case o.Fault != nil && o.Fault.Kind == alloc.CorruptHeader && o.Func == workloads.Free:
 		r.results.refused[owner] = cmp.Or(r.results.refused[owner], r.done)
-	case o.Fault == nil && o.Func > workloads.Free && o.Size > 0 && r.gaveUp(o.Argument):
+	case o.Fault == nil && o.Func > workloads.Free && o.Size > 0 && r.noteRefusedFree(o.Argument):
 		o.Fault = &alloc.Fault{Kind: alloc.UseAfterFree, Addr: o.Argument.Addr(), Request: o.Size}
 	}
 	if o.Fault != nil && o.Keep && o.Argument.Call > 0 {
@@ -120,9 +120,9 @@ func (r *Runner) step(o *Outcome) {
 	}
 }
 
-// gaveUp: once the program has called free, the block is not its to use, even if the heap
-// could not take it back.
-func (r *Runner) gaveUp(p alloc.Pointer) bool {
+// noteRefusedFree remembers a free that the heap could not carry out. The program has called free, so it
+// may no longer use the block.
+func (r *Runner) noteRefusedFree(p alloc.Pointer) bool {
 	by := r.results.RefusedFree(p.Call)
 	return 0 < by && by < r.done
 }

@@ -11,8 +11,8 @@ import (
 // A Range is the addresses from Start up to End.
 type Range struct{ Start, End int }
 
-// Terrain is the ground that a run covers, as far as it has been prepared. A picture
-// that is laid out for it need not move while the run plays.
+// A Terrain says which addresses a run uses, and how crowded they get, as far as the run has been
+// prepared. A picture that is laid out for it can hold still while the run plays.
 type Terrain struct {
 	Held []Range // all the memory that the heap ever holds, in order
 	Used []Range // the parts that blocks or stray writes ever reach, roughly
@@ -24,11 +24,11 @@ type Terrain struct {
 	Tile int
 }
 
-// A surveyor maps the terrain.
-type surveyor struct {
+// A terrainBuilder works out the terrain, one call at a time.
+type terrainBuilder struct {
 	Terrain
 	record *alloc.Record
-	recent Range // of Used, to try first
+	recent Range // the range of Used that was hit last, which is tried first
 	margin int   // what a hole keeps at its start, which is worth seeing too
 
 	blocks int
@@ -41,9 +41,9 @@ const (
 	fewestTiles = 6
 )
 
-func newSurveyor(heap *alloc.Heap) surveyor {
+func newTerrainBuilder(heap *alloc.Heap) terrainBuilder {
 	config := heap.Config()
-	s := surveyor{record: config.Record, sizes: map[int]int{}, margin: max(config.Design.Config().MinSplit,
+	s := terrainBuilder{record: config.Record, sizes: map[int]int{}, margin: max(config.Design.Config().MinSplit,
 		config.HeaderSize()+1)}
 	s.noteSpans(heap, 0)
 	if config.Partitions.Len() > 0 { // each is part of the exercise, used or not
@@ -54,14 +54,14 @@ func newSurveyor(heap *alloc.Heap) surveyor {
 	return s
 }
 
-func (s *surveyor) noteSpans(heap *alloc.Heap, from int) {
+func (s *terrainBuilder) noteSpans(heap *alloc.Heap, from int) {
 	for addr, size := range heap.Spans(from) {
 		s.Held, _ = cover(s.Held, Range{addr, addr + size}, 0)
 	}
 }
 
 // noteGrowth looks only at the end of a built-in design's heap, since that is where it grows.
-func (s *surveyor) noteGrowth(heap *alloc.Heap) {
+func (s *terrainBuilder) noteGrowth(heap *alloc.Heap) {
 	from := 0
 	if heap.Knows(alloc.FreeList) {
 		from = s.Held[len(s.Held)-1].End - 1
@@ -69,12 +69,12 @@ func (s *surveyor) noteGrowth(heap *alloc.Heap) {
 	s.noteSpans(heap, from)
 }
 
-func (s *surveyor) noteCounts(now alloc.Stats) {
+func (s *terrainBuilder) noteCounts(now alloc.Stats) {
 	s.MostBlocks = max(s.MostBlocks, now.Live+now.Holes)
 	s.MostHoles = max(s.MostHoles, now.Holes)
 }
 
-func (s *surveyor) noteBlock(heap *alloc.Heap, b alloc.Block) {
+func (s *terrainBuilder) noteBlock(heap *alloc.Heap, b alloc.Block) {
 	s.noteUse(Range{b.Addr, b.End() + s.margin})
 	if s.record != nil && !s.holds(b) {
 		s.noteSpans(heap, 0) // a record may have moved a region, and hold no more than before
@@ -89,8 +89,8 @@ func (s *surveyor) noteBlock(heap *alloc.Heap, b alloc.Block) {
 	}
 }
 
-// noteStores keeps a recorded allocator's own words in sight.
-func (s *surveyor) noteStores(call int) {
+// noteStores counts the words that a recorded allocator writes as used, so that the map shows them.
+func (s *terrainBuilder) noteStores(call int) {
 	if s.record == nil {
 		return
 	}
@@ -99,18 +99,18 @@ func (s *surveyor) noteStores(call int) {
 	}
 }
 
-func (s *surveyor) holds(b alloc.Block) bool {
+func (s *terrainBuilder) holds(b alloc.Block) bool {
 	i := sort.Search(len(s.Held), func(i int) bool { return s.Held[i].End > b.Addr })
 	return i < len(s.Held) && s.Held[i].Start <= b.Addr && b.End() <= s.Held[i].End
 }
 
-func (s *surveyor) noteUse(r Range) {
+func (s *terrainBuilder) noteUse(r Range) {
 	if r.Start < s.recent.Start || r.End > s.recent.End {
 		s.Used, s.recent = cover(s.Used, r, usedGap)
 	}
 }
 
-func (s *surveyor) commonSize() int {
+func (s *terrainBuilder) commonSize() int {
 	for size, count := range s.sizes {
 		if count >= fewestTiles && 4*count >= 3*s.blocks {
 			return size
@@ -132,4 +132,4 @@ func cover(ranges []Range, r Range, gap int) ([]Range, Range) {
 
 // Terrain returns the ground that the prepared calls cover. Its slices are valid
 // until more are prepared.
-func (s *survey) Terrain() Terrain { return s.surveyor.Terrain }
+func (s *preview) Terrain() Terrain { return s.surveyor.Terrain }

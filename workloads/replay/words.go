@@ -30,7 +30,7 @@ func (r *Runner) Decode(f alloc.Field, value uint64) string { return family.Deco
 // Hex reports whether the sentences have their addresses in hexadecimal.
 func (p *Player) Hex() bool { return p.Lanes[0].radix == text.Hex }
 
-// SetHex changes that, and tells the current frame again.
+// SetHex chooses between hexadecimal and decimal addresses, and writes the current frame's sentence again.
 func (p *Player) SetHex(hex bool) {
 	p.each(func(l *Lane) {
 		if hex == (l.radix == text.Hex) {

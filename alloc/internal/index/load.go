@@ -85,11 +85,11 @@ func (t *Tree) Load(p Pack, key func(Item) uint64) {
 	}
 }
 
-// A leafStock holds leaves that are no longer wanted. Using them again keeps the
+// A leafPool holds leaves that are no longer wanted. Using them again keeps the
 // garbage collector out of a run or a seek.
-type leafStock []*node
+type leafPool []*node
 
-func (s *leafStock) strip(n *node) {
+func (s *leafPool) strip(n *node) {
 	if n == nil {
 		return
 	}
@@ -101,7 +101,7 @@ func (s *leafStock) strip(n *node) {
 	}
 }
 
-func (s *leafStock) take() *node {
+func (s *leafPool) take() *node {
 	last := len(*s) - 1
 	if last < 0 {
 		return newLeaf()

@@ -6,7 +6,7 @@ import "slices"
 type node struct {
 	records  []record
 	children []child
-	keys     [fanout]uint64 // of each record, or where each child's begin; then noKey
+	keys     [fanout]uint64 // each record's key, or each child's first key; unused entries are noKey
 }
 
 type child struct {
@@ -95,20 +95,20 @@ func (n *node) deleteKey(i int) {
 	n.keys[n.len()-1] = noKey
 }
 
-// mend splits child i if it is full, and drops it if it is empty or thin.
-func (n *node) mend(i int, spare *leafStock) {
+// rebalanceChild splits child i if it is full, and drops it if it is empty or thin.
+func (n *node) rebalanceChild(i int, spare *leafPool) {
 	switch size := n.children[i].len(); {
 	case size == fanout:
 		n.splitChild(i, spare)
 	case size == 0:
 		n.dropChild(i, spare)
-	case size <= thin && i > 0 && size+n.children[i-1].len() < fanout-thin:
-		n.pourLeft(i)
+	case size <= minFill && i > 0 && size+n.children[i-1].len() < fanout-minFill:
+		n.mergeLeft(i)
 		n.dropChild(i, spare)
 	}
 }
 
-func (n *node) splitChild(i int, spare *leafStock) {
+func (n *node) splitChild(i int, spare *leafPool) {
 	c := &n.children[i]
 	var upper *node
 	if c.isLeaf() {
@@ -122,8 +122,8 @@ func (n *node) splitChild(i int, spare *leafStock) {
 	n.children = slices.Insert(n.children, i+1, upper.asChild())
 }
 
-// pourLeft empties child i into the one before it.
-func (n *node) pourLeft(i int) {
+// mergeLeft empties child i into the one before it.
+func (n *node) mergeLeft(i int) {
 	c := &n.children[i]
 	if !c.isLeaf() {
 		c.keys[0] = n.keys[i] // its first child is about to stop being a first child
@@ -132,7 +132,7 @@ func (n *node) pourLeft(i int) {
 	n.children[i-1].add(&c.Summary)
 }
 
-func (n *node) dropChild(i int, spare *leafStock) {
+func (n *node) dropChild(i int, spare *leafPool) {
 	spare.strip(n.children[i].node)
 	n.deleteKey(i)
 	n.children = slices.Delete(n.children, i, i+1)

@@ -26,31 +26,32 @@ type Item struct {
 	Addr  int
 	Size  int
 	Owner int    // 0 if the item is free; at most 32 bits
-	Note  uint64 // the caller's
+	Note  uint64 // The caller may keep anything here.
 }
 
-// A Tree maps keys to items. The zero Tree is empty. Even its queries move the
-// finger, so it is not safe for concurrent use, and it must not be copied once used.
+// A Tree maps keys to items. The zero Tree is empty. It remembers the leaf that it used last, which is
+// called the finger, and even a query moves that. So it is not safe for concurrent use, and it must not be
+// copied once it has been used.
 type Tree struct {
 	root   child
 	height int // levels of branches
 	count  int // of items
-	spare  leafStock
+	spare  leafPool
 
 	leaf         *node      // the finger
 	slot         uint       // the entry there that was used last
 	low, high    uint64     // the keys that belong in that leaf
 	path         [16]*child // from the root down to it
 	gained, lost Summary    // not yet added to the path's summaries
-	before       Summary    // of the leaves before it, once Below has needed that
+	before       Summary    // the total of the leaves before it, once Below has needed that
 	passed       int        // how many items those leaves have; -1 until Rank has needed it
 	touched      uint32     // keeps Prefetch's loads from being optimised away
 }
 
 const (
-	fanout = 32
-	thin   = fanout / 4 // a node this small is poured into a neighbour that has room
-	noKey  = math.MaxUint64
+	fanout  = 32
+	minFill = fanout / 4 // A node this small is merged into a neighbour that has room.
+	noKey   = math.MaxUint64
 )
 
 // locate puts the finger on the leaf where a key belongs, and returns the index
@@ -135,24 +136,24 @@ func (t *Tree) Remove(key uint64) (old Item) {
 	t.slot--
 	leaf.deleteKey(i)
 	leaf.records = append(leaf.records[:i], leaf.records[i+1:]...)
-	if left := len(leaf.records); (left == 0 || left == thin) && leaf != t.root.node {
+	if left := len(leaf.records); (left == 0 || left == minFill) && leaf != t.root.node {
 		t.rebalance(key)
 	}
 	return old
 }
 
-// rebalance mends the nodes on the way to a key, and lifts the finger.
+// rebalance splits or merges the nodes on the way to a key as needed, and forgets the finger.
 func (t *Tree) rebalance(key uint64) {
 	t.flush()
 	for _, parent := range slices.Backward(t.path[:t.height]) {
-		parent.mend(max(parent.find(key), 0), &t.spare)
+		parent.rebalanceChild(max(parent.find(key), 0), &t.spare)
 	}
 	if t.root.len() == fanout {
 		old := t.root
 		t.root.node = newBranch()
 		t.root.keys[0] = 0
 		t.root.children = append(t.root.children, old)
-		t.root.mend(0, &t.spare)
+		t.root.rebalanceChild(0, &t.spare)
 		t.height++
 	}
 	for len(t.root.children) == 1 {

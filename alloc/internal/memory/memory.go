@@ -172,7 +172,7 @@ func (m *Sparse) Store(addr, size int, value uint64) {
 	if l == nil {
 		l = m.addLine(addr)
 	}
-	if offset := uint(addr) % lineSize; size == 4 && offset <= lineSize-4 { // most are
+	if offset := uint(addr) % lineSize; size == 4 && offset <= lineSize-4 { // Most stores are of this kind.
 		binary.LittleEndian.PutUint32(l[offset:], uint32(value))
 		return
 	}

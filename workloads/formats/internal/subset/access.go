@@ -39,8 +39,8 @@ func (m *machine) read(p place) (value, bool) {
 	if strays {
 		m.emit(workloads.Call{Func: workloads.Load, Ptr: p.ref, Size: uint64(p.width()), Unsized: p.path != ""})
 	}
-	if named, wasNamed := m.loose.get(p.name); !ok && wasNamed && !p.star {
-		m.doubt("%s has no value here in C: it is taken for what that name was last given", text.Quote(p.name))
+	if named, wasNamed := m.undeclared.get(p.name); !ok && wasNamed && !p.star {
+		m.warnUndefined("%s has no value here in C: it is taken for what that name was last given", text.Quote(p.name))
 		return named, true
 	}
 	if !ok && strays {
@@ -52,8 +52,8 @@ func (m *machine) read(p place) (value, bool) {
 // peek returns what a place holds, with no effect.
 func (m *machine) peek(p place) (v value, ok bool) {
 	switch {
-	case p.kind == loosePlace:
-		return m.loose.get(p.spelled())
+	case p.kind == undeclaredPlace:
+		return m.undeclared.get(p.spelled())
 	case p.kind == scalarPlace && !p.object.scalar.isPointer:
 		return p.object.scalar, p.object.assigned
 	case p.kind == scalarPlace:
@@ -65,12 +65,12 @@ func (m *machine) peek(p place) (v value, ok bool) {
 	if o == nil || p.typ.is(structKind) {
 		return value{}, false
 	}
-	if held, ok := o.pointers[p.pointerSpot()]; ok {
+	if held, ok := o.pointers[p.pointerKey()]; ok {
 		return m.typed(held.value, p.typ), true
 	}
 	bits, ok := m.bitsAt(o, p.ref.Offset, p.width())
 	switch {
-	case p.path != "": // wherever it is, it is zero if the whole block is
+	case p.path != "": // Its offset is unknown, but it must be zero if the whole block is.
 		return value{typ: intType}, ok && len(o.words) == 0 && len(o.runs) == 1 && o.runs[0].data == "" && bits == 0
 	case p.typ.is(pointerKind):
 		return m.typed(value{typ: intType}, p.typ), ok && bits == 0
@@ -122,7 +122,7 @@ func (m *machine) typed(v value, t *ctype) value {
 // store writes a place, and returns what it then holds.
 func (m *machine) store(p place, v value) value {
 	if p.typ.is(arrayKind) && p.label == "" && p.object != nil && !m.measuring {
-		p = m.demote(p, v)
+		p = m.arrayToScalar(p, v)
 	}
 	m.checkWidth(v, p.typ)
 	switch {
@@ -138,13 +138,13 @@ func (m *machine) store(p place, v value) value {
 		v = m.asPointer(v)
 	}
 	if p.typ.is(opaqueKind) && !v.isPointer {
-		m.doubt("the type of %s was never declared: it is taken to hold 64 bits", text.Quote(p.name))
+		m.warnUndefined("the type of %s was never declared: it is taken to hold 64 bits", text.Quote(p.name))
 	}
 	v = m.typed(v, p.typ)
 	if p.kind == scalarPlace {
 		p.object.scalar, p.object.assigned = v, true
 	} else {
-		m.storeLoose(p, v)
+		m.storeUndeclared(p, v)
 	}
 	if v.isPointer || old.isPointer {
 		m.moved(p.slot(), v)
@@ -152,9 +152,9 @@ func (m *machine) store(p place, v value) value {
 	return v
 }
 
-// demote makes a plain variable of an array that is being assigned a value.
-func (m *machine) demote(array place, v value) place {
-	m.doubt("C can't assign to the array %s: it is taken for a plain variable", text.Quote(array.name))
+// arrayToScalar makes a plain variable of an array that is being assigned a value.
+func (m *machine) arrayToScalar(array place, v value) place {
+	m.warnUndefined("C can't assign to the array %s: it is taken for a plain variable", text.Quote(array.name))
 	t := longType
 	if v.isPointer {
 		t = pointerTo(array.typ.element)
@@ -164,23 +164,23 @@ func (m *machine) demote(array place, v value) place {
 	return m.variable(array.name)
 }
 
-// storeLoose: a name like shelf[2] may hold a pointer, though there is no shelf. A number
-// there is more likely a store through a misspelt pointer.
-func (m *machine) storeLoose(p place, v value) {
+// storeUndeclared assigns to an undeclared name. A name like shelf[2] may hold a pointer even though there
+// is no shelf. But storing a number there is more likely to be a store through a misspelt pointer.
+func (m *machine) storeUndeclared(p place, v value) {
 	switch isPart := strings.ContainsAny(p.name, "[.>"); {
 	case p.star || isPart && !v.isPointer && !v.isZero():
 		m.fail("%s is in no block and no array: is a name in it misspelt, or never assigned?", text.Quote(p.spelled()))
 	case isPart && !v.isPointer:
-		m.doubt("%s is in no block and no array: it is taken for a name of its own", text.Quote(p.name))
+		m.warnUndefined("%s is in no block and no array: it is taken for a name of its own", text.Quote(p.name))
 	}
 	m.aliased = m.aliased || v.ref.Call > 0 && (len(m.pending) != 1 || m.pending[0].Name() != p.name)
 	m.noteCase(p.name)
-	m.loose.set(p.name, v)
+	m.undeclared.set(p.name, v)
 }
 
 func (m *machine) storeBytes(p place, v value) value {
 	o := m.contents(p)
-	_, hadPointer := m.pointerAt(o, p.pointerSpot())
+	_, hadPointer := m.pointerAt(o, p.pointerKey())
 	isNull := v.isZero() || v.isPointer && v.ref == workloads.Ref{}
 	switch {
 	case isNull && p.typ.isNumber() && !hadPointer:
@@ -192,7 +192,7 @@ func (m *machine) storeBytes(p place, v value) value {
 	}
 	v = m.typed(v, p.typ)
 	if m.loops.depth == 0 && (v.isPointer || v.isZero()) && !p.star {
-		m.loose.set(p.name, m.typed(v, nil)) // for read to fall back on
+		m.undeclared.set(p.name, m.typed(v, nil)) // for read to fall back on
 	}
 	if v.isPointer {
 		m.storePointer(p, o, v)
@@ -202,16 +202,16 @@ func (m *machine) storeBytes(p place, v value) value {
 	return v
 }
 
-func (m *machine) pointerAt(o *object, at spot) (held heldPointer, ok bool) {
+func (m *machine) pointerAt(o *object, at pointerKey) (held heldPointer, ok bool) {
 	if o != nil {
 		held, ok = o.pointers[at]
 	}
 	return held, ok
 }
 
-// storePointer is a move. It is a call too only if it may stray.
+// storePointer records a move. It also makes a call, if the store may be outside a live block.
 func (m *machine) storePointer(p place, o *object, v value) {
-	at := p.pointerSpot()
+	at := p.pointerKey()
 	if m.strays(p, p.width()) || o != nil && p.object != nil && o.name == "" {
 		c := workloads.Call{Func: workloads.Store, Ptr: p.ref, Size: uint64(p.width()), Unsized: at.path != ""}
 		if at.path == "" {
@@ -241,7 +241,7 @@ func (m *machine) storeNumber(p place, o *object, v value) {
 	case p.typ.is(floatKind) && p.typ.size == 4:
 		bits = uint64(math.Float32bits(float32(v.float())))
 	case p.width() > 8 && bits != 0:
-		beyond(m.line, "a store of a long double")
+		refuseUnsupported(m.line, "a store of a long double")
 	case !p.typ.isNumber() && v.typ.is(floatKind), !p.typ.isNumber() && (int64(bits) < -128 || int64(bits) > 255):
 		m.fail("%s has no type, so it is one byte, and %s does not fit: declare the pointer",
 			text.Quote(p.spelled()), v)
@@ -261,7 +261,7 @@ func (m *machine) storeNumber(p place, o *object, v value) {
 func (m *machine) overwrite(p place, o *object, size int) {
 	spots, work := o.pointersIn(p.ref.Offset, p.ref.Offset+size)
 	m.spend(work)
-	if narrow := (spot{p.ref.Offset, narrowPath}); o.pointers[narrow].isPointer {
+	if narrow := (pointerKey{p.ref.Offset, narrowPath}); o.pointers[narrow].isPointer {
 		spots = append(spots, narrow)
 	}
 	for _, at := range spots {
@@ -269,7 +269,7 @@ func (m *machine) overwrite(p place, o *object, size int) {
 	}
 }
 
-func (m *machine) forget(p place, o *object, at spot) {
+func (m *machine) forget(p place, o *object, at pointerKey) {
 	slot := o.pointers[at].slot
 	slot.Block = p.ref.Call
 	delete(o.pointers, at)

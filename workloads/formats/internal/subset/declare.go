@@ -27,7 +27,8 @@ func (p *parser) named(t *token) *ctype {
 
 func (p *parser) isTypeWord(t *token) bool { return p.named(t) != nil || isTag(t) || isQualifier(t) }
 
-// atDeclaration: a word before a star, or before a variable, can only be a type.
+// atDeclaration reports whether a declaration starts here. A word that comes before a star, or before a
+// variable, can only be a type.
 func (p *parser) atDeclaration() bool {
 	first, second := p.peek(0), p.peek(1)
 	return first.kind == wordToken && (second.is("*") ||
@@ -48,7 +49,7 @@ func (p *parser) typeName() *ctype {
 	base, _ := p.baseType()
 	t := p.fixed(declarator{element: p.stars(base), lengths: p.lengths()})
 	if p.peek(0).is("(") {
-		beyond(p.here(), "a pointer to a function or to an array")
+		refuseUnsupported(p.here(), "a pointer to a function or to an array")
 	}
 	p.expect(")")
 	return t
@@ -119,7 +120,7 @@ func (p *parser) tagged() *ctype {
 	switch {
 	case !p.peek(0).is("{"):
 	case tag.isWord("enum"):
-		beyond(p.here(), "an enum")
+		refuseUnsupported(p.here(), "an enum")
 	case p.loops > 0:
 		refuse(p.here(), "a struct can't be defined inside a loop: put it before")
 	default:
@@ -159,12 +160,12 @@ func (p *parser) fields() (fields []field) {
 
 func (p *parser) field(base *ctype) field {
 	if p.peek(0).is(";") {
-		beyond(p.here(), "a field with no name")
+		refuseUnsupported(p.here(), "a field with no name")
 	}
 	d := p.declarator(base)
 	f := field{name: d.name, typ: p.fixed(d)}
 	if p.peek(0).is(":") {
-		beyond(p.here(), "a bit-field")
+		refuseUnsupported(p.here(), "a bit-field")
 	}
 	if !f.typ.sized() || f.typ.is(voidKind) {
 		refuse(p.here(), "the size of the field %s is unknown: declare its type first", text.Quote(f.name))
@@ -198,11 +199,11 @@ func (p *parser) declarator(base *ctype) (d declarator) {
 	p.goOn()
 	d.element, d.line = p.stars(base), p.here()
 	if p.peek(0).is("(") {
-		beyond(p.here(), "a pointer to a function or to an array")
+		refuseUnsupported(p.here(), "a pointer to a function or to an array")
 	}
 	d.name = p.word("a name")
 	if p.peek(0).is("(") && !strings.EqualFold(d.name, "main") {
-		beyond(p.here(), "a function of its own, such as "+text.Quote(d.name))
+		refuseUnsupported(p.here(), "a function of its own, such as "+text.Quote(d.name))
 	}
 	d.lengths = p.lengths()
 	return d
@@ -230,7 +231,7 @@ func (p *parser) declaration() statement {
 	case p.peek(0).isWord("main") && p.peek(1).is("(") && p.blocks == 0:
 		return block{} // the next statement is its head
 	case (static || isTypedef) && p.loops > 0:
-		beyond(p.here(), `"static" or "typedef" inside a loop`)
+		refuseUnsupported(p.here(), `"static" or "typedef" inside a loop`)
 	case !known && !isTypedef && !p.peek(0).is("*") && !p.peek(1).is("="):
 		p.unexpected(`"*" or a name with a value`)
 	}
@@ -249,7 +250,7 @@ func (p *parser) declaration() statement {
 	}
 	s.written = p.since(start)
 	if len(s.variables) == 0 && !defines {
-		s.text += ";" // or the next line might be taken for its variable
+		s.text += ";" // Otherwise the next line might be read as its variable.
 	}
 	return s
 }
@@ -265,7 +266,7 @@ func (p *parser) initial() expression {
 	l := new(list)
 	for p.goOn(); !p.peek(0).is("}"); p.goOn() {
 		if p.peek(0).is(".") || p.peek(0).is("[") {
-			beyond(p.here(), "an initial value that names its field or its index")
+			refuseUnsupported(p.here(), "an initial value that names its field or its index")
 		}
 		l.items = append(l.items, p.initial())
 		p.goOn()

@@ -40,7 +40,7 @@ func (v value) isBare() bool {
 func (m *machine) asNumber(v value, what string) value {
 	switch {
 	case m.known(v).isBare():
-		m.doubt("in C, %s must be a number, not a pointer: its address is taken for one", what)
+		m.warnUndefined("in C, %s must be a number, not a pointer: its address is taken for one", what)
 		return integer(sizeType, uint64(v.ref.Offset))
 	case v.isPointer:
 		m.fail("%s must be a number, not a pointer", what)
@@ -82,7 +82,7 @@ func (m *machine) asPointer(v value) value {
 // checkWidth warns of a pointer that is put in a number too small for it.
 func (m *machine) checkWidth(v value, t *ctype) {
 	if v.isPointer && v.ref.Origin == workloads.Result && t.isNumber() && t.size < pointerSize {
-		m.doubt("in C, a pointer does not fit in %s: it is taken to be kept whole", text.Bytes(t.size))
+		m.warnUndefined("in C, a pointer does not fit in %s: it is taken to be kept whole", text.Bytes(t.size))
 	}
 }
 
@@ -107,7 +107,7 @@ func (m *machine) offset(v value, elements int) value {
 func (m *machine) whole(v value, what string) int {
 	v = m.asNumber(v, what)
 	if v.typ.is(floatKind) {
-		m.doubt("in C, %s must be a whole number: %s is cut down to one", what, v)
+		m.warnUndefined("in C, %s must be a whole number: %s is cut down to one", what, v)
 		v = m.convert(v, longType)
 	}
 	return int(v.bits)
@@ -121,7 +121,7 @@ func (s *stringLiteral) evaluate(*machine) value {
 }
 
 func (i *identifier) evaluate(m *machine) value {
-	if (i.name == "true" || i.name == "false") && !m.exists(m.meant(i.name)) {
+	if (i.name == "true" || i.name == "false") && !m.exists(m.resolveName(i.name)) {
 		return truth(i.name == "true")
 	}
 	return m.load(i.locate(m))
@@ -133,7 +133,8 @@ func (e *member) evaluate(m *machine) value  { return m.load(e.locate(m)) }
 func (i *identifier) locate(m *machine) place { return m.variable(i.name) }
 func (e *member) locate(m *machine) place     { return m.member(e.base.locate(m), e.field) }
 
-// locate: where the base holds no pointer, the whole is only a name, as in shelf[2].
+// locate finds the place of an element. If the base holds no pointer, the whole expression is just a name,
+// as in shelf[2].
 func (e *element) locate(m *machine) place {
 	base, pointer, ok := place{name: "(…)"}, value{}, true
 	if l, isPlace := e.base.(lvalue); isPlace {
@@ -147,8 +148,8 @@ func (e *element) locate(m *machine) place {
 		i = m.whole(e.index.evaluate(m), "an index")
 	}
 	ok = ok && pointer.isPointer
-	if !ok && base.kind != loosePlace {
-		m.doubt("%s holds no pointer here: what follows it is taken for part of a name", text.Quote(base.spelled()))
+	if !ok && base.kind != undeclaredPlace {
+		m.warnUndefined("%s holds no pointer here: what follows it is taken for part of a name", text.Quote(base.spelled()))
 	}
 	p := place{name: base.operand() + "[" + strconv.Itoa(i) + "]"}
 	if ok {
@@ -164,13 +165,13 @@ func (a *addressOf) evaluate(m *machine) value {
 	p := m.folded(a.operand.locate(m))
 	v := value{isPointer: true, ref: workloads.Ref{Origin: workloads.Foreign}, object: p.object}
 	switch {
-	case p.kind == loosePlace:
+	case p.kind == undeclaredPlace:
 		v.object = &object{name: p.name}
-	case p.isAdrift() && strings.Contains(p.name, "->"):
+	case p.hasUnknownOffset() && strings.Contains(p.name, "->"):
 		m.fail("the offset of %s is unknown: declare its struct, or cast the pointer to (char *) and count bytes",
 			text.Quote(p.spelled()))
-	case p.isAdrift(): // as in &p[1].x, which may be only a name
-		m.doubt("the offset of %s is unknown: it is taken to be off the heap", text.Quote(p.spelled()))
+	case p.hasUnknownOffset(): // as in &p[1].x, which may be only a name
+		m.warnUndefined("the offset of %s is unknown: it is taken to be off the heap", text.Quote(p.spelled()))
 	case p.kind == bytesPlace:
 		v.ref = p.ref
 	}
@@ -226,7 +227,7 @@ func (c *cast) evaluate(m *machine) value {
 	case c.typ.isAggregate():
 		m.fail("C can't cast to an array or a struct")
 	case m.known(v).isPointer && c.typ.is(boolKind):
-		beyond(m.line, "a test of a pointer")
+		refuseUnsupported(m.line, "a test of a pointer")
 	case v.isPointer || c.typ.is(pointerKind):
 		m.checkWidth(v, c.typ)
 		v = m.asPointer(v)
@@ -243,7 +244,7 @@ func (u *unary) evaluate(m *machine) value {
 	case v.isPointer && u.operator == "+":
 		return v
 	case v.isPointer && u.operator == "!":
-		beyond(m.line, "a test of a pointer")
+		refuseUnsupported(m.line, "a test of a pointer")
 	case u.operator == "!":
 		return truth(v.float() == 0)
 	case u.operator == "~":

@@ -15,9 +15,9 @@ func (p *parser) expression() expression {
 	left := p.binary(1)
 	switch t := p.peek(0); {
 	case t.is("?"):
-		beyond(p.here(), `a condition, such as "?"`)
+		refuseUnsupported(p.here(), `a condition, such as "?"`)
 	case t.is("&&") || t.is("||"):
-		beyond(p.here(), "a condition, such as "+text.Quote(t.text))
+		refuseUnsupported(p.here(), "a condition, such as "+text.Quote(t.text))
 	case assigns(t):
 		target := p.lvalue(left)
 		return &assignment{operator: strings.TrimSuffix(p.next().text, "="), target: target, source: p.expression()}
@@ -166,7 +166,7 @@ func (p *parser) literal() string {
 	t := p.next()
 	if longEscape.MatchString(t.raw) {
 		p.machine.line = int(t.line)
-		p.machine.doubt(`in C, a \x escape takes every digit after it: here it is taken to end after two`)
+		p.machine.warnUndefined(`in C, a \x escape takes every digit after it: here it is taken to end after two`)
 	}
 	return t.text
 }

@@ -86,7 +86,8 @@ func named(c workloads.Call, name string) workloads.Call {
 	return c.Named(name)
 }
 
-// fill is memset or strcpy. Into a variable of the program's, it is no concern of the heap.
+// fill runs memset or strcpy. If it writes to one of the program's variables, it makes no call, because
+// the heap is not involved.
 func (m *machine) fill(to value, c workloads.Call) {
 	p := place{kind: bytesPlace, name: c.Func.String(), object: to.object, ref: to.ref}
 	size := int(min(c.Size, maxOffset))
@@ -129,7 +130,7 @@ func (m *machine) fillScalar(v *object, c workloads.Call) {
 	case whole && v.typ.is(integerKind):
 		m.store(p, integer(v.typ, uint64(c.Fill)*0x0101010101010101))
 	case v.assigned && c.Size > 0:
-		m.doubt("what %s makes of %s depends on its bytes: it is taken to be unchanged", c.Func, text.Quote(v.name))
+		m.warnUndefined("what %s makes of %s depends on its bytes: it is taken to be unchanged", c.Func, text.Quote(v.name))
 	}
 }
 

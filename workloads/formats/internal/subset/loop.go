@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	maxRounds = 2_000_000   // of a loop, those of the loops within it included
+	maxRounds = 2_000_000   // the most rounds of a loop, counting those of the loops inside it
 	maxWork   = 200_000_000 // words run in all the loops, and bytes looked through: a few seconds
 )
 
@@ -69,7 +69,8 @@ func (l *loop) unroll(m *machine) {
 			return
 		}
 	}
-	// Loops within may be shorter in later rounds, so only a large excess is sure.
+	// The inner loops may be shorter in later rounds, so the loop is refused early only if it is far over
+	// the limit.
 	m.loops.expected *= max(1, l.count(m))
 	if m.loops.expected > 4*maxRounds {
 		l.tooLong()
@@ -95,9 +96,9 @@ func (l *loop) tooLong() {
 }
 
 func (l *loop) counterValue(m *machine) value {
-	v := m.load(m.variable(m.meant(l.counter)))
+	v := m.load(m.variable(m.resolveName(l.counter)))
 	if v.isPointer {
-		beyond(l.line, "a loop that follows a pointer")
+		refuseUnsupported(l.line, "a loop that follows a pointer")
 	}
 	return m.known(v)
 }
@@ -118,16 +119,16 @@ func (l *loop) step(m *machine) {
 	m.loops.testing = false
 }
 
-// count goes round without the body, and then puts the variables back. That refuses an
-// endless loop before it has made a single call.
+// count finds a loop's rounds by running it without its body, and then puts the variables back. That way
+// an endless loop is refused before it has made a single call.
 func (l *loop) count(m *machine) (rounds int) {
 	var places []place
 	var values []value
 	for _, s := range l.steps {
-		at := m.variable(m.meant(steppedBy(s)))
+		at := m.variable(m.resolveName(steppedBy(s)))
 		places, values = append(places, at), append(values, m.load(at))
 		if values[len(values)-1].isPointer {
-			beyond(l.line, "a loop that follows a pointer")
+			refuseUnsupported(l.line, "a loop that follows a pointer")
 		}
 	}
 	work, unrolled := m.loops.work, m.unrolled
@@ -138,7 +139,7 @@ func (l *loop) count(m *machine) (rounds int) {
 			l.tooLong()
 		}
 		if rounds == 1 && l.isSteady(values[0]) {
-			rounds = l.leap(m, places[0], values[0])
+			rounds = l.countByHalving(m, places[0], values[0])
 			if rounds > maxRounds {
 				l.tooLong()
 			}
@@ -164,9 +165,10 @@ func (l *loop) isSteady(first value) bool {
 		first.typ.is(integerKind) && first.typ.size >= intType.size
 }
 
-// leap finds a steady loop's rounds by halving. With a small stride the counter can't go
-// all the way round within the limit, so a test that holds at each power of two is taken to hold.
-func (l *loop) leap(m *machine, counter place, first value) int {
+// countByHalving finds a steady loop's rounds by binary search. With a small step, the counter can't wrap
+// all the way round within the limit. So if the test holds after each power of two of rounds, it is taken
+// to hold in between.
+func (l *loop) countByHalving(m *machine, counter place, first value) int {
 	l.step(m)
 	stride := m.load(counter).bits - first.bits
 	ends := func(round int) bool {

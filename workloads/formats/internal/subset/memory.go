@@ -19,14 +19,14 @@ type object struct {
 	assigned     bool
 
 	// Of an array, a struct or a block:
-	pointers map[spot]heldPointer
+	pointers map[pointerKey]heldPointer
 	words    map[int]word // by offset ÷ 8; these are newer than any run
 	runs     []run        // oldest first
 }
 
-// A spot is where a pointer is kept. If its struct was never declared, its offset within
-// that is unknown, and the path to it stands in.
-type spot struct {
+// A pointerKey says where in an object a pointer is kept. If its struct was never declared, its offset is
+// unknown, so the path of field names is used instead.
+type pointerKey struct {
 	offset int
 	path   string
 }
@@ -59,17 +59,18 @@ func (o *object) slots() (slots []workloads.Slot) {
 	return slots
 }
 
-func sorted(spots []spot) []spot {
-	slices.SortFunc(spots, func(a, b spot) int { return cmp.Or(a.offset-b.offset, cmp.Compare(a.path, b.path)) })
+func sorted(spots []pointerKey) []pointerKey {
+	slices.SortFunc(spots, func(a, b pointerKey) int { return cmp.Or(a.offset-b.offset, cmp.Compare(a.path, b.path)) })
 	return spots
 }
 
-// pointersIn lists the pointers that have a byte in a stretch, and says how long that took.
-func (o *object) pointersIn(from, to int) (spots []spot, work int) {
+// pointersIn lists the pointers that have a byte in a stretch. It also returns how much work that took,
+// for the limit on loops.
+func (o *object) pointersIn(from, to int) (spots []pointerKey, work int) {
 	if to-from < len(o.pointers) {
 		for offset := from - pointerSize + 1; offset < to; offset++ {
-			if _, ok := o.pointers[spot{offset: offset}]; ok {
-				spots = append(spots, spot{offset: offset})
+			if _, ok := o.pointers[pointerKey{offset: offset}]; ok {
+				spots = append(spots, pointerKey{offset: offset})
 			}
 		}
 		return spots, to - from
@@ -82,9 +83,9 @@ func (o *object) pointersIn(from, to int) (spots []spot, work int) {
 	return sorted(spots), len(o.pointers)
 }
 
-func (o *object) putPointer(at spot, p heldPointer) {
+func (o *object) putPointer(at pointerKey, p heldPointer) {
 	if o.pointers == nil {
-		o.pointers = map[spot]heldPointer{}
+		o.pointers = map[pointerKey]heldPointer{}
 	}
 	o.pointers[at] = p
 }
@@ -101,7 +102,7 @@ func (o *object) putBytes(offset int, data string) {
 	}
 }
 
-// putRun returns how long it took.
+// putRun stores a run of bytes. It returns how much work that took, for the limit on loops.
 func (o *object) putRun(r run) (work int) {
 	for index, w := range o.words {
 		for i := range w.bytes {
@@ -119,7 +120,7 @@ func (o *object) putRun(r run) (work int) {
 	return work
 }
 
-// byteAt says how long it took, too.
+// byteAt returns one byte, and how much work it took to find.
 func (o *object) byteAt(at int) (b byte, known bool, work int) {
 	if w := o.words[at>>3]; w.known&(1<<(at&7)) != 0 {
 		return w.bytes[at&7], true, 0

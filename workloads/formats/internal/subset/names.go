@@ -9,10 +9,10 @@ import (
 	"heapscope/workloads/formats/internal/idtable"
 )
 
-// looseNames are the variables that were never declared, which may be named like p12,
+// undeclaredNames are the variables that were never declared, which may be named like p12,
 // shelf[2] or node->next. Most hold a call's result, and those are kept small, for traces
 // with a million of them.
-type looseNames struct {
+type undeclaredNames struct {
 	results map[string]*idtable.Table // by the name's stem, then its number
 	others  map[string]value          // these hide results of the same name
 }
@@ -31,7 +31,7 @@ func splitName(name string) (stem string, id int) {
 	return name[:start], id + 1
 }
 
-func (l *looseNames) set(name string, v value) {
+func (l *undeclaredNames) set(name string, v value) {
 	if !v.isPointer || v.ref != workloads.ResultOf(v.ref.Call) {
 		l.others[name] = v
 		return
@@ -46,7 +46,7 @@ func (l *looseNames) set(name string, v value) {
 	delete(l.others, name)
 }
 
-func (l *looseNames) get(name string) (value, bool) {
+func (l *undeclaredNames) get(name string) (value, bool) {
 	if v, ok := l.others[name]; ok {
 		return v, true
 	}
@@ -89,13 +89,14 @@ func (m *machine) declared(name string) *object {
 }
 
 func (m *machine) exists(name string) bool {
-	_, isLoose := m.loose.get(name)
+	_, isLoose := m.undeclared.get(name)
 	return isLoose || m.declared(name) != nil
 }
 
-// meant is the name itself, as in C. But one that doesn't exist may stand for one that
-// differs only by case, as slides like to capitalise the start of a line.
-func (m *machine) meant(name string) string {
+// resolveName returns the variable that a name means. Normally that is the name itself. If no such
+// variable exists, it may mean one that differs only in case, because slide programs capitalise the start
+// of a line.
+func (m *machine) resolveName(name string) string {
 	if m.exists(name) {
 		return name
 	}

@@ -113,15 +113,16 @@ func (m *machine) convert(v value, to *ctype) value {
 	case !v.typ.is(floatKind):
 		return integer(to, v.bits)
 	case math.Abs(x) >= 1<<63:
-		m.doubt("%g does not fit in the type that it is given, which C leaves undefined", x)
+		m.warnUndefined("%g does not fit in the type that it is given, which C leaves undefined", x)
 		return integer(to, math.MaxUint64)
 	case integer(to, uint64(int64(x))).float() != math.Trunc(x):
-		m.doubt("%g does not fit in the type that it is given, which C leaves undefined", x)
+		m.warnUndefined("%g does not fit in the type that it is given, which C leaves undefined", x)
 	}
 	return integer(to, uint64(int64(v.float())))
 }
 
-// promoted: anything narrower than an int takes part as one.
+// promoted returns the type that a value has in arithmetic. In C, anything narrower than an int becomes an
+// int.
 func promoted(t *ctype) *ctype {
 	if t.size < intType.size {
 		return intType
@@ -219,7 +220,7 @@ func (m *machine) floatArithmetic(operator string, a, b value) value {
 	case !known:
 		m.fail("%s takes whole numbers", text.Quote(operator))
 	case a.typ.size > 8:
-		beyond(m.line, "arithmetic on a long double")
+		refuseUnsupported(m.line, "arithmetic on a long double")
 	case (math.IsInf(result, 0) || math.IsNaN(result)) && !m.measuring:
 		m.fail("division by zero, or a number too large for a double")
 	}
@@ -235,7 +236,7 @@ func (m *machine) shift(operator string, a, b value) value {
 		return value{typ: t}
 	}
 	if b.bits >= uint64(8*t.size) {
-		m.doubt("C leaves a shift of %d bits by %s undefined: it is taken as that of a larger number", 8*t.size, b)
+		m.warnUndefined("C leaves a shift of %d bits by %s undefined: it is taken as that of a larger number", 8*t.size, b)
 		t = longType
 	}
 	count := uint(min(b.bits, 65))
@@ -257,7 +258,7 @@ func (m *machine) signed(t *ctype, exact int64) value {
 	if int64(v.bits) == exact || m.measuring {
 		return v
 	}
-	m.doubt("%d overflows an int, which C leaves undefined: it is taken as a long", exact)
+	m.warnUndefined("%d overflows an int, which C leaves undefined: it is taken as a long", exact)
 	return integer(longType, uint64(exact))
 }
 
@@ -268,6 +269,6 @@ func (m *machine) signedBig(t *ctype, exact *big.Int) value {
 	case exact.BitLen() > 64:
 		m.fail("the number does not fit in 64 bits")
 	}
-	m.doubt("%s overflows a long, which C leaves undefined: it is taken as a size_t", exact)
+	m.warnUndefined("%s overflows a long, which C leaves undefined: it is taken as a size_t", exact)
 	return integer(sizeType, new(big.Int).And(exact, new(big.Int).SetUint64(math.MaxUint64)).Uint64())
 }

@@ -18,14 +18,14 @@ type place struct {
 
 	object *object       // the variable; nil for a block
 	ref    workloads.Ref // where the bytes are
-	path   string        // see spot
+	path   string        // See pointerKey.
 	label  string        // the end of the name that says where in its object it is
 }
 
 type placeKind uint8
 
 const (
-	loosePlace placeKind = iota // a name that was never declared
+	undeclaredPlace placeKind = iota // a name that was never declared
 	scalarPlace
 	bytesPlace
 )
@@ -41,12 +41,12 @@ func (p place) spelled() string {
 	return p.name
 }
 
-// isAdrift reports whether the place lies at an unknown offset, for want of a type.
-func (p place) isAdrift() bool { return p.path != "" && p.path != "[0]" }
+// hasUnknownOffset reports whether the place's offset is unknown, because its struct was never declared.
+func (p place) hasUnknownOffset() bool { return p.path != "" && p.path != "[0]" }
 
 func (p place) slot() workloads.Slot {
 	switch {
-	case p.kind == loosePlace:
+	case p.kind == undeclaredPlace:
 		return workloads.Slot{Name: p.name}
 	case p.object != nil:
 		return workloads.Slot{Scope: p.object.scope, Name: p.object.name + p.label}
@@ -74,8 +74,8 @@ func (m *machine) variable(name string) place {
 
 // folded allows for letter case, where a name is used and not just assigned.
 func (m *machine) folded(p place) place {
-	if p.kind == loosePlace && !p.star {
-		if name := m.meant(p.name); name != p.name {
+	if p.kind == undeclaredPlace && !p.star {
+		if name := m.resolveName(p.name); name != p.name {
 			return m.variable(name)
 		}
 	}
@@ -123,8 +123,8 @@ func (m *machine) resolved(p place) place {
 		return p
 	case v.dead:
 		m.failAsDead(v)
-	case p.ref.Offset != 0 || p.isAdrift() || p.typ.sized() && v.typ.sized() && p.typ.size != v.typ.size:
-		m.doubt("%s is not just the variable %s: it is taken for a name of its own",
+	case p.ref.Offset != 0 || p.hasUnknownOffset() || p.typ.sized() && v.typ.sized() && p.typ.size != v.typ.size:
+		m.warnUndefined("%s is not just the variable %s: it is taken for a name of its own",
 			text.Quote(p.name), text.Quote(v.name))
 		return place{name: p.name}
 	case v.typ == nil:
@@ -217,15 +217,15 @@ func fresh(c workloads.Call) *object {
 	return o
 }
 
-// strays reports whether going to some bytes may be a fault on the heap. A variable's
-// bytes are not the heap's business, so there it only warns.
+// strays reports whether an access to some bytes may be a fault on the heap. A variable's bytes are not on
+// the heap, so a bad access there gets only a warning.
 func (m *machine) strays(p place, size int) bool {
 	from, to := p.ref.Offset, p.ref.Offset+size
 	switch v := p.object; {
 	case v != nil && v.dead:
 		m.failAsDead(v)
 	case v != nil && v.typ.sized() && v.name != "" && (from < 0 || to > v.typ.size):
-		m.doubt("%s goes outside %s, which C leaves undefined; it is not on the heap, so there is no fault",
+		m.warnUndefined("%s goes outside %s, which C leaves undefined; it is not on the heap, so there is no fault",
 			text.Quote(p.spelled()), text.Quote(v.name))
 	case v != nil:
 	case p.ref.Origin != workloads.Result:
@@ -253,10 +253,10 @@ func (p place) width() int {
 	return p.typ.size
 }
 
-// pointerSpot is where the place would keep a pointer.
-func (p place) pointerSpot() spot {
+// pointerKey is where the place would keep a pointer.
+func (p place) pointerKey() pointerKey {
 	if p.path == "" && p.width() != pointerSize {
-		return spot{p.ref.Offset, narrowPath}
+		return pointerKey{p.ref.Offset, narrowPath}
 	}
-	return spot{p.ref.Offset, p.path}
+	return pointerKey{p.ref.Offset, p.path}
 }

@@ -28,7 +28,7 @@ func (m *machine) isPlain(c workloads.Call) bool {
 	case last == 5:
 		return tokens[0].raw == name && m.declared(name) == nil
 	case last == 8:
-		return spell(tokens[:4]) == name && !m.exists(m.meant(tokens[0].text))
+		return spell(tokens[:4]) == name && !m.exists(m.resolveName(tokens[0].text))
 	}
 	return last == 3
 }
@@ -50,16 +50,16 @@ func (m *machine) makePlain(c workloads.Call, name string) {
 	}
 	if name != "" {
 		m.noteCase(name)
-		m.loose.set(name, value{isPointer: true, ref: workloads.ResultOf(m.calls)})
+		m.undeclared.set(name, value{isPointer: true, ref: workloads.ResultOf(m.calls)})
 	}
 }
 
-// readPlain takes a line that is one plain call on a name like p12, if nothing could make
-// it mean more. That is only once a trace is too long for its pointers to be followed.
+// readPlain quickly reads a line that is one plain call on a name like p12. It is used only when the line
+// can't mean anything more, which is once the trace is too long for its pointers to be followed.
 func (r *Reader) readPlain(line string) bool {
 	m := r.machine
 	if m.trace.Pointers || m.recalling || m.returned || m.calls == workloads.MaxCalls ||
-		len(r.macros)+len(m.variables)+len(m.typedefs)+len(m.loose.others) > 0 {
+		len(r.macros)+len(m.variables)+len(m.typedefs)+len(m.undeclared.others) > 0 {
 		return false
 	}
 	line, closed := strings.CutSuffix(strings.TrimSuffix(line, ";"), ")")
@@ -82,7 +82,7 @@ func (r *Reader) readPlain(line string) bool {
 		m.makePlain(c, name)
 		return true
 	}
-	v, ok := m.loose.get(name)
+	v, ok := m.undeclared.get(name)
 	c.Ptr = v.ref
 	if !ok || m.aliased {
 		return false

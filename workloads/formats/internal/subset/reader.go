@@ -47,8 +47,8 @@ func refuse(line int, format string, args ...any) {
 	panic(&Error{Line: line, Cause: fmt.Sprintf(format, args...)})
 }
 
-// beyond refuses good C that a trace has no place for.
-func beyond(line int, construct string) {
+// refuseUnsupported refuses something that is valid C, but that a trace can't have.
+func refuseUnsupported(line int, construct string) {
 	refuse(line, "a trace can't have %s; for a whole program, use: heapscope record FILE.c", construct)
 }
 
@@ -104,10 +104,11 @@ func (r *Reader) Read(line string) (err error) {
 // Finish says whether anything is left open.
 func (r *Reader) Finish() error { return r.unclosed() }
 
-// Recall has the trace's own text read again, to bring back its variables and add nothing.
+// Recall makes the reader go through the trace's own text again. That brings back its variables, and adds
+// no calls.
 func (r *Reader) Recall() { r.machine.recalling = true }
 
-// RecallPlain stands for reading the next call, which has no text of its own.
+// RecallPlain has the same effect as reading the next call again, for a call that has no text of its own.
 func (r *Reader) RecallPlain(c workloads.Call) { r.machine.makePlain(c, c.Name()) }
 
 // Unroll has the reader stop after the trace's last call, and list each statement that

@@ -16,13 +16,13 @@ type machine struct {
 	typedefs, tags map[string]*ctype
 	structs        []*ctype
 	variables      map[string][]*object // those in scope, innermost last
-	loose          looseNames
+	undeclared     undeclaredNames
 	capitalised    map[string]string // names with capitals, by their lower case
 	scopes         []scope
 	scopesMade     int
 	blocks         map[int]*object // by call, once something is kept in them
 	freed          []bool          // by call
-	aliased        bool            // a loose name has held a block that is named otherwise
+	aliased        bool            // An undeclared variable has held a block that has another name.
 	allocations    int
 
 	written                  // the statement being run
@@ -32,7 +32,7 @@ type machine struct {
 	target  string           // what the next call's result is for
 
 	loops                 loops
-	doubted               map[int]bool // the lines that have had a warning
+	warnedLines           map[int]bool // the lines that have had a warning
 	expectsMain, returned bool
 	measuring             bool // within sizeof: only types matter, and nothing is done
 	recalling             bool
@@ -43,7 +43,7 @@ func newMachine(trace *workloads.Trace, host Host) *machine {
 	return &machine{
 		trace: trace, host: host, typedefs: map[string]*ctype{}, tags: map[string]*ctype{},
 		variables: map[string][]*object{}, capitalised: map[string]string{}, blocks: map[int]*object{},
-		loose: looseNames{map[string]*idtable.Table{}, map[string]value{}}, doubted: map[int]bool{},
+		undeclared: undeclaredNames{map[string]*idtable.Table{}, map[string]value{}}, warnedLines: map[int]bool{},
 	}
 }
 
@@ -55,12 +55,12 @@ func (m *machine) fail(format string, args ...any) {
 	refuse(m.line, "%s", cause)
 }
 
-// doubt warns, once a line, of something that has no meaning in C but is given one here.
-func (m *machine) doubt(format string, args ...any) {
+// warnUndefined warns, once a line, of something that has no meaning in C but is given one here.
+func (m *machine) warnUndefined(format string, args ...any) {
 	const most = 20
-	if !m.doubted[m.line] && !m.recalling && !m.measuring && !m.loops.counting && len(m.doubted) <= most {
-		m.doubted[m.line] = true
-		if len(m.doubted) > most {
+	if !m.warnedLines[m.line] && !m.recalling && !m.measuring && !m.loops.counting && len(m.warnedLines) <= most {
+		m.warnedLines[m.line] = true
+		if len(m.warnedLines) > most {
 			format, args = "there are more warnings from here on", nil
 		}
 		m.host.Warn(m.line, fmt.Sprintf(format, args...))
@@ -179,8 +179,8 @@ func (m *machine) call(n int) workloads.Call {
 	return m.trace.Call(n)
 }
 
-// finish puts a statement in the trace. One that makes just one call is that call's text.
-// Any other is a declaration, and its calls are implied.
+// finish puts a statement into the trace. If it makes just one call, it becomes that call's text. Any
+// other statement is kept as a declaration, and its calls are marked as implied.
 func (m *machine) finish() {
 	single := len(m.pending) == 1 && m.loops.depth == 0
 	if !single && m.loops.depth == 0 || m.unrolled != nil {

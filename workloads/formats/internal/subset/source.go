@@ -60,8 +60,8 @@ func (s *source) endComment(comment string) {
 	}
 }
 
-// A # also starts a comment. So one with a space after it is for the preprocessor only if
-// it is plainly no sentence.
+// A # also starts a comment. So a line with a space after its # is a preprocessor line only if it clearly
+// is not a sentence.
 var (
 	closeDirective  = regexp.MustCompile(`(?i)^#(define|undef|if|ifdef|ifndef|elif|else|endif|error|pragma)\b[ \t]*(.*)`)
 	spacedDirective = regexp.MustCompile(`^#[ \t]+((define|undef)[ \t]+[A-Z_][A-Z0-9_]*\b|ifn?def\b|endif\b|elif\b|` +
@@ -112,7 +112,7 @@ func (s *source) preprocess(line string) {
 	}
 	switch name, rest := strings.ToLower(parts[1]), parts[2]; {
 	case name == "endif" || name == "else" || name == "elif":
-		s.turn(name)
+		s.endOrElse(name)
 		s.skipHidden(" " + rest)
 	case s.hidden() && strings.HasPrefix(name, "if"):
 		s.conditions = append(s.conditions, condition{s.line, true, true})
@@ -122,11 +122,11 @@ func (s *source) preprocess(line string) {
 	case name == "if" && (s.isJust(rest, "0") || s.isJust(rest, "1")):
 		s.conditions = append(s.conditions, condition{line: s.line, hides: rest[0] == '0'})
 	case name == "pragma" && strings.HasPrefix(rest, "pack"):
-		beyond(s.line, "#pragma pack")
+		refuseUnsupported(s.line, "#pragma pack")
 	case name == "if":
-		beyond(s.line, "#if, other than #if 0 and #if 1")
+		refuseUnsupported(s.line, "#if, other than #if 0 and #if 1")
 	case name != "pragma":
-		beyond(s.line, "#"+name)
+		refuseUnsupported(s.line, "#"+name)
 	}
 }
 
@@ -134,8 +134,8 @@ func (s *source) isJust(rest, number string) bool {
 	return strings.HasPrefix(rest, number) && spell(s.tokenize(nil, rest)) == number
 }
 
-// turn obeys an #else or an #endif.
-func (s *source) turn(name string) {
+// endOrElse obeys an #else or an #endif.
+func (s *source) endOrElse(name string) {
 	last := len(s.conditions) - 1
 	switch {
 	case last < 0:
@@ -144,7 +144,7 @@ func (s *source) turn(name string) {
 		s.conditions = s.conditions[:last]
 	case s.conditions[last].nested:
 	case name == "elif":
-		beyond(s.line, "#elif")
+		refuseUnsupported(s.line, "#elif")
 	default:
 		s.conditions[last].hides = !s.conditions[last].hides
 	}
@@ -231,7 +231,7 @@ func (s *source) expand(tokens []token, t token, within []string, budget *int) [
 	case t.kind != wordToken || !isMacro || slices.Contains(within, t.text):
 		return append(tokens, t)
 	case m.unusable != "":
-		beyond(s.line, m.unusable)
+		refuseUnsupported(s.line, m.unusable)
 	}
 	for _, inner := range m.tokens {
 		tokens = s.expand(tokens, inner, append(within, t.text), budget)

@@ -47,10 +47,10 @@ func (p *parser) statement() statement {
 	case p.peek(0).isWord("for") && p.peek(1).is("("):
 		return p.loop()
 	case p.atKeyword("return"):
-		beyond(p.here(), `"return" inside a loop`)
+		refuseUnsupported(p.here(), `"return" inside a loop`)
 	}
 	if i := slices.IndexFunc(refusedKeywords, p.atKeyword); i >= 0 {
-		beyond(p.here(), `"`+refusedKeywords[i]+`"`)
+		refuseUnsupported(p.here(), `"`+refusedKeywords[i]+`"`)
 	}
 	s := p.simple()
 	if _, beforeMain := s.(block); !beforeMain && !p.atEnd() {
@@ -123,9 +123,9 @@ func (p *parser) skipValue() {
 		case p.brackets == outer && t.is(")"), p.atEnd():
 			return
 		case t.kind == markToken && (t.text == "++" || t.text == "--" || assigns(t)):
-			beyond(p.here(), text.Quote(t.text)+" in what is printed or returned")
+			refuseUnsupported(p.here(), text.Quote(t.text)+" in what is printed or returned")
 		case t.kind == wordToken && p.peek(1).is("(") && !t.isWord("sizeof") && !t.isWord("strlen"):
-			beyond(p.here(), "a call of "+text.Quote(t.text)+" in what is printed or returned")
+			refuseUnsupported(p.here(), "a call of "+text.Quote(t.text)+" in what is printed or returned")
 		}
 	}
 }
@@ -184,20 +184,20 @@ func (l *loop) findCounter() string {
 	const counted = `a loop that is not counted, as "for (i = 0; i < 8; i++)" is`
 	test, compares := l.test.(*binary)
 	if !compares || !slices.Contains(strings.Fields("< <= > >= !="), test.operator) {
-		beyond(l.line, counted)
+		refuseUnsupported(l.line, counted)
 	}
 	counter := ""
 	for _, step := range l.steps {
 		name := steppedBy(step)
 		if name == "" {
-			beyond(l.line, counted)
+			refuseUnsupported(l.line, counted)
 		}
 		if counter == "" && mentions(test, name) {
 			counter = name
 		}
 	}
 	if counter == "" {
-		beyond(l.line, counted)
+		refuseUnsupported(l.line, counted)
 	}
 	return counter
 }

@@ -28,7 +28,7 @@ type token struct {
 	spaced bool // something came between it and the token before
 	line   int32
 	text   string
-	raw    string // as it was written. Of a macro's tokens the first has its name, and the rest nothing
+	raw    string // the text as it was written. The first token from a macro has the macro's name, and the rest have nothing.
 }
 
 func (t *token) is(mark string) bool { return t.kind == markToken && t.text == mark }
@@ -153,7 +153,7 @@ func cutLiteral(s string, kind tokenKind, closers string) (token, int, error) {
 			at = at + 1 + size
 			continue
 		case len(closers) > 1 && (r == '‘' || r == '’'):
-			r = '\'' // whatever curled the quotes curled this too
+			r = '\'' // The program that made the quotes curly did the same to this.
 		}
 		data, at = utf8.AppendRune(data, r), at+size
 	}

@@ -21,7 +21,7 @@ type Run interface {
 
 // A Held is a slot, with the pointer that it holds.
 type Held struct {
-	Slot    workloads.Slot // its Block is the first of the reallocs that led to the block
+	Slot    workloads.Slot // If the block has been moved by realloc, Slot.Block is the call that first allocated it.
 	Pointer alloc.Pointer
 	Move    int // the latest to change it, counted from 1
 	gone    bool
@@ -74,13 +74,13 @@ func (t *Tracker) apply(move workloads.Move) {
 	if slot.Block > 0 {
 		holder := t.run.Resolve(workloads.ResultOf(slot.Block)).Call
 		if freed := t.run.FreedBy(holder); holder == 0 || 0 < freed && freed <= move.After {
-			return // the store went astray
+			return // The store was not inside a live block.
 		}
 		slot.Block = t.origin(holder)
 	}
 	held := Held{slot, t.run.Resolve(move.To), t.moved, move.Gone}
 	if slot.Block > 0 && slot.Offset >= 0 {
-		slot.Name = "" // one field may go by several
+		slot.Name = "" // One field may have several names.
 	}
 	if i, ok := t.indexes[slot]; ok {
 		t.slots[i] = held
@@ -153,7 +153,8 @@ func (s *State) walk(acceptable func(name string, p alloc.Pointer) bool) {
 	}
 }
 
-// shortened: far down a list, a block goes by the number of its call.
+// shortened replaces a very long name, such as that of a block far down a list, with the number of its
+// call.
 func shortened(name string, call int) string {
 	const longest = len("head->next->next->next")
 	if len(name) > longest && slices.Contains([]byte(name), '>') {
@@ -213,10 +214,11 @@ func (s *State) LostSince(earlier *State) (lost []alloc.Block) {
 type Named struct {
 	Held
 	Name   string
-	Holder alloc.Block // that it is a field of, if any
+	Holder alloc.Block // the block that it is a field of, if any
 }
 
-// All lists the variables, and then the fields of each used block. name names those.
+// All lists the variables, and then the fields of each used block. The function given returns a block's
+// name.
 func (s *State) All(name func(alloc.Block) string) (all []Named) {
 	for _, v := range s.Variables {
 		all = append(all, Named{Held: v, Name: v.Slot.Name})

@@ -51,7 +51,7 @@ func (t Teller) Closing(faults int) string {
 
 // Allocated ends a call that returned a block.
 func (t Teller) Allocated(o Outcome, b alloc.Block) string {
-	name, size, addr := t.opener(b.Call), t.bytes(b.Requested()), t.addr(o.Result.Addr())
+	name, size, addr := t.capitalSubject(b.Call), t.bytes(b.Requested()), t.addr(o.Result.Addr())
 	switch {
 	case o.Freed > 0 && o.Result.Addr() == o.Argument.Addr():
 		return fmt.Sprintf("%s now has %s, still at address %s.", name, size, addr)
@@ -73,12 +73,13 @@ func (t Teller) Allocated(o Outcome, b alloc.Block) string {
 	return sentence + "."
 }
 
-// Freed ends a free, with what has become of the block, and why no more.
+// Freed is the last sentence of a free. It says what has become of the block, and why it was not merged
+// further.
 func (t Teller) Freed(old, hole alloc.Block) string {
-	return t.opener(old.Call) + " is free. " + t.aftermath(old, hole)
+	return t.capitalSubject(old.Call) + " is free. " + t.afterFree(old, hole)
 }
 
-func (t Teller) aftermath(old, hole alloc.Block) string {
+func (t Teller) afterFree(old, hole alloc.Block) string {
 	config := t.Heap.Config()
 	_, partition := t.Heap.PartitionAt(hole.Addr)
 	before, after := t.Heap.BlockAt(hole.Addr-1).Free(), t.Heap.BlockAt(hole.End()).Free()
@@ -114,8 +115,8 @@ func (t Teller) Uneventful(o Outcome) string {
 	return fmt.Sprintf("%s at address %s, within the bytes requested.", t.touches(o), t.addr(o.Argument.Addr()))
 }
 
-// Brief is a few words for a step that has been told before. The block is the one
-// that the step is about.
+// Brief returns a few words for a kind of step that has been explained before. The block is the one that
+// the step is about.
 func (t Teller) Brief(stage alloc.Stage, b alloc.Block) string {
 	switch stage {
 	case alloc.StageSize, alloc.StageClass, alloc.StageSearch:

@@ -33,9 +33,9 @@ func (t Teller) Explain(o Outcome) string {
 	case alloc.DoubleFree:
 		return t.doubleFree(o)
 	case alloc.Overflow:
-		return t.overflow(o) + t.trampled(o)
+		return t.overflow(o) + t.damageDone(o)
 	case alloc.UseAfterFree:
-		return t.useAfterFree(o) + t.trampled(o)
+		return t.useAfterFree(o) + t.damageDone(o)
 	case alloc.Overlap, alloc.OutOfBounds:
 		return t.misplaced(o)
 	}
@@ -89,10 +89,10 @@ func (t Teller) misplaced(o Outcome) string {
 	switch f := o.Fault; {
 	case f.Kind == alloc.Overlap:
 		return fmt.Sprintf("%s returned %s for %s, which overlaps %s.",
-			t.allocator(), t.addr(f.Addr), t.request(o.Bytes()), t.placed(f.Block))
+			t.allocator(), t.addr(f.Addr), t.request(o.Bytes()), t.nameWithLine(f.Block))
 	case f.Block.Used():
 		return fmt.Sprintf("%s gave memory back to the system while %s was still in it.",
-			t.allocator(), t.placed(f.Block))
+			t.allocator(), t.nameWithLine(f.Block))
 	}
 	return fmt.Sprintf("%s returned %s for %s, but doesn't hold all of those bytes.",
 		t.allocator(), t.addr(o.Fault.Addr), t.request(o.Bytes()))
@@ -107,7 +107,7 @@ func (t Teller) outside(o Outcome) string {
 	switch addr := o.Argument.Addr(); {
 	case o.Argument.IsNull() && o.Ptr.Origin == workloads.Result:
 		return fmt.Sprintf("%s is NULL, because %s returned no block, so this pointer is not into the heap.",
-			t.opener(o.Ptr.Call), t.where(o.Ptr.Call))
+			t.capitalSubject(o.Ptr.Call), t.where(o.Ptr.Call))
 	case o.Argument.IsNull():
 		return "The pointer is NULL, which is not in the heap."
 	case o.Ptr.Origin == workloads.Foreign:
@@ -128,13 +128,13 @@ func (t Teller) doubleFree(o Outcome) string {
 		return subject + " is already free."
 	}
 	if o.Argument.Call > 0 && o.Argument.Offset == 0 {
-		subject = t.opener(o.Argument.Call)
+		subject = t.capitalSubject(o.Argument.Call)
 	}
 	sentence := subject + " was already " + t.freedOn(earlier)
 	switch {
 	case f.Block.Used():
 		return fmt.Sprintf("%s. Address %s now belongs to %s, which a real free would corrupt.",
-			sentence, t.addr(f.Addr), t.placed(f.Block))
+			sentence, t.addr(f.Addr), t.nameWithLine(f.Block))
 	case t.Heap.Payload(f.Block) != f.Addr && !t.recorded():
 		return fmt.Sprintf("%s, and has since merged into the hole at %s.", sentence, t.addr(f.Block.Addr))
 	}
@@ -159,7 +159,7 @@ func (t Teller) lastFreeOf(o Outcome) int {
 
 func (t Teller) freedOn(call int) string {
 	if call == 0 {
-		return "given up" // by a recorded call that went on to fault
+		return "given up" // A recorded call gave it up, and then had a fault.
 	}
 	c := t.Trace.Call(call)
 	if c.Func == workloads.Realloc {
@@ -222,8 +222,8 @@ func (t Teller) useAfterFree(o Outcome) string {
 	return sentence
 }
 
-// trampled says what metadata a write has damaged.
-func (t Teller) trampled(o Outcome) string {
+// damageDone says what metadata a write has damaged.
+func (t Teller) damageDone(o Outcome) string {
 	if t.recorded() && o.Func != workloads.Load && !t.Heap.Config().Record.Inferred() {
 		return " The write is left out, so as not to harm " + t.allocator() + "."
 	}
@@ -274,7 +274,7 @@ func (t Teller) locate(addr int) string {
 	case offset < 0:
 		return "inside the header of " + t.name(b.Call)
 	default:
-		return fmt.Sprintf("%s into %s", t.bytes(offset), t.placed(b))
+		return fmt.Sprintf("%s into %s", t.bytes(offset), t.nameWithLine(b))
 	}
 }
 
@@ -292,7 +292,7 @@ func (t Teller) Remedy(remedy alloc.Remedy) string {
 	for i, b := range remedy.Blocks {
 		bytes += b.Requested()
 		if i < listed {
-			names = append(names, t.placed(b))
+			names = append(names, t.nameWithLine(b))
 		}
 	}
 	if more := len(remedy.Blocks) - listed; more > 0 {

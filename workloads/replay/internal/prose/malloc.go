@@ -65,12 +65,12 @@ func (Teller) Shifted(rows, by int) string {
 	return "The merged hole needs only one entry. To close the gap, " + moved + " up a row."
 }
 
-// Zeroed is calloc's extra step.
+// Zeroed tells of calloc clearing its block.
 func (t Teller) Zeroed(b alloc.Block) string {
 	return fmt.Sprintf("calloc sets the %s to zero.", t.bytes(b.Requested()))
 }
 
-// Copied is realloc's.
+// Copied tells of realloc copying the old block to the new one.
 func (t Teller) Copied(b, old alloc.Block) string {
 	return fmt.Sprintf("Copy %s from the old block at %s to the new one at %s.",
 		t.bytes(min(b.Requested(), old.Requested())), t.addr(old.Addr), t.addr(b.Addr))

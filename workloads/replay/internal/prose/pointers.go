@@ -10,8 +10,8 @@ import (
 	"heapscope/workloads"
 )
 
-// few lists some names, and counts the rest.
-func few(names []string) string {
+// listNames lists some names, and counts the rest.
+func listNames(names []string) string {
 	const most = 3
 	var listed []string
 	for _, name := range names[:min(len(names), most)] {
@@ -41,10 +41,10 @@ func (t Teller) Points(name string, p alloc.Pointer, target alloc.Block, others 
 		return fmt.Sprintf("%s now points %s into the block from line %d, at %s. free would not take that.",
 			name, t.bytes(p.Offset), t.line(target), at)
 	case len(others) == 1:
-		return fmt.Sprintf("%s now holds address %s, as %s does: two names for one block.", name, at, few(others))
+		return fmt.Sprintf("%s now holds address %s, as %s does: two names for one block.", name, at, listNames(others))
 	case len(others) > 1:
 		return fmt.Sprintf("%s now holds address %s, as %s do: %d names for one block.", name, at,
-			few(others), len(others)+1)
+			listNames(others), len(others)+1)
 	default:
 		return fmt.Sprintf("%s now holds address %s: the block from line %d.", name, at, t.line(target))
 	}
@@ -65,9 +65,9 @@ func (t Teller) Unheld(m workloads.Move, throughNull bool) string {
 // Expired tells of the end of a scope.
 func (Teller) Expired(names []string) string {
 	if len(names) == 1 {
-		return few(names) + " goes out of scope."
+		return listNames(names) + " goes out of scope."
 	}
-	return few(names) + " go out of scope."
+	return listNames(names) + " go out of scope."
 }
 
 // Dangle follows a sentence about a block that is gone.
@@ -76,13 +76,13 @@ func (Teller) Dangle(names []string) string {
 	case 0:
 		return ""
 	case 1:
-		return " " + few(names) + " now dangles."
+		return " " + listNames(names) + " now dangles."
 	}
-	return " " + few(names) + " now dangle."
+	return " " + listNames(names) + " now dangle."
 }
 
-// Lost follows a sentence about a statement that leaves no way to some blocks. Its call is
-// given, with its number.
+// Lost returns a sentence to add after a statement that has left no pointer to some blocks. It is given
+// the statement's call, and that call's number.
 func (t Teller) Lost(blocks []alloc.Block, c workloads.Call, number int) string {
 	bytes := 0
 	var lines []int
@@ -95,7 +95,7 @@ func (t Teller) Lost(blocks []alloc.Block, c workloads.Call, number int) string 
 	for _, line := range slices.Compact(lines) {
 		from = append(from, strconv.Itoa(line))
 	}
-	source := text.Either(len(from) > 1, "lines ", "line ") + few(from)
+	source := text.Either(len(from) > 1, "lines ", "line ") + listNames(from)
 	switch {
 	case len(blocks) == 0:
 		return ""

@@ -62,15 +62,15 @@ func (t Teller) name(call int) string { return t.words().Name(call) }
 // where is a call's line, with its file if the trace is a recording.
 func (t Teller) where(call int) string { return text.Clip(t.Trace.Where(t.Trace.Call(call)), 40) }
 
-// placed is a block's name with its line, unless it is named by that.
-func (t Teller) placed(b alloc.Block) string {
+// nameWithLine writes a block's name and its line. In a recording the name is the line already.
+func (t Teller) nameWithLine(b alloc.Block) string {
 	if t.Trace.FileOf(t.Trace.Call(b.Call)) != "" {
 		return t.subject(b.Call)
 	}
 	return fmt.Sprintf("%s (line %d)", t.name(b.Call), t.line(b))
 }
 
-// subject is a block's name where a line of source would not do for one.
+// subject writes a block's name for use in a sentence. In a recording that is "the block from list.c:12".
 func (t Teller) subject(call int) string {
 	if t.Trace.FileOf(t.Trace.Call(call)) != "" {
 		return "the block from " + t.name(call)
@@ -78,8 +78,8 @@ func (t Teller) subject(call int) string {
 	return t.name(call)
 }
 
-// opener is the same, to begin a sentence.
-func (t Teller) opener(call int) string {
+// capitalSubject is like subject, for the start of a sentence.
+func (t Teller) capitalSubject(call int) string {
 	if t.Trace.FileOf(t.Trace.Call(call)) != "" {
 		return "The block from " + t.name(call)
 	}
@@ -88,7 +88,8 @@ func (t Teller) opener(call int) string {
 
 func (t Teller) allocator() string { return t.words().Allocator() }
 
-// partition names the one that holds an address, after some words, if there are partitions.
+// partition writes some words and then the partition that holds an address. It writes nothing if the heap
+// has no partitions.
 func (t Teller) partition(before string, addr int) string {
 	number, p := t.Heap.PartitionAt(addr)
 	if number == 0 {
@@ -97,7 +98,7 @@ func (t Teller) partition(before string, addr int) string {
 	return fmt.Sprintf("%spartition %d (%s)", before, number, t.bytes(p.Size))
 }
 
-// checkedBytes describes the fields that validation looks at, were a header at addr.
+// checkedBytes describes the fields that free checks, reading the bytes at addr as if they were a header.
 func (t Teller) checkedBytes(addr int) string {
 	var parts []string
 	for _, f := range t.Heap.HeaderAt(addr) {

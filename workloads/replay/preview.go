@@ -13,12 +13,12 @@ import (
 // Colours is how many colours blocks are given.
 const Colours = palette.Colours
 
-// A survey is what the scout learns by running the trace once.
-type survey struct {
-	scout     *Runner
+// A preview is what a lane learns by running ahead through the trace once.
+type preview struct {
+	ahead     *Runner
 	placed    []placement // by call number
 	palette   palette.Palette
-	surveyor  surveyor
+	surveyor  terrainBuilder
 	snapshots []snapshot
 	budget    int // bytes for all the snapshots
 	nextShot  int
@@ -58,10 +58,10 @@ type Sample struct {
 // maxSamples is more than any terminal has columns.
 const maxSamples = 2048
 
-func newSurvey(scout *Runner, budget int) survey {
+func newPreview(scout *Runner, budget int) preview {
 	calls := scout.Trace.Len() + 1
-	s := survey{
-		scout: scout, budget: budget, last: scout.Heap.Stats(), surveyor: newSurveyor(scout.Heap),
+	s := preview{
+		ahead: scout, budget: budget, last: scout.Heap.Stats(), surveyor: newTerrainBuilder(scout.Heap),
 		placed: make([]placement, calls), palette: make(palette.Palette, calls),
 	}
 	s.takeSnapshot()
@@ -69,17 +69,17 @@ func newSurvey(scout *Runner, budget int) survey {
 	return s
 }
 
-// prepare sends the scout on to a call.
-func (s *survey) prepare(through int) {
-	total := s.scout.Trace.Len()
+// prepare runs ahead up to a call.
+func (s *preview) prepare(through int) {
+	total := s.ahead.Trace.Len()
 	stretch := total/maxSamples + 1
 	var o Outcome
-	for s.scout.done < min(through, total) {
-		s.scout.step(&o)
-		now := s.scout.Heap.Stats()
+	for s.ahead.done < min(through, total) {
+		s.ahead.step(&o)
+		now := s.ahead.Heap.Stats()
 		s.surveyor.noteCounts(now)
 		if now.Held != s.last.Held {
-			s.surveyor.noteGrowth(s.scout.Heap)
+			s.surveyor.noteGrowth(s.ahead.Heap)
 		}
 		s.surveyor.noteStores(o.Number)
 		if o.Fault != nil {
@@ -97,41 +97,41 @@ func (s *survey) prepare(through int) {
 			s.takeSnapshot()
 		}
 	}
-	if !s.scout.More() { // let the scout's blocks and bytes go
-		s.scout.Heap, _ = alloc.New(s.scout.Heap.Config())
+	if !s.ahead.More() { // The heap that ran ahead is no longer needed.
+		s.ahead.Heap, _ = alloc.New(s.ahead.Heap.Config())
 	}
 }
 
-// takeSnapshot spaces the snapshots so that a run of heaps like this one would
-// use up the budget, and so that taking them costs less than the calls do.
-func (s *survey) takeSnapshot() {
-	shot := s.scout.Heap.Snapshot()
-	s.snapshots = append(s.snapshots, snapshot{shot, s.scout.done})
-	s.nextShot = s.scout.done + max(256, s.worth(shot), s.scout.Trace.Len()*shot.Weight()/s.budget)
+// takeSnapshot takes a snapshot, and decides when to take the next. They are far enough apart to fit in
+// the budget if the heap stays this large, and to cost less time than the calls between them.
+func (s *preview) takeSnapshot() {
+	shot := s.ahead.Heap.Snapshot()
+	s.snapshots = append(s.snapshots, snapshot{shot, s.ahead.done})
+	s.nextShot = s.ahead.done + max(256, s.callsPerSnapshot(shot), s.ahead.Trace.Len()*shot.Weight()/s.budget)
 }
 
-// worth is about how many calls take as long as to make or restore a snapshot: one for
-// every few blocks, and far fewer where each call has an allocator's stores to follow.
-func (s *survey) worth(shot *alloc.Snapshot) int {
+// callsPerSnapshot estimates how many calls take as long as making or restoring a snapshot. That is one
+// call for every few blocks. It is far fewer if each call has an allocator's stores to follow.
+func (s *preview) callsPerSnapshot(shot *alloc.Snapshot) int {
 	if s.surveyor.record.Watched() {
 		return shot.Weight() / 2000
 	}
 	return shot.Weight() / 200
 }
 
-func (s *survey) sample(call int, startsStretch bool) {
+func (s *preview) sample(call int, startsStretch bool) {
 	if startsStretch {
 		s.samples = append(s.samples, Sample{})
 	}
 	now := &s.samples[len(s.samples)-1]
-	_, end := s.scout.Heap.Extent()
+	_, end := s.ahead.Heap.Extent()
 	*now = Sample{call, max(now.Live, s.last.Requested), s.last.Footprint, s.last.LargestFree, end}
 }
 
-func (s *survey) noteFault(o *Outcome) {
+func (s *preview) noteFault(o *Outcome) {
 	f := Fault{o.Number, o.Fault.Kind}
 	if (f.Kind == alloc.Overflow || f.Kind == alloc.UseAfterFree) && o.Func != workloads.Load {
-		_, end := s.scout.Heap.Extent()
+		_, end := s.ahead.Heap.Extent()
 		from := min(max(o.Fault.Addr, -end), end)
 		s.surveyor.noteUse(Range{from, from + int(min(o.Size, uint64(end-from)))})
 	}
@@ -141,8 +141,8 @@ func (s *survey) noteFault(o *Outcome) {
 	}
 }
 
-func (s *survey) noteBlock(o *Outcome, grew bool) {
-	heap := s.scout.Heap
+func (s *preview) noteBlock(o *Outcome, grew bool) {
+	heap := s.ahead.Heap
 	b := heap.BlockAt(o.Result.Addr())
 	s.palette.Assign(heap, b, o.Freed)
 	s.surveyor.noteBlock(heap, b)
@@ -153,13 +153,13 @@ func (s *survey) noteBlock(o *Outcome, grew bool) {
 }
 
 // Faults lists the faults of the prepared calls, in order.
-func (s *survey) Faults() []Fault { return s.faults }
+func (s *preview) Faults() []Fault { return s.faults }
 
-// Samples traces the prepared calls, from the empty heap on.
-func (s *survey) Samples() []Sample { return s.samples }
+// Samples describes the heap over the prepared calls, starting with the empty heap.
+func (s *preview) Samples() []Sample { return s.samples }
 
 // Peak is the prepared call after which the most bytes are live.
-func (s *survey) Peak() int { return s.peakCall }
+func (s *preview) Peak() int { return s.peakCall }
 
 // A Life is a block, from the call that allocated it up to the one that freed it.
 type Life struct {
@@ -168,16 +168,16 @@ type Life struct {
 }
 
 // Lives yields the block of every prepared call that got one.
-func (s *survey) Lives() iter.Seq[Life] {
+func (s *preview) Lives() iter.Seq[Life] {
 	return func(yield func(Life) bool) {
-		header, results := s.scout.Heap.Config().HeaderSize(), &s.scout.results
-		for call := 1; call <= s.scout.done; call++ {
+		header, results := s.ahead.Heap.Config().HeaderSize(), &s.ahead.results
+		for call := 1; call <= s.ahead.done; call++ {
 			p := results.Pointer(call)
 			if p.Call != call {
 				continue
 			}
 			b := alloc.Block{Addr: p.Base - header, Size: int(s.placed[call]&^grewBit) + 1, Call: call}
-			if !yield(Life{b, cmp.Or(results.FreedBy(call), s.scout.Trace.Len()+1)}) {
+			if !yield(Life{b, cmp.Or(results.FreedBy(call), s.ahead.Trace.Len()+1)}) {
 				return
 			}
 		}

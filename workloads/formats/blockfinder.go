@@ -6,10 +6,10 @@ import (
 	"slices"
 )
 
-// An atlas finds the block at or near any address in a few steps. Blocks are filed by size
-// class, and within a class in buckets as wide as its largest. So a block that covers an
-// address begins in that address's bucket, or in the one before.
-type atlas struct {
+// A blockFinder finds the block at or near any address in a few steps. It groups blocks by size class.
+// Within a class, it puts them in buckets that are as wide as the class's largest block. So a block that
+// covers an address starts in that address's bucket, or in the one before.
+type blockFinder struct {
 	buckets map[bucket][]extent
 	classes uint64 // a bit for each that has a block
 }
@@ -35,7 +35,7 @@ func (e extent) distance(addr uint64) uint64 {
 	return addr - min(addr, e.addr+e.size-1)
 }
 
-func (a *atlas) add(e extent) {
+func (a *blockFinder) add(e extent) {
 	const smallestClass, most = 8, 256
 	class := min(max(bits.Len64(e.size), smallestClass), 63)
 	key := bucket{class, e.addr >> class}
@@ -48,7 +48,7 @@ func (a *atlas) add(e extent) {
 }
 
 // around yields every block that covers an address or lies within 256 B of it, and some others.
-func (a *atlas) around(addr uint64) iter.Seq[extent] {
+func (a *blockFinder) around(addr uint64) iter.Seq[extent] {
 	return func(yield func(extent) bool) {
 		for left := a.classes; left != 0; left &= left - 1 {
 			class := bits.TrailingZeros64(left)

@@ -9,19 +9,19 @@ import (
 
 const recordWithValgrind = "valgrind --trace-malloc=yes ./a.out 2>&1 | heapscope -"
 
-// A recording turns a real program's calls into a trace. The addresses tell which block is
-// which, and are kept for the recorded design.
-type recording struct {
+// A logReplayer turns a real program's calls into a trace. The addresses tell which block is which. They
+// are also kept, for the recorded design.
+type logReplayer struct {
 	*builder
-	complete bool // the tool sees every allocation, so a strange pointer is a bug
-	mayAbort bool // it doesn't, but may show that the last pointer was bad
-	live     map[uint64]recordedBlock
-	atlas    atlas    // of every block, which only a bad pointer needs
-	unfiled  []extent // the blocks that are not in it yet
-	unplaced []int    // blocks whose address the log left out
-	blocks   int
+	complete  bool // the tool sees every allocation, so a strange pointer is a bug
+	mayAbort  bool // The tool misses some, but an abort can show that the last pointer was bad.
+	live      map[uint64]recordedBlock
+	finder    blockFinder // This has every block. It is needed only to explain a bad pointer.
+	unindexed []extent    // the blocks that have not been added to the finder yet
+	unplaced  []int       // blocks whose address the log left out
+	blocks    int
 
-	unknown, unseenFree, unreadable, strangers tally
+	unknown, unseenFree, unreadable, strangers warningCounter
 }
 
 type recordedBlock struct {
@@ -29,10 +29,10 @@ type recordedBlock struct {
 	size uint64
 }
 
-// newRecording is for a log of some allocator's addresses.
-func newRecording(b *builder, allocator string) *recording {
+// newLogReplayer is for a log of some allocator's addresses.
+func newLogReplayer(b *builder, allocator string) *logReplayer {
 	b.trace.Allocator = allocator
-	r := &recording{builder: b, live: map[uint64]recordedBlock{}, atlas: atlas{buckets: map[bucket][]extent{}}}
+	r := &logReplayer{builder: b, live: map[uint64]recordedBlock{}, finder: blockFinder{buckets: map[bucket][]extent{}}}
 	b.overlong = &r.unreadable
 	return r
 }
@@ -45,7 +45,7 @@ type logged struct {
 }
 
 // allocated records a call that returned an address. old is realloc's pointer.
-func (r *recording) allocated(c logged, old workloads.Ref, addr uint64, label string) {
+func (r *logReplayer) allocated(c logged, old workloads.Ref, addr uint64, label string) {
 	if stale, ok := r.live[addr]; ok {
 		r.unseenFree.note(r.line)
 		r.free(workloads.ResultOf(stale.call), r.labelOfFree(label))
@@ -54,11 +54,11 @@ func (r *recording) allocated(c logged, old workloads.Ref, addr uint64, label st
 	r.live[addr] = block
 	r.trace.SetAddress(block.call, addr)
 	if r.complete || r.mayAbort {
-		r.unfiled = append(r.unfiled, extent{addr, block})
+		r.unindexed = append(r.unindexed, extent{addr, block})
 	}
 }
 
-func (r *recording) newBlock(c logged, old workloads.Ref, label string) recordedBlock {
+func (r *logReplayer) newBlock(c logged, old workloads.Ref, label string) recordedBlock {
 	call := workloads.Call{
 		Func: c.fn, Ptr: old, Count: c.count, Size: c.size, Label: label, Keep: old.Origin != workloads.Null,
 	}
@@ -76,7 +76,7 @@ func (r *recording) newBlock(c logged, old workloads.Ref, label string) recorded
 
 // take resolves a pointer that is given back. It is NULL if there is nothing to
 // replay: the pointer was NULL, or the tool may have missed its allocation.
-func (r *recording) take(addr uint64) workloads.Ref {
+func (r *logReplayer) take(addr uint64) workloads.Ref {
 	if block, ok := r.live[addr]; ok {
 		delete(r.live, addr)
 		return workloads.ResultOf(block.call)
@@ -91,14 +91,14 @@ func (r *recording) take(addr uint64) workloads.Ref {
 	return workloads.Ref{}
 }
 
-func (r *recording) free(ptr workloads.Ref, label string) {
+func (r *logReplayer) free(ptr workloads.Ref, label string) {
 	if ptr.Origin != workloads.Null {
 		r.add(workloads.Call{Func: workloads.Free, Ptr: ptr, Label: label})
 	}
 }
 
 // returned records a whole call with its result.
-func (r *recording) returned(c logged, addr uint64, label string) {
+func (r *logReplayer) returned(c logged, addr uint64, label string) {
 	switch {
 	case c.frees():
 		r.free(r.take(c.ptr), r.labelOfFree(label))
@@ -112,16 +112,16 @@ func (r *recording) returned(c logged, addr uint64, label string) {
 	}
 }
 
-// labelOfFree: only a line of source is worth keeping for a free.
-func (r *recording) labelOfFree(label string) string {
+// labelOfFree keeps a free's label only if it is a line of source.
+func (r *logReplayer) labelOfFree(label string) string {
 	if r.trace.Sources == nil {
 		return ""
 	}
 	return label
 }
 
-// refused notes a request that got NULL. For one of no bytes that is no failure.
-func (r *recording) refused(c logged, label string) {
+// refused notes a request that got NULL. A request for 0 bytes may get NULL without having failed.
+func (r *logReplayer) refused(c logged, label string) {
 	call := workloads.Call{Func: c.fn, Line: r.line, Count: c.count, Size: c.size, Label: label}
 	if call.Bytes() > 0 {
 		r.trace.Refusals = append(r.trace.Refusals, workloads.Refusal{After: r.trace.Len(), Call: call})
@@ -133,7 +133,7 @@ func (c logged) frees() bool {
 }
 
 // close gives the warnings, or the advice if the log had nothing to replay.
-func (r *recording) close(advice string) error {
+func (r *logReplayer) close(advice string) error {
 	r.report()
 	if r.trace.Len()+len(r.trace.Refusals) > 0 {
 		return nil

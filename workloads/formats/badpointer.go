@@ -10,13 +10,13 @@ import (
 // This file works out which block a bad pointer was meant for.
 
 // nearby yields the blocks around an address, and whether each is live.
-func (r *recording) nearby(addr uint64) iter.Seq2[extent, bool] {
-	for _, e := range r.unfiled {
-		r.atlas.add(e)
+func (r *logReplayer) nearby(addr uint64) iter.Seq2[extent, bool] {
+	for _, e := range r.unindexed {
+		r.finder.add(e)
 	}
-	r.unfiled = r.unfiled[:0]
+	r.unindexed = r.unindexed[:0]
 	return func(yield func(extent, bool) bool) {
-		for e := range r.atlas.around(addr) {
+		for e := range r.finder.around(addr) {
 			if !yield(e, r.live[e.addr].call == e.call) {
 				return
 			}
@@ -28,9 +28,9 @@ func (e extent) ref(addr uint64) workloads.Ref {
 	return workloads.Ref{Origin: workloads.Result, Call: e.call, Offset: int(addr - e.addr)}
 }
 
-// explain works out what a pointer is, when no live block starts at it: the latest block
-// that did, or else part of one.
-func (r *recording) explain(addr uint64) workloads.Ref {
+// explain works out what a pointer refers to, when no live block starts at it. That is the latest block
+// that did start there, or else the inside of a block.
+func (r *logReplayer) explain(addr uint64) workloads.Ref {
 	var freed, inside extent
 	for e, isLive := range r.nearby(addr) {
 		if e.addr == addr && e.call > freed.call {
@@ -49,14 +49,15 @@ func (r *recording) explain(addr uint64) workloads.Ref {
 	}
 	call := r.unplaced[0]
 	r.unplaced = r.unplaced[1:]
-	r.unfiled = append(r.unfiled, extent{addr, recordedBlock{call, 1}})
+	r.unindexed = append(r.unindexed, extent{addr, recordedBlock{call, 1}})
 	r.trace.SetAddress(call, addr)
 	return workloads.ResultOf(call)
 }
 
-// blame finds the block that a stray read or write was meant for. That is a live one that it
-// starts in or just after, or else the latest that was there, or else the nearest.
-func (r *recording) blame(addr uint64) workloads.Ref {
+// intendedBlock finds the block that a stray read or write was meant for. It prefers a live block that the
+// access starts in or just after. Next it tries the latest block that was at that address, and last the
+// nearest block.
+func (r *logReplayer) intendedBlock(addr uint64) workloads.Ref {
 	const nullPage = 4096
 	if addr < nullPage {
 		return workloads.Ref{Origin: workloads.Cleared, Offset: int(addr)}
