@@ -3,17 +3,17 @@ package model
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
+	"heapscope/internal/lazy"
 	"heapscope/internal/text"
 )
 
 // This file runs a line that has been entered at the prompt.
 
-var assignment = regexp.MustCompile(`^ *[-+*/]?=`)
+var assignment = lazy.Regexp(`^ *[-+*/]?=`)
 
 // command returns the name of the command that a line gives, or "" if the line is a statement.
 func command(line string) string {
@@ -21,7 +21,7 @@ func command(line string) string {
 	word, rest, _ := strings.Cut(line, " ")
 	word = strings.ToLower(word)
 	switch {
-	case assignment.MatchString(rest), strings.Contains(line, "\n"):
+	case assignment().MatchString(rest), strings.Contains(line, "\n"):
 		return "" // A variable may have the same name as a command.
 	case line != "" && strings.Trim(line, "0123456789,") == "":
 		return "goto"

@@ -3,11 +3,12 @@ package cc
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"runtime"
 	"slices"
 	"strconv"
 	"strings"
+
+	"heapscope/internal/lazy"
 )
 
 // This file rewrites the compiler's assembly: it renames functions, and pads variables.
@@ -17,13 +18,13 @@ import (
 const Padding = 64
 
 var (
-	symbol       = regexp.MustCompile(`[A-Za-z_.][\w.]*`)
-	label        = regexp.MustCompile(`^([A-Za-z_]\w*):`)
-	hasNoSymbols = regexp.MustCompile(`^\s*\.(string|ascii|asciz|file|ident|loc)\b`)
-	defining     = regexp.MustCompile(`^\s*\.(globl|global|type|size)\b`)
-	commonBlock  = regexp.MustCompile(`^(\s*\.comm\s+)([\w.]+),\s*(\d+)(.*)`)
-	section      = regexp.MustCompile(`^\s*\.(text|data|bss|section)\b`)
-	zeros        = regexp.MustCompile(`^\s*\.zero\s+\d{3,}`)
+	symbol       = lazy.Regexp(`[A-Za-z_.][\w.]*`)
+	label        = lazy.Regexp(`^([A-Za-z_]\w*):`)
+	hasNoSymbols = lazy.Regexp(`^\s*\.(string|ascii|asciz|file|ident|loc)\b`)
+	defining     = lazy.Regexp(`^\s*\.(globl|global|type|size)\b`)
+	commonBlock  = lazy.Regexp(`^(\s*\.comm\s+)([\w.]+),\s*(\d+)(.*)`)
+	section      = lazy.Regexp(`^\s*\.(text|data|bss|section)\b`)
+	zeros        = lazy.Regexp(`^\s*\.zero\s+\d{3,}`)
 )
 
 // An Assembly is a file of assembly code that has been rewritten, and what was learned from reading it.
@@ -55,7 +56,7 @@ func DefinesName(source, name string) bool {
 }
 
 // Names lists the words of some text that could be C names.
-func Names(text string) []string { return symbol.FindAllString(text, -1) }
+func Names(text string) []string { return symbol().FindAllString(text, -1) }
 
 // Rewrite renames the symbols of some assembly code, and pads its variables.
 func Rewrite(source string, rename Renamer) Assembly {
@@ -63,13 +64,13 @@ func Rewrite(source string, rename Renamer) Assembly {
 	var out strings.Builder
 	function, inBSS := "", false
 	for line := range strings.Lines(source) {
-		if match := label.FindStringSubmatch(line); match != nil && strings.HasPrefix(line, symbolPrefix()) {
+		if match := label().FindStringSubmatch(line); match != nil && strings.HasPrefix(line, symbolPrefix()) {
 			function = strings.TrimPrefix(match[1], symbolPrefix())
 		}
-		if section.MatchString(line) {
+		if section().MatchString(line) {
 			inBSS = strings.Contains(line, ".bss")
 		}
-		if !hasNoSymbols.MatchString(line) {
+		if !hasNoSymbols().MatchString(line) {
 			a.noteUses(function, line)
 			line = renameSymbols(line, rename)
 		}
@@ -92,8 +93,8 @@ func (a *Assembly) noteUses(function, line string) {
 }
 
 func renameSymbols(line string, rename Renamer) string {
-	isDefinition := label.MatchString(line) || defining.MatchString(line)
-	return symbol.ReplaceAllStringFunc(line, func(name string) string {
+	isDefinition := label().MatchString(line) || defining().MatchString(line)
+	return symbol().ReplaceAllStringFunc(line, func(name string) string {
 		if bare, isC := strings.CutPrefix(name, symbolPrefix()); isC {
 			return symbolPrefix() + rename(bare, isDefinition)
 		}
@@ -102,12 +103,12 @@ func renameSymbols(line string, rename Renamer) string {
 }
 
 func (a *Assembly) pad(line string, inBSS bool) string {
-	if match := commonBlock.FindStringSubmatch(line); match != nil && runtime.GOOS != "darwin" {
+	if match := commonBlock().FindStringSubmatch(line); match != nil && runtime.GOOS != "darwin" {
 		size, _ := strconv.Atoi(match[3])
 		a.padded = append(a.padded, match[2])
 		return fmt.Sprintf("%s%s,%d%s\n", match[1], match[2], size+Padding, match[4])
 	}
-	if inBSS && zeros.MatchString(line) {
+	if inBSS && zeros().MatchString(line) {
 		return fmt.Sprintf("%s\t.zero %d\n", line, Padding)
 	}
 	return line

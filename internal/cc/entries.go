@@ -2,10 +2,10 @@ package cc
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
+	"heapscope/internal/lazy"
 	"heapscope/internal/text"
 )
 
@@ -30,14 +30,14 @@ type Entries map[Role]string
 // NoEntry, in place of a function's name, leaves a role empty.
 const NoEntry = "none"
 
-var identifier = regexp.MustCompile(`^[A-Za-z_]\w*$`)
+var identifier = lazy.Regexp(`^[A-Za-z_]\w*$`)
 
 // Set adds pairs such as "malloc=balloc,free=bfree".
 func (e Entries) Set(list string) error {
 	for pair := range strings.SplitSeq(list, ",") {
 		key, name, _ := strings.Cut(pair, "=")
 		role, name := Role(strings.TrimSpace(key)), strings.TrimSpace(name)
-		if !slices.Contains(Roles, role) || !identifier.MatchString(name) {
+		if !slices.Contains(Roles, role) || !identifier().MatchString(name) {
 			return fmt.Errorf("%s is not KEY=FUNCTION, with a key from %s", text.Quote(pair), text.List(Roles, "or"))
 		}
 		e[role] = name

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"heapscope/internal/lazy"
 	"heapscope/internal/text"
 )
 
@@ -15,12 +16,12 @@ import (
 var CourseMallocs = []string{"mm_malloc", "mymalloc", "pvPortMalloc", "malloc"}
 
 var (
-	rolePatterns = map[Role]*regexp.Regexp{
-		InitRole: regexp.MustCompile(`(?i)init|setup`), MallocRole: regexp.MustCompile(`(?i)alloc`),
-		FreeRole:    regexp.MustCompile(`(?i)free|dealloc|release`),
-		ReallocRole: regexp.MustCompile(`(?i)realloc`), CallocRole: regexp.MustCompile(`(?i)calloc`),
+	rolePatterns = map[Role]func() *regexp.Regexp{
+		InitRole: lazy.Regexp(`(?i)init|setup`), MallocRole: lazy.Regexp(`(?i)alloc`),
+		FreeRole:    lazy.Regexp(`(?i)free|dealloc|release`),
+		ReallocRole: lazy.Regexp(`(?i)realloc`), CallocRole: lazy.Regexp(`(?i)calloc`),
 	}
-	allocWord = regexp.MustCompile(`m?alloc(ate)?`)
+	allocWord = lazy.Regexp(`m?alloc(ate)?`)
 )
 
 // A Guesser picks the entry points by their names, by their types, and by which function calls which.
@@ -84,7 +85,7 @@ func (g Guesser) candidates(role Role, chosen EntryPoints) ([]Function, error) {
 		}
 	}
 	malloc := chosen[MallocRole].Name
-	sibling := allocWord.ReplaceAllString(strings.ToLower(malloc), string(role))
+	sibling := allocWord().ReplaceAllString(strings.ToLower(malloc), string(role))
 	if found := fitting(func(n string) bool { return n != malloc && strings.EqualFold(n, sibling) }); len(found) > 0 {
 		return found, nil
 	}
@@ -104,9 +105,9 @@ func (g Guesser) candidates(role Role, chosen EntryPoints) ([]Function, error) {
 
 // SoundsLike reports whether a name suggests a role.
 func SoundsLike(role Role, name string) bool {
-	other := rolePatterns[ReallocRole].MatchString(name) || rolePatterns[CallocRole].MatchString(name) ||
-		rolePatterns[InitRole].MatchString(name)
-	return rolePatterns[role].MatchString(name) && !(role == MallocRole && other)
+	other := rolePatterns[ReallocRole]().MatchString(name) || rolePatterns[CallocRole]().MatchString(name) ||
+		rolePatterns[InitRole]().MatchString(name)
+	return rolePatterns[role]().MatchString(name) && !(role == MallocRole && other)
 }
 
 // IsNamedMalloc reports whether the function has malloc's type, and "malloc" in its name.

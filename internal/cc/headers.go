@@ -4,14 +4,15 @@ import (
 	"context"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
+
+	"heapscope/internal/lazy"
 )
 
 // A student's source often comes without its course's headers, so we have headers that stand in for those.
 // They are searched last, so the user's own headers win.
 
-var simpleDefinition = regexp.MustCompile(
+var simpleDefinition = lazy.Regexp(
 	`(?m)^((?:void|int|bool)[\s*]+(?:mm_init|mm_checkheap|mymalloc|myfree)\s*\([\w\s*,]*\))\s*\{`)
 
 // WriteStandIns finishes the stand-in headers whose functions have different types in different courses.
@@ -20,7 +21,7 @@ func (b Build) WriteStandIns() error {
 	for header, prefix := range map[string]string{"mm.h": "mm_", "mymalloc.h": "my"} {
 		text, _ := sharedFiles.ReadFile("shared/include/" + header)
 		for _, file := range b.Files {
-			for _, match := range simpleDefinition.FindAllStringSubmatch(ReadCode(file), -1) {
+			for _, match := range simpleDefinition().FindAllStringSubmatch(ReadCode(file), -1) {
 				if strings.Contains(match[1], prefix) {
 					text = append(text, strings.ReplaceAll(match[1], "bool", "_Bool")+";\n"...)
 				}
@@ -37,7 +38,7 @@ func (b Build) WriteStandIns() error {
 	return nil
 }
 
-var missingHeader = regexp.MustCompile(`error: '?(?:\./)?([\w-]+\.h)(?:' file not found|: )`)
+var missingHeader = lazy.Regexp(`error: '?(?:\./)?([\w-]+\.h)(?:' file not found|: )`)
 
 const anyHeader = `#include <stdbool.h>
 #include <stddef.h>
@@ -53,7 +54,7 @@ func (b Build) runWithoutHeaders(ctx context.Context, args []string) (string, er
 	const most = 4
 	output, first := b.Run(ctx, args...)
 	for err, tries := first, 0; err != nil; tries++ {
-		match := missingHeader.FindStringSubmatch(output)
+		match := missingHeader().FindStringSubmatch(output)
 		if match == nil || tries == most ||
 			os.WriteFile(filepath.Join(b.Dir, match[1]), []byte(anyHeader), 0o600) != nil {
 			return "", first

@@ -4,12 +4,13 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
+
+	"heapscope/internal/lazy"
 )
 
-var comments = regexp.MustCompile(`(?s)/\*.*?\*/|//[^\n]*`)
+var comments = lazy.Regexp(`(?s)/\*.*?\*/|//[^\n]*`)
 
 // FilesIn lists the files in a folder whose names have some ending.
 func FilesIn(dir, ending string) (files []string) {
@@ -58,7 +59,7 @@ func ReadText(path string) string {
 }
 
 // ReadCode returns a C file without its comments.
-func ReadCode(path string) string { return comments.ReplaceAllString(ReadText(path), " ") }
+func ReadCode(path string) string { return comments().ReplaceAllString(ReadText(path), " ") }
 
 // ReadLines cuts a file into lines in the way that a compiler counts them.
 func ReadLines(path string) []string {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"heapscope/alloc"
+	"heapscope/internal/lazy"
 	"heapscope/internal/text"
 )
 
@@ -16,15 +17,15 @@ import (
 const sniffLines = 1000
 
 var (
-	ltraceLine = regexp.MustCompile(`^(\+\+\+ (exited|killed)|.*<(unfinished|no return) \.\.\.>$|` +
+	ltraceLine = lazy.Regexp(`^(\+\+\+ (exited|killed)|.*<(unfinished|no return) \.\.\.>$|` +
 		`[^\s=;(]+\(.*\) += <void>$|` +
 		`[^\s=;(]+(->[a-z_]\w*|@[\w.+-]+)( new| delete)?(\[\])?\([^#/;]*\) += (0x|-?\d|nil|"))`)
-	libraryLine = regexp.MustCompile(`^[^\s=;(]+( new| delete)?(\[\])?\([^#/;]*\) += (0x|-?\d|nil|")`)
-	mtraceLine  = regexp.MustCompile(`^(= +(start|end)$|(@ .* )?[-+<>!] +(0x[0-9a-f]+|\(nil\))( |$))`)
-	ostepLine   = regexp.MustCompile(`^(ptr\[\d+\] *= *alloc\(|baseaddr +\d|listorder +\w)`)
-	ostepList   = regexp.MustCompile(`^(-a *|alloclist +)?["']?[-+]\d+ *(,|["']?$)`)
-	repLine     = regexp.MustCompile(`^(\d[\d,. ]*(#|$)|[arf] +-?\d)`)
-	nativeLine  = regexp.MustCompile(`^[^:]*(alloc\w*|free|strdup|memset|strcpy|main|for|while|if) *\(|[;{}]$|^/\*$|` +
+	libraryLine = lazy.Regexp(`^[^\s=;(]+( new| delete)?(\[\])?\([^#/;]*\) += (0x|-?\d|nil|")`)
+	mtraceLine  = lazy.Regexp(`^(= +(start|end)$|(@ .* )?[-+<>!] +(0x[0-9a-f]+|\(nil\))( |$))`)
+	ostepLine   = lazy.Regexp(`^(ptr\[\d+\] *= *alloc\(|baseaddr +\d|listorder +\w)`)
+	ostepList   = lazy.Regexp(`^(-a *|alloclist +)?["']?[-+]\d+ *(,|["']?$)`)
+	repLine     = lazy.Regexp(`^(\d[\d,. ]*(#|$)|[arf] +-?\d)`)
+	nativeLine  = lazy.Regexp(`^[^:]*(alloc\w*|free|strdup|memset|strcpy|main|for|while|if) *\(|[;{}]$|^/\*$|` +
 		`^(say|show|heap|vs|holes|struct|typedef)\b|^[\w *]+(\[\d+\])? *= *[^=,]*(\(.*)?$`)
 
 	errUnknown = errors.New("the format is unknown. heapscope reads its own traces and recordings, .rep traces, " +
@@ -47,9 +48,9 @@ var clues = []clue{
 		return isReport || isCall
 	}},
 	{newMtrace, func(line string) bool {
-		return strings.ContainsAny(line[:1], "=@-+<>!") && mtraceLine.MatchString(line)
+		return strings.ContainsAny(line[:1], "=@-+<>!") && mtraceLine().MatchString(line)
 	}},
-	{newOSTEP, func(line string) bool { return strings.ContainsAny(line[:1], "pbl") && ostepLine.MatchString(line) }},
+	{newOSTEP, func(line string) bool { return strings.ContainsAny(line[:1], "pbl") && ostepLine().MatchString(line) }},
 	{newLtrace, func(line string) bool { return matchesCall(ltraceLine, line) }},
 	{newPrinted, func(line string) bool {
 		found, _ := printedSignature(line)
@@ -58,9 +59,9 @@ var clues = []clue{
 	{newLtrace, func(line string) bool { return matchesCall(libraryLine, line) }},
 }
 
-func matchesCall(pattern *regexp.Regexp, line string) bool {
+func matchesCall(pattern func() *regexp.Regexp, line string) bool {
 	_, call := cutLtracePrefix(line)
-	return (strings.Contains(call, ") ") || strings.Contains(call, "...>")) && pattern.MatchString(call)
+	return (strings.Contains(call, ") ") || strings.Contains(call, "...>")) && pattern().MatchString(call)
 }
 
 // detect tells the format from a file's first lines. It goes by the strongest clue among them, or else by
@@ -125,11 +126,11 @@ func mayQuote(line string) bool {
 
 func byFirstLine(lines []string) (format, error) {
 	switch {
-	case repLine.MatchString(lines[0]) && !isTable(lines[0]):
+	case repLine().MatchString(lines[0]) && !isTable(lines[0]):
 		return newRep, nil
-	case ostepList.MatchString(lines[0]):
+	case ostepList().MatchString(lines[0]):
 		return newOSTEP, nil
-	case slices.ContainsFunc(lines, nativeLine.MatchString):
+	case slices.ContainsFunc(lines, nativeLine().MatchString):
 		return newNative, nil
 	}
 	return nil, errUnknown

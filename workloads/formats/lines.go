@@ -6,13 +6,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
 
+	"heapscope/internal/lazy"
 	"heapscope/internal/text"
 )
 
@@ -170,7 +170,7 @@ func isPlainASCII(raw []byte) bool {
 	return true
 }
 
-var colourCode = regexp.MustCompile("\x1b\\[[0-9;]*[mK]")
+var colourCode = lazy.Regexp("\x1b\\[[0-9;]*[mK]")
 
 // tidy decodes a line and removes what editors, slides and terminals add unseen.
 func tidy(raw []byte) string {
@@ -178,7 +178,7 @@ func tidy(raw []byte) string {
 		return string(bytes.TrimSpace(raw))
 	}
 	if bytes.IndexByte(raw, '\x1b') >= 0 && bytes.IndexByte(raw, '"') < 0 { // in a string they are data
-		raw = colourCode.ReplaceAll(raw, nil)
+		raw = colourCode().ReplaceAll(raw, nil)
 	}
 	raw = bytes.TrimPrefix(raw, []byte("\ufeff"))
 	if !utf8.Valid(raw) {

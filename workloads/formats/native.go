@@ -5,11 +5,11 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 	"strings"
 
 	"heapscope/alloc"
+	"heapscope/internal/lazy"
 	"heapscope/internal/text"
 	"heapscope/workloads"
 	"heapscope/workloads/formats/internal/subset"
@@ -101,9 +101,9 @@ func cutDirective(line string) (directive, rest string) {
 	word = strings.ToLower(word)
 	switch {
 	case word == "say",
-		word == "show" && showLine.MatchString(rest),
+		word == "show" && showLine().MatchString(rest),
 		word == "holes" && (rest == "" || isDigit(rest[0])),
-		(word == "heap" || word == "vs") && !strings.HasPrefix(rest, "*") && !compoundAssignment.MatchString(rest):
+		(word == "heap" || word == "vs") && !strings.HasPrefix(rest, "*") && !compoundAssignment().MatchString(rest):
 		return word, rest
 	}
 	return "", line
@@ -112,10 +112,10 @@ func cutDirective(line string) (directive, rest string) {
 var (
 	// showLine matches a single word. In C, "show x" could only be a declaration, and the reader has never
 	// accepted one of those without a value.
-	showLine           = regexp.MustCompile(`^\pL[\pL-]*[ \t]*;?[ \t]*($|#|//|/\*)`)
-	compoundAssignment = regexp.MustCompile(`^[-+/]=`)
-	groupedDigits      = regexp.MustCompile(`(^|\D)\d{1,3},\d{3}(\D|$)`)
-	sizeSetting        = regexp.MustCompile(`(?i)\bsize *= *(\w+)`)
+	showLine           = lazy.Regexp(`^\pL[\pL-]*[ \t]*;?[ \t]*($|#|//|/\*)`)
+	compoundAssignment = lazy.Regexp(`^[-+/]=`)
+	groupedDigits      = lazy.Regexp(`(^|\D)\d{1,3},\d{3}(\D|$)`)
+	sizeSetting        = lazy.Regexp(`(?i)\bsize *= *(\w+)`)
 )
 
 // show asks for a pane, for the calls that follow.
@@ -173,7 +173,7 @@ func (r *nativeReader) setHeap(line string) error {
 	if err != nil {
 		return err
 	}
-	if size := sizeSetting.FindStringSubmatch(line); size != nil {
+	if size := sizeSetting().FindStringSubmatch(line); size != nil {
 		r.sizeUnit = text.UnitOf(size[1])
 	}
 	_, r.chosen = settings[workloads.KeyDesign]
@@ -200,7 +200,7 @@ func (r *nativeReader) setHoles(line string) error {
 		return errors.New("there can be one holes line, and it comes before the first call")
 	case len(sizes) == 0:
 		return errors.New("holes takes the sizes of the partitions, as in: holes 100K 500K 200K")
-	case groupedDigits.MatchString(line):
+	case groupedDigits().MatchString(line):
 		return errors.New("a comma between digits is ambiguous: write 1024, not 1,024, and put spaces between the sizes")
 	}
 	for _, size := range sizes {

@@ -3,10 +3,10 @@ package formats
 import (
 	"errors"
 	"fmt"
-	"regexp"
 	"strings"
 
 	"heapscope/alloc"
+	"heapscope/internal/lazy"
 	"heapscope/internal/text"
 	"heapscope/workloads"
 )
@@ -27,7 +27,7 @@ func newOSTEP(b *builder) reader {
 }
 
 var (
-	ostepCall = regexp.MustCompile(`^(?:ptr\[(\d+)\] *= *alloc *\(([^)]*)\)|free *\( *ptr\[(\d+)\] *\))` +
+	ostepCall = lazy.Regexp(`^(?:ptr\[(\d+)\] *= *alloc *\(([^)]*)\)|free *\( *ptr\[(\d+)\] *\))` +
 		`(?: *returned[^=]*|;)?$`)
 
 	ostepKeys = map[string]workloads.Key{
@@ -48,7 +48,7 @@ func (r *ostepReader) read(line string) error {
 	line, _, _ = strings.Cut(straighten.Replace(fold(line)), "#")
 	line = strings.TrimSpace(line)
 	word, value := cutWord(line)
-	switch call := ostepCall.FindStringSubmatch(line); {
+	switch call := ostepCall().FindStringSubmatch(line); {
 	case call != nil && call[1] != "":
 		return r.allocate(call[1], strings.TrimSpace(call[2]))
 	case call != nil:
@@ -57,7 +57,7 @@ func (r *ostepReader) read(line string) error {
 		return r.set(word, value)
 	case word == "alloclist":
 		r.list = numberedLine{r.line, value, nil}
-	case strings.HasPrefix(line, "+") || ostepList.MatchString(line):
+	case strings.HasPrefix(line, "+") || ostepList().MatchString(line):
 		return r.readList(strings.TrimPrefix(line, "-a"))
 	case strings.Contains(line, "alloc(") || strings.Contains(line, "free(") || strings.HasPrefix(line, "ptr["):
 		return fmt.Errorf(`expected "ptr[N] = Alloc(SIZE)" or "Free(ptr[N])", not %s`, text.Quote(line))

@@ -1,10 +1,10 @@
 package formats
 
 import (
-	"regexp"
 	"strconv"
 	"strings"
 
+	"heapscope/internal/lazy"
 	"heapscope/internal/text"
 	"heapscope/workloads"
 )
@@ -26,11 +26,11 @@ const (
 )
 
 var (
-	printedCall = regexp.MustCompile(`(\w*?)(malloc|calloc|reallocarray|realloc|free|aligned_alloc|memalign) *` +
+	printedCall = lazy.Regexp(`(\w*?)(malloc|calloc|reallocarray|realloc|free|aligned_alloc|memalign) *` +
 		`\(((?:[^()]|\(nil\))*)\)(?: *(?:` + printedArrow + `) *(` + printedAddress + `)(\w?))?`)
-	printedArgument = regexp.MustCompile(`^ *(?:[a-z_]+ *[=:] *)?(` + printedAddress + `|\d+)(?: *(?:bytes?|b))? *$`)
+	printedArgument = lazy.Regexp(`^ *(?:[a-z_]+ *[=:] *)?(` + printedAddress + `|\d+)(?: *(?:bytes?|b))? *$`)
 	// resemblesCall is looser, and leaves out messages like "free(): invalid pointer".
-	resemblesCall = regexp.MustCompile(`(alloc|free|memalign)\w* *\( *([^) ]|$)`)
+	resemblesCall = lazy.Regexp(`(alloc|free|memalign)\w* *\( *([^) ]|$)`)
 )
 
 // printedSignature reports whether a line has an allocation with its result, and if it is a plain one.
@@ -38,7 +38,7 @@ func printedSignature(line string) (found, plain bool) {
 	if !strings.Contains(line, "alloc") || strings.Contains(line, `"`) {
 		return false, false
 	}
-	for _, m := range printedCall.FindAllStringSubmatch(line, -1) {
+	for _, m := range printedCall().FindAllStringSubmatch(line, -1) {
 		if m[2] != "free" && m[4] != "" && m[5] == "" {
 			found, plain = true, plain || m[1] == ""
 		}
@@ -61,7 +61,7 @@ func (r *printedReader) read(line string) error {
 	}
 	line, garbled := fold(line), false
 	for {
-		m := printedCall.FindStringSubmatchIndex(line)
+		m := printedCall().FindStringSubmatchIndex(line)
 		if m == nil {
 			break
 		}
@@ -73,10 +73,10 @@ func (r *printedReader) read(line string) error {
 		case !r.readCall(part(2), part(3), part(4)+part(5)):
 			garbled = true
 		}
-		garbled = garbled || resemblesCall.MatchString(line[:m[0]])
+		garbled = garbled || resemblesCall().MatchString(line[:m[0]])
 		line = line[m[1]:]
 	}
-	if garbled || resemblesCall.MatchString(line) {
+	if garbled || resemblesCall().MatchString(line) {
 		r.unreadable.note(r.line)
 	}
 	return nil
@@ -90,7 +90,7 @@ func (r *printedReader) readCall(name, args, result string) bool {
 		return false
 	}
 	for i, arg := range values[:wanted] {
-		m := printedArgument.FindStringSubmatch(arg)
+		m := printedArgument().FindStringSubmatch(arg)
 		if m == nil {
 			return false
 		}

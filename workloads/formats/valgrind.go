@@ -124,9 +124,9 @@ func (r *valgrindReader) readCalls(rest string) {
 
 // skipText passes over output that is no call, but may end in a call's result.
 func (r *valgrindReader) skipText(rest string) {
-	if i := strings.LastIndex(rest, " = 0x"); i >= 0 && len(r.pending) > 0 && !resemblesCall.MatchString(rest) {
+	if i := strings.LastIndex(rest, " = 0x"); i >= 0 && len(r.pending) > 0 && !resemblesCall().MatchString(rest) {
 		r.readResult(rest[i+3:])
-	} else if i >= 0 || resemblesCall.MatchString(rest) {
+	} else if i >= 0 || resemblesCall().MatchString(rest) {
 		r.unreadable.note(r.line)
 	}
 }

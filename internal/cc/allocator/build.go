@@ -82,7 +82,7 @@ func (b builder) fill(ctx context.Context, p *program) error {
 	}
 	for _, u := range units {
 		p.usesSbrk = p.usesSbrk || strings.Contains(u.Text, "brk")
-		p.truncates = p.truncates || truncation.MatchString(u.Warnings)
+		p.truncates = p.truncates || truncation().MatchString(u.Warnings)
 	}
 	source := glue(systemEntries(), func(name string) string { return name })
 	if !p.system {

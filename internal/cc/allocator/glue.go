@@ -3,11 +3,11 @@ package allocator
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
 	"heapscope/internal/cc"
+	"heapscope/internal/lazy"
 	"heapscope/internal/text"
 )
 
@@ -54,7 +54,7 @@ void hs_call_free(void *p) { %s; }
 	return out.String() + body
 }
 
-var namesASize = regexp.MustCompile(`(?i)size|len|byte|cap|region|amount|mem|^(n|s|sz)$`)
+var namesASize = lazy.Regexp(`(?i)size|len|byte|cap|region|amount|mem|^(n|s|sz)$`)
 
 // startArguments returns the arguments for an init function: its segment, or the size that it asks for.
 // Any other number, such as a policy, is 0.
@@ -63,7 +63,7 @@ func startArguments(f cc.Function) (args []string) {
 		return []string{"segment", "size"}
 	}
 	for _, p := range f.Params {
-		if p.IsNumber() && namesASize.MatchString(p.Name) && !slices.Contains(args, "size") {
+		if p.IsNumber() && namesASize().MatchString(p.Name) && !slices.Contains(args, "size") {
 			args = append(args, "size")
 		} else {
 			args = append(args, "0")

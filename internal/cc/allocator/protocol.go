@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"encoding/binary"
 	"io"
+	"sync"
 
 	"heapscope/workloads"
 )
@@ -114,14 +115,14 @@ func decodeEvent(b []byte) event {
 		native.Uint64(b[16:])}
 }
 
-// pattern holds the bytes that the driver fills payloads with.
-var pattern = func() []byte {
+// pattern returns the bytes that the driver fills payloads with.
+var pattern = sync.OnceValue(func() []byte {
 	p := make([]byte, checkedBytes+patternPeriod)
 	for i := range p {
 		p[i] = byte(0x81 + i%patternPeriod)
 	}
 	return p
-}()
+})
 
 // forDriver turns a call into one of the six that the driver knows. The driver fills payloads itself, so a
 // strdup becomes a malloc. A read becomes a write of no bytes.

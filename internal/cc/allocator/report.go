@@ -145,7 +145,7 @@ func (s *reportReader) copyAccess(e event) error {
 	case e.kind == touchEvent:
 		return s.Touch(s.call, e.at, e.size)
 	case e.kind == patternEvent && e.value < patternPeriod && e.size <= checkedBytes:
-		return s.Write(s.call, e.at, pattern[e.value:][:e.size])
+		return s.Write(s.call, e.at, pattern()[e.value:][:e.size])
 	case e.kind == bytesEvent && e.size <= checkedBytes:
 		events := (e.size + eventSize - 1) / eventSize
 		data := make([]byte, events*eventSize)

@@ -6,11 +6,11 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
 	"heapscope/internal/cc"
+	"heapscope/internal/lazy"
 )
 
 // harnesses lists the files with which courses test an allocator. The driver does their job, so they are
@@ -20,8 +20,8 @@ var harnesses = []string{
 }
 
 var (
-	definesMain      = regexp.MustCompile(`\bmain\s*\([^;{}]*\)\s*\{`)
-	definesAllocator = regexp.MustCompile(`(?im)^[\w \t]*\*\s*\w*alloc\w*\s*\([^;{}]*\)\s*\{`)
+	definesMain      = lazy.Regexp(`\bmain\s*\([^;{}]*\)\s*\{`)
+	definesAllocator = lazy.Regexp(`(?im)^[\w \t]*\*\s*\w*alloc\w*\s*\([^;{}]*\)\s*\{`)
 )
 
 // findSources lists the C files to compile.
@@ -37,7 +37,7 @@ func findSources(paths []string) (files []string, err error) {
 	kept := slices.DeleteFunc(slices.Clone(files), func(file string) bool {
 		code := cc.ReadCode(file)
 		return slices.Contains(harnesses, filepath.Base(file)) ||
-			definesMain.MatchString(code) && !definesAllocator.MatchString(code)
+			definesMain().MatchString(code) && !definesAllocator().MatchString(code)
 	})
 	if len(kept) == 0 {
 		return files, nil
@@ -72,12 +72,12 @@ func sourcesAt(path string) ([]string, error) {
 	return nil, fmt.Errorf("%s has no .c files", path)
 }
 
-var asksFor32 = regexp.MustCompile(`(?m)^[^#\n]*[\s=]-m32\b`)
+var asksFor32 = lazy.Regexp(`(?m)^[^#\n]*[\s=]-m32\b`)
 
 // makefileAsksFor32 reports whether the Makefile beside a source has -m32. The Makefile is read, but never
 // run.
 func makefileAsksFor32(file string) bool {
 	return slices.ContainsFunc([]string{"Makefile", "makefile", "GNUmakefile"}, func(name string) bool {
-		return asksFor32.MatchString(cc.ReadText(filepath.Join(filepath.Dir(file), name)))
+		return asksFor32().MatchString(cc.ReadText(filepath.Join(filepath.Dir(file), name)))
 	})
 }

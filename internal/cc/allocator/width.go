@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
-	"regexp"
 	"slices"
 
 	"heapscope/internal/cc"
+	"heapscope/internal/lazy"
 	"heapscope/internal/text"
 	"heapscope/workloads"
 )
@@ -24,7 +24,7 @@ func lacks32Bits(err error) bool {
 	return errors.Is(err, errNo32Bits) || errors.Is(err, cc.ErrCantRun32Bits)
 }
 
-var truncation = regexp.MustCompile(`-W(void-)?pointer-to-int-cast|-Wint-conversion`)
+var truncation = lazy.Regexp(`-W(void-)?pointer-to-int-cast|-Wint-conversion`)
 
 // atTheRightWidth builds for the size of pointer that the flags or the Makefile ask for. If neither says,
 // it builds for 64 bits, and then tries 32 if the allocator looks like 32-bit code and fails.

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"heapscope/internal/cc"
+	"heapscope/internal/lazy"
 	"heapscope/internal/text"
 )
 
@@ -18,7 +19,7 @@ type ownAllocator struct {
 	starts  map[string]int // the missing functions that set up a heap, and what each returns on success
 }
 
-var sizeName = regexp.MustCompile(`(?i)size|bytes|len|^n?sz$|^n$|req`)
+var sizeName = lazy.Regexp(`(?i)size|bytes|len|^n?sz$|^n$|req`)
 
 func resemblesMalloc(f cc.Function) bool {
 	return f.Fits(cc.MallocRole) && cc.SoundsLike(cc.MallocRole, f.Name)
@@ -30,7 +31,7 @@ func isOwnMalloc(g cc.Guesser, f cc.Function) bool {
 	wraps := slices.ContainsFunc([]string{"malloc", "calloc", "realloc"}, func(name string) bool {
 		return !g.Defines(name) && g.Reaches([]string{f.Name}, name)
 	})
-	takesSize := f.IsNamedMalloc() || sizeName.MatchString(f.Params[0].Name)
+	takesSize := f.IsNamedMalloc() || sizeName().MatchString(f.Params[0].Name)
 	return g.Reaches([]string{"main"}, f.Name) && takesSize && (!wraps || slices.Contains(cc.CourseMallocs, f.Name))
 }
 

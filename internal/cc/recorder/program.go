@@ -6,13 +6,13 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"regexp"
 	"runtime"
 	"slices"
 	"strings"
 
 	"heapscope/alloc"
 	"heapscope/internal/cc"
+	"heapscope/internal/lazy"
 	"heapscope/internal/text"
 )
 
@@ -183,7 +183,7 @@ func (b *builder) wrapped(unit int) map[string]string {
 	return names
 }
 
-var usesMemlib = regexp.MustCompile(`mem_sbrk|mm_sbrk|mem_init`)
+var usesMemlib = lazy.Regexp(`mem_sbrk|mm_sbrk|mem_init`)
 
 func (b *builder) link(ctx context.Context) (output string, err error) {
 	var renamed []cc.Unit
@@ -195,7 +195,7 @@ func (b *builder) link(ctx context.Context) (output string, err error) {
 		renamed = append(renamed, u)
 	}
 	ours := []string{recorderSource}
-	if slices.ContainsFunc(b.written, usesMemlib.MatchString) {
+	if slices.ContainsFunc(b.written, usesMemlib().MatchString) {
 		ours = append(ours, "runtime/memlib.c")
 	}
 	return b.Link(ctx, renamed, ours, b.own.glue(), "-ldl")

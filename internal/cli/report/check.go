@@ -5,11 +5,11 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"regexp"
 	"slices"
 	"strings"
 
 	"heapscope/internal/check"
+	"heapscope/internal/lazy"
 	"heapscope/internal/text"
 	"heapscope/workloads"
 )
@@ -162,11 +162,11 @@ func playerCommand(statements []string, flags []Flag, at int) string {
 	return fmt.Sprintf("%s --at %d --paused", strings.Join(words, " "), at)
 }
 
-var plainWord = regexp.MustCompile(`^[\w./,=+-]+$`)
+var plainWord = lazy.Regexp(`^[\w./,=+-]+$`)
 
 // shellWord quotes text so that a shell takes it as one word, and runs none of it.
 func shellWord(s string) string {
-	if plainWord.MatchString(s) {
+	if plainWord().MatchString(s) {
 		return s
 	}
 	return "'" + strings.ReplaceAll(s, "'", `'\''`) + "'"

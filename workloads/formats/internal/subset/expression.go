@@ -1,10 +1,10 @@
 package subset
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
+	"heapscope/internal/lazy"
 	"heapscope/internal/text"
 )
 
@@ -159,12 +159,12 @@ func (p *parser) primary() expression {
 	return &identifier{p.next().text}
 }
 
-var longEscape = regexp.MustCompile(`[^\\](\\\\)*\\[xX][[:xdigit:]]{3}`)
+var longEscape = lazy.Regexp(`[^\\](\\\\)*\\[xX][[:xdigit:]]{3}`)
 
 // literal reads a string. A \x escape ends after two digits, since saved traces rely on that.
 func (p *parser) literal() string {
 	t := p.next()
-	if longEscape.MatchString(t.raw) {
+	if longEscape().MatchString(t.raw) {
 		p.machine.line = int(t.line)
 		p.machine.warnUndefined(`in C, a \x escape takes every digit after it: here it is taken to end after two`)
 	}

@@ -5,10 +5,10 @@ import (
 	"fmt"
 	"math"
 	"math/big"
-	"regexp"
 	"strconv"
 	"strings"
 
+	"heapscope/internal/lazy"
 	"heapscope/internal/text"
 )
 
@@ -57,7 +57,7 @@ func (v value) String() string {
 	return strconv.FormatInt(int64(v.bits), 10)
 }
 
-var groupedByPoints = regexp.MustCompile(`^[1-9]\d{0,2}(\.\d{3})+$`)
+var groupedByPoints = lazy.Regexp(`^[1-9]\d{0,2}(\.\d{3})+$`)
 
 // parseNumber gives a literal the first type that holds it. A size such as 212K is a long.
 func parseNumber(word string) (v value, unit text.Unit, err error) {
@@ -73,7 +73,7 @@ func parseNumber(word string) (v value, unit text.Unit, err error) {
 	switch {
 	case errors.Is(err, strconv.ErrRange):
 		err = fmt.Errorf("%s does not fit in 64 bits", text.Quote(word))
-	case groupedByPoints.MatchString(word) || strings.Contains(word, ".") && floatErr != nil:
+	case groupedByPoints().MatchString(word) || strings.Contains(word, ".") && floatErr != nil:
 		err = fmt.Errorf("%s is ambiguous: write a whole number, without a point", text.Quote(word))
 	case strings.Trim(word, "0123456789") == "":
 		err = fmt.Errorf("%s starts with 0, which in C means octal: drop the zero", text.Quote(word))

@@ -1,10 +1,10 @@
 package subset
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
+	"heapscope/internal/lazy"
 	"heapscope/internal/text"
 )
 
@@ -63,8 +63,8 @@ func (s *source) endComment(comment string) {
 // A # also starts a comment. So a line with a space after its # is a preprocessor line only if it clearly
 // is not a sentence.
 var (
-	closeDirective  = regexp.MustCompile(`(?i)^#(define|undef|if|ifdef|ifndef|elif|else|endif|error|pragma)\b[ \t]*(.*)`)
-	spacedDirective = regexp.MustCompile(`^#[ \t]+((define|undef)[ \t]+[A-Z_][A-Z0-9_]*\b|ifn?def\b|endif\b|elif\b|` +
+	closeDirective  = lazy.Regexp(`(?i)^#(define|undef|if|ifdef|ifndef|elif|else|endif|error|pragma)\b[ \t]*(.*)`)
+	spacedDirective = lazy.Regexp(`^#[ \t]+((define|undef)[ \t]+[A-Z_][A-Z0-9_]*\b|ifn?def\b|endif\b|elif\b|` +
 		`if[ \t]+([01][ \t]*($|/)|!?defined\b|[A-Z_][A-Z0-9_]+[ \t]*($|[/<>=!]))|else[ \t]*($|/)|pragma[ \t]+pack)`)
 )
 
@@ -103,10 +103,10 @@ func (s *source) skipHidden(line string) {
 }
 
 func (s *source) preprocess(line string) {
-	if spacedDirective.MatchString(line) {
+	if spacedDirective().MatchString(line) {
 		line = "#" + skipSpace(line[1:])
 	}
-	parts := closeDirective.FindStringSubmatch(line)
+	parts := closeDirective().FindStringSubmatch(line)
 	if parts == nil {
 		return // a comment, or an #include
 	}
