@@ -48,7 +48,7 @@ type dimensions struct {
 	next, prev slot   // the links; their size is 0 if there are none
 }
 
-// variables are the allocator's plain variables.
+// variables are what a real allocator would keep in global variables.
 type variables struct {
 	end       int    // the first address after the last block
 	held      int    // the bytes of all the spans

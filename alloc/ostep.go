@@ -86,7 +86,7 @@ func (h ostep) mergesAcross(_, _ int) bool { return h.config.Order == AddressOrd
 // damageToMerge finds nothing, because a merge reads only the list, and no write can reach that.
 func (ostep) damageToMerge(Block) *Fault { return nil }
 
-// link and unlink tell the next pass which entries have a new follower.
+// link and unlink tell the next merging pass which entries have a new entry after them.
 func (h ostep) link(hole Block) {
 	h.addToList(hole)
 	h.visitInSweep(hole)

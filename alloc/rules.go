@@ -50,7 +50,7 @@ type mergeRules interface {
 	reach(b Block, need int) int      // how large b can become without moving
 }
 
-// listRules is how blocks are kept track of.
+// listRules say how the allocator keeps track of its blocks.
 type listRules interface {
 	insert(b Block)                 // b begins where no block did
 	remove(b Block)                 // b has become part of the block before it

@@ -37,7 +37,7 @@ func (p closeUp) note() string {
 	case p.Stage == alloc.StageSize:
 		return "the block that is needed"
 	case p.Watched() && !p.Heap.Knows(alloc.Stores):
-		return "its stores were too many to keep"
+		return "it made too many stores to keep"
 	case p.Watched():
 		return "the words that it wrote; → is a link"
 	}

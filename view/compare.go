@@ -160,7 +160,7 @@ func (p comparison) agreement() canvas.Span {
 	case p.player.Differs(call):
 		return canvas.Good.Bold("≠ The heaps place this block differently.")
 	case placed && p.player.HasRealAddresses():
-		return canvas.Dim.Text("Every heap puts it just as far from its first block.")
+		return canvas.Dim.Text("Every heap puts it at the same distance from its first block.")
 	case placed:
 		return canvas.Dim.Text("Every heap puts it at the same address.")
 	}

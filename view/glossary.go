@@ -84,7 +84,7 @@ func (g glossary) designTerms() []term {
 	terms := []term{
 		{"metadata", "The headers and footers of the used blocks.", fmt.Sprintf("%s × %s = %s",
 			text.Int(g.Live), g.Bytes(g.Overhead()), g.Bytes(g.metadata))},
-		{"slack", "Bytes in used blocks that nobody asked for: rounding, or a rest too small to split off.",
+		{"slack", "Bytes in used blocks that nobody asked for: rounding, or a leftover too small to split off.",
 			g.Bytes(g.slack)},
 		{"free, hole", "A hole is a free block. Its size includes its own metadata; what it holds doesn't.",
 			fmt.Sprintf("%s in %s; the largest is %s and holds %s", g.Bytes(g.FreeBytes),

@@ -32,7 +32,7 @@ func (p sourcePane) draw(b canvas.Box) {
 	site, current := p.site()
 	if !current && !p.Heap.Knows(alloc.Stores) || site.Line == 0 {
 		b.Border(canvas.Faint, canvas.Strong.Bold("Code")).Padded().Print(0, 0,
-			canvas.Dim.Text("No store of the allocator's is known here."))
+			canvas.Dim.Text("No store by the allocator is known at this point."))
 		return
 	}
 	title := []canvas.Span{canvas.Strong.Bold("Code"), canvas.Dim.Text(" · " + filepath.Base(site.File) + " · "), canvas.Plain.Text(site.Function)}
@@ -46,6 +46,6 @@ func (p sourcePane) draw(b canvas.Box) {
 	if bug := p.Bug(); bug != nil && len(bug.Callers) > 0 {
 		b.Footnote(canvas.Dim.Text("called from "), canvas.Plain.Text(bug.Callers[0].String()))
 	} else if bug != nil && !current {
-		b.Footnote(canvas.Dim.Text("no one line is to blame; this is where it last was"))
+		b.Footnote(canvas.Dim.Text("no one line is to blame; this line ran last"))
 	}
 }

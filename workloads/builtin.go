@@ -60,7 +60,7 @@ var builtins = []Builtin{
 	{"buddy-tree", Lesson, "the textbook's buddy system, with no headers", nil},
 	{"footers", Lesson, "what dropping the footers of used blocks saves", nil},
 	{"bad-frees", Mistake, "NULL, a stack address, mid-block, and twice", nil},
-	{"overflow", Mistake, "a long string tramples the next header", nil},
+	{"overflow", Mistake, "a long string overwrites the next header", nil},
 	{"forged-header", Mistake, "payload bytes fool the magic check", nil},
 	{"leaks", Mistake, "three ways to lose a block", nil},
 	{"dangling", Mistake, "a second name outlives its block", nil},

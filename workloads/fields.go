@@ -92,7 +92,7 @@ func headerField(c *alloc.Config) field {
 		case c.Design == alloc.Buddy && (value == "0" || value == own):
 			c.Headerless = value == "0"
 		case c.Design == alloc.Buddy:
-			return fmt.Errorf("header %s is no choice for buddy: use its own %s, or 0 for the textbook's", value, own)
+			return fmt.Errorf("buddy can't have a header of %s: use its own %s, or 0 for the textbook's system", value, own)
 		case value != own:
 			return fmt.Errorf("header is a setting of ostep, and of buddy if it is 0; the header of %s is fixed at %s B",
 				c.Design, own)

@@ -50,7 +50,7 @@ func checkRecorded(layers []Settings) error {
 	for _, layer := range layers {
 		for _, key := range Keys()[1:] {
 			if _, set := layer[key]; set {
-				return fmt.Errorf("%s is no setting of the recorded heap, which does what the real allocator did", key)
+				return fmt.Errorf("%s can't be set for the recorded heap, which does what the real allocator did", key)
 			}
 		}
 	}

@@ -44,7 +44,7 @@ func (t *Trace) SetAddress(n int, addr uint64) {
 	*t.addresses.at(n) = addr
 }
 
-// Address returns that, or 0.
+// Address returns where the real allocator put the block of call n, or 0 if that is not known.
 func (t *Trace) Address(n int) uint64 {
 	if n > t.addresses.len {
 		return 0

@@ -32,7 +32,7 @@ func checkCommand() *cobra.Command {
 		Long: `Compile an allocator and run a suite of traces on it, the short ones first. For
 the first bug, say where it is and shrink the trace to a few calls.
 
-This runs the code with your rights. It is no sandbox.`,
+This runs the code with your rights. There is no sandbox.`,
 		Example: `  heapscope check mm.c
   heapscope check mm.c --trace traces/
   heapscope check heap.c --entry init=init_heap,malloc=balloc,free=bfree`,

@@ -67,7 +67,7 @@ var heapFlagUsage = map[workloads.Key]string{
 	workloads.KeyCoalesce: "when to merge",
 	workloads.KeyOrder:    "the free list's order",
 	workloads.KeyAlign:    "the alignment of payloads",
-	workloads.KeyMinSplit: "the smallest rest that is split off, metadata included",
+	workloads.KeyMinSplit: "the smallest leftover that is split off a hole, metadata included",
 	workloads.KeyRealloc:  "how to realloc",
 	workloads.KeyHeader:   "ostep: the header's size; buddy: 0 for the textbook's, which has none",
 	workloads.KeyFooters:  "boundary tags: which blocks have a footer",

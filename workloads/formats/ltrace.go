@@ -272,7 +272,7 @@ func (r *ltraceReader) finish() error {
 		r.dropInner(t, 0)
 	}
 	r.mislabelled.report(r.builder,
-		"ltrace mixed up calloc and realloc in %s by libc, now put right; "+recordWithLtrace+" avoids that", "call")
+		"ltrace mixed up calloc and realloc in %s by libc, and heapscope has corrected that; "+recordWithLtrace+" avoids that", "call")
 	return r.close(recordWithLtrace)
 }
 

@@ -143,7 +143,7 @@ func (r *printedReader) settleRadix() {
 		asDecimal = asDecimal | decimal(n)
 	}
 	isHex := asHex%8 == 0 && asDecimal%8 != 0
-	r.trace.Caveat = "its addresses have only digits, and are taken as " + text.Either(isHex, "hexadecimal", "decimal")
+	r.trace.Caveat = "its addresses have only digits, and are read as " + text.Either(isHex, "hexadecimal", "decimal")
 	if isHex {
 		return
 	}

@@ -117,9 +117,9 @@ func (r *repReader) free(idWord string) error {
 // finish compares the header with the calls. Courses differ about the first and the last of its four
 // numbers, but the middle two are always the number of ids and the number of calls.
 func (r *repReader) finish() error {
-	r.sizeless.report(r.builder, "took the size of the request before for %s with none, as the lab's driver does",
+	r.sizeless.report(r.builder, "found %s with no size, and used the previous request's, as the lab's driver does",
 		"line")
-	r.unused.report(r.builder, "took %s of an id that was never allocated for free(NULL)", "free")
+	r.unused.report(r.builder, "treated %s of an id that was never allocated as free(NULL)", "free")
 	counts := r.header
 	if len(counts) == 4 {
 		counts = counts[1:3]

@@ -277,3 +277,23 @@ func TestWhatIsBeyondTheSubsetIsRefusedByName(t *testing.T) {
 		}
 	}
 }
+
+// A float has 24 significant bits. So 2²⁴ + 1 rounds to 2²⁴, and the nearest float to 0.1 is
+// 13,421,773 ÷ 2²⁷, which is 0.100000001490…
+func TestAFloatIsRoundedAndADoubleIsNot(t *testing.T) {
+	for code, want := range map[string]uint64{
+		"float f = 16777217; malloc((long)f)":            16777216,
+		"double d = 16777217; malloc((long)d)":           16777217,
+		"float f = 16777216; f = f + 1; malloc((long)f)": 16777216,
+		"malloc((long)((float)0.1 * 10000000000.0))":     1000000014,
+		"float f = 4097; malloc((long)(f * f))":          16785408,
+	} {
+		trace, err := Read("t", strings.NewReader(code))
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := trace.Call(1).Size; got != want {
+			t.Errorf("%s asks for %d, want %d", code, got, want)
+		}
+	}
+}

@@ -218,6 +218,6 @@ func (r *valgrindReader) finish() error {
 	for _, call := range r.pending {
 		r.abandon(call)
 	}
-	r.guessed.report(r.builder, "several threads were inside a call at once, so %s may be another's", "result")
+	r.guessed.report(r.builder, "several threads were inside a call at once, so %s may belong to another thread", "result")
 	return r.close(recordWithValgrind)
 }

@@ -176,7 +176,7 @@ func (s *reportReader) death() (alloc.FaultKind, string) {
 	case s.stuck:
 		return alloc.Hang, "The call doesn't return, and doesn't answer a signal."
 	case status.Signaled():
-		return alloc.Crash, fmt.Sprintf("It dies of a signal (%s), too suddenly for more to be known.", status.Signal())
+		return alloc.Crash, fmt.Sprintf("It dies of a signal (%s), before the driver can learn more.", status.Signal())
 	}
 	return alloc.Abort, fmt.Sprintf("It ends the process, with status %d.", s.process.ExitCode())
 }

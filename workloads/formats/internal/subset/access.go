@@ -40,7 +40,7 @@ func (m *machine) read(p place) (value, bool) {
 		m.emit(workloads.Call{Func: workloads.Load, Ptr: p.ref, Size: uint64(p.width()), Unsized: p.path != ""})
 	}
 	if named, wasNamed := m.undeclared.get(p.name); !ok && wasNamed && !p.star {
-		m.warnUndefined("%s has no value here in C: it is taken for what that name was last given", text.Quote(p.name))
+		m.warnUndefined("%s has no value here in C: heapscope uses the value that the name last had", text.Quote(p.name))
 		return named, true
 	}
 	if !ok && strays {
@@ -138,7 +138,7 @@ func (m *machine) store(p place, v value) value {
 		v = m.asPointer(v)
 	}
 	if p.typ.is(opaqueKind) && !v.isPointer {
-		m.warnUndefined("the type of %s was never declared: it is taken to hold 64 bits", text.Quote(p.name))
+		m.warnUndefined("the type of %s was never declared: heapscope assumes that it holds 64 bits", text.Quote(p.name))
 	}
 	v = m.typed(v, p.typ)
 	if p.kind == scalarPlace {
@@ -154,7 +154,7 @@ func (m *machine) store(p place, v value) value {
 
 // arrayToScalar makes a plain variable of an array that is being assigned a value.
 func (m *machine) arrayToScalar(array place, v value) place {
-	m.warnUndefined("C can't assign to the array %s: it is taken for a plain variable", text.Quote(array.name))
+	m.warnUndefined("C can't assign to the array %s: heapscope treats it as a plain variable", text.Quote(array.name))
 	t := longType
 	if v.isPointer {
 		t = pointerTo(array.typ.element)
@@ -171,7 +171,7 @@ func (m *machine) storeUndeclared(p place, v value) {
 	case p.star || isPart && !v.isPointer && !v.isZero():
 		m.fail("%s is in no block and no array: is a name in it misspelt, or never assigned?", text.Quote(p.spelled()))
 	case isPart && !v.isPointer:
-		m.warnUndefined("%s is in no block and no array: it is taken for a name of its own", text.Quote(p.name))
+		m.warnUndefined("%s is in no block and no array: heapscope treats it as a separate variable", text.Quote(p.name))
 	}
 	m.aliased = m.aliased || v.ref.Call > 0 && (len(m.pending) != 1 || m.pending[0].Name() != p.name)
 	m.noteCase(p.name)

@@ -62,7 +62,7 @@ func (m *machine) typeOf(d declarator) *ctype {
 			length = m.size(d.lengths[i], "an array's length")
 		}
 		if longest := maxObject / uint64(max(t.size, 1)); length > longest {
-			m.warnUndefined("C has no array of %d elements: it is taken to be as long as can be", int64(length))
+			m.warnUndefined("C has no array of %d elements: heapscope makes it as long as possible", int64(length))
 			length = longest
 		}
 		t = arrayOf(t, length)

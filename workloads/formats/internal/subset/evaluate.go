@@ -40,7 +40,7 @@ func (v value) isBare() bool {
 func (m *machine) asNumber(v value, what string) value {
 	switch {
 	case m.known(v).isBare():
-		m.warnUndefined("in C, %s must be a number, not a pointer: its address is taken for one", what)
+		m.warnUndefined("in C, %s must be a number, not a pointer: heapscope uses its address as the number", what)
 		return integer(sizeType, uint64(v.ref.Offset))
 	case v.isPointer:
 		m.fail("%s must be a number, not a pointer", what)
@@ -82,7 +82,7 @@ func (m *machine) asPointer(v value) value {
 // checkWidth warns of a pointer that is put in a number too small for it.
 func (m *machine) checkWidth(v value, t *ctype) {
 	if v.isPointer && v.ref.Origin == workloads.Result && t.isNumber() && t.size < pointerSize {
-		m.warnUndefined("in C, a pointer does not fit in %s: it is taken to be kept whole", text.Bytes(t.size))
+		m.warnUndefined("in C, a pointer does not fit in %s: heapscope keeps the whole pointer anyway", text.Bytes(t.size))
 	}
 }
 
@@ -107,7 +107,7 @@ func (m *machine) offset(v value, elements int) value {
 func (m *machine) whole(v value, what string) int {
 	v = m.asNumber(v, what)
 	if v.typ.is(floatKind) {
-		m.warnUndefined("in C, %s must be a whole number: %s is cut down to one", what, v)
+		m.warnUndefined("in C, %s must be a whole number: heapscope drops the fraction of %s", what, v)
 		v = m.convert(v, longType)
 	}
 	return int(v.bits)
@@ -149,7 +149,7 @@ func (e *element) locate(m *machine) place {
 	}
 	ok = ok && pointer.isPointer
 	if !ok && base.kind != undeclaredPlace {
-		m.warnUndefined("%s holds no pointer here: what follows it is taken for part of a name", text.Quote(base.spelled()))
+		m.warnUndefined("%s holds no pointer here: heapscope reads what follows it as part of a name", text.Quote(base.spelled()))
 	}
 	p := place{name: base.operand() + "[" + strconv.Itoa(i) + "]"}
 	if ok {
@@ -171,7 +171,7 @@ func (a *addressOf) evaluate(m *machine) value {
 		m.fail("the offset of %s is unknown: declare its struct, or cast the pointer to (char *) and count bytes",
 			text.Quote(p.spelled()))
 	case p.hasUnknownOffset(): // as in &p[1].x, which may be only a name
-		m.warnUndefined("the offset of %s is unknown: it is taken to be off the heap", text.Quote(p.spelled()))
+		m.warnUndefined("the offset of %s is unknown: heapscope assumes that it is not on the heap", text.Quote(p.spelled()))
 	case p.kind == bytesPlace:
 		v.ref = p.ref
 	}

@@ -74,7 +74,7 @@ func (c *call) request(m *machine) (r workloads.Call) {
 	}
 	r.Keep = c.fallback != nil
 	if r.Keep && m.pointer(c.fallback).ref != r.Ptr {
-		m.fail("after ?: comes the pointer that realloc was given")
+		m.fail("?: must be followed by the pointer that was given to realloc")
 	}
 	return r
 }
@@ -130,7 +130,7 @@ func (m *machine) fillScalar(v *object, c workloads.Call) {
 	case whole && v.typ.is(integerKind):
 		m.store(p, integer(v.typ, uint64(c.Fill)*0x0101010101010101))
 	case v.assigned && c.Size > 0:
-		m.warnUndefined("what %s makes of %s depends on its bytes: it is taken to be unchanged", c.Func, text.Quote(v.name))
+		m.warnUndefined("the effect of %s on %s depends on its bytes: heapscope leaves it unchanged", c.Func, text.Quote(v.name))
 	}
 }
 

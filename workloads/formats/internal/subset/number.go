@@ -236,7 +236,7 @@ func (m *machine) shift(operator string, a, b value) value {
 		return value{typ: t}
 	}
 	if b.bits >= uint64(8*t.size) {
-		m.warnUndefined("C leaves a shift of %d bits by %s undefined: it is taken as that of a larger number", 8*t.size, b)
+		m.warnUndefined("C leaves a shift of %d bits by %s undefined: heapscope shifts a wider number instead", 8*t.size, b)
 		t = longType
 	}
 	count := uint(min(b.bits, 65))
@@ -258,7 +258,7 @@ func (m *machine) signed(t *ctype, exact int64) value {
 	if int64(v.bits) == exact || m.measuring {
 		return v
 	}
-	m.warnUndefined("%d overflows an int, which C leaves undefined: it is taken as a long", exact)
+	m.warnUndefined("%d overflows an int, which C leaves undefined: heapscope treats it as a long", exact)
 	return integer(longType, uint64(exact))
 }
 
@@ -269,6 +269,6 @@ func (m *machine) signedBig(t *ctype, exact *big.Int) value {
 	case exact.BitLen() > 64:
 		m.fail("the number does not fit in 64 bits")
 	}
-	m.warnUndefined("%s overflows a long, which C leaves undefined: it is taken as a size_t", exact)
+	m.warnUndefined("%s overflows a long, which C leaves undefined: heapscope treats it as a size_t", exact)
 	return integer(sizeType, new(big.Int).And(exact, new(big.Int).SetUint64(math.MaxUint64)).Uint64())
 }

@@ -124,7 +124,7 @@ func (m *machine) resolved(p place) place {
 	case v.dead:
 		m.failAsDead(v)
 	case p.ref.Offset != 0 || p.hasUnknownOffset() || p.typ.sized() && v.typ.sized() && p.typ.size != v.typ.size:
-		m.warnUndefined("%s is not just the variable %s: it is taken for a name of its own",
+		m.warnUndefined("%s is not just the variable %s: heapscope treats it as a separate variable",
 			text.Quote(p.name), text.Quote(v.name))
 		return place{name: p.name}
 	case v.typ == nil:

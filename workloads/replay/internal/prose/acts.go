@@ -84,7 +84,7 @@ func (t Teller) Writer(a alloc.Act, known bool) string {
 	case a.Kind == alloc.ShrinkAct:
 		return "nobody: it was given back in " + call
 	case a.IsNobody():
-		return "nobody: it is as the heap got it"
+		return "nobody: it is unchanged since the heap got it"
 	case a.Site == alloc.Site{}:
 		return "the program, as its data, in " + call
 	}

@@ -87,7 +87,7 @@ func (t Teller) afterFree(old, hole alloc.Block) string {
 		(!after || hole.End() == partition.End())
 	switch touches := before || after; {
 	case !hole.Exists() && config.Record.Inferred():
-		return "It lay far from any other, so its memory is no longer drawn."
+		return "It was far from any other block, so its memory is no longer drawn."
 	case !hole.Exists():
 		return "Its memory has gone back to the system."
 	case t.recorded():
