@@ -1,4 +1,4 @@
-// Package shrink cuts a trace that goes wrong down to a shortEnough calls that still do.
+// Package shrink cuts a trace that goes wrong down to a few calls that still do.
 package shrink
 
 import (
