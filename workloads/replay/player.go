@@ -24,7 +24,7 @@ type Player struct {
 func NewPlayer(trace *workloads.Trace, heaps ...alloc.Config) (*Player, error) {
 	p := &Player{Trace: trace}
 	for _, config := range heaps {
-		scout, err := NewRunner(trace, config)
+		ahead, err := NewRunner(trace, config)
 		if err != nil {
 			return nil, err
 		}
@@ -32,12 +32,12 @@ func NewPlayer(trace *workloads.Trace, heaps ...alloc.Config) (*Player, error) {
 		if config.Record != nil {
 			budget = budget * 2 / 3 // The record needs some of the memory too.
 		}
-		cursor := *scout
+		cursor := *ahead
 		cursor.Heap, _ = alloc.New(config)
 		if trace.Pointers {
 			cursor.pointerView = &pointerView{tracker: pointers.NewTracker(trace, cursor.Heap, past{&cursor})}
 		}
-		lane := &Lane{Runner: &cursor, preview: newPreview(scout, budget)}
+		lane := &Lane{Runner: &cursor, preview: newPreview(ahead, budget)}
 		lane.begin(0)
 		p.Lanes = append(p.Lanes, lane)
 	}

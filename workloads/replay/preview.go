@@ -18,7 +18,7 @@ type preview struct {
 	ahead     *Runner
 	placed    []placement // by call number
 	palette   palette.Palette
-	surveyor  terrainBuilder
+	terrain   terrainBuilder
 	snapshots []snapshot
 	budget    int // bytes for all the snapshots
 	nextShot  int
@@ -58,10 +58,10 @@ type Sample struct {
 // maxSamples is more than any terminal has columns.
 const maxSamples = 2048
 
-func newPreview(scout *Runner, budget int) preview {
-	calls := scout.Trace.Len() + 1
+func newPreview(ahead *Runner, budget int) preview {
+	calls := ahead.Trace.Len() + 1
 	s := preview{
-		ahead: scout, budget: budget, last: scout.Heap.Stats(), surveyor: newTerrainBuilder(scout.Heap),
+		ahead: ahead, budget: budget, last: ahead.Heap.Stats(), terrain: newTerrainBuilder(ahead.Heap),
 		placed: make([]placement, calls), palette: make(palette.Palette, calls),
 	}
 	s.takeSnapshot()
@@ -77,11 +77,11 @@ func (s *preview) prepare(through int) {
 	for s.ahead.done < min(through, total) {
 		s.ahead.step(&o)
 		now := s.ahead.Heap.Stats()
-		s.surveyor.noteCounts(now)
+		s.terrain.noteCounts(now)
 		if now.Held != s.last.Held {
-			s.surveyor.noteGrowth(s.ahead.Heap)
+			s.terrain.noteGrowth(s.ahead.Heap)
 		}
-		s.surveyor.noteStores(o.Number)
+		s.terrain.noteStores(o.Number)
 		if o.Fault != nil {
 			s.noteFault(&o)
 		}
@@ -113,7 +113,7 @@ func (s *preview) takeSnapshot() {
 // callsPerSnapshot estimates how many calls take as long as making or restoring a snapshot. That is one
 // call for every few blocks. It is far fewer if each call has an allocator's stores to follow.
 func (s *preview) callsPerSnapshot(shot *alloc.Snapshot) int {
-	if s.surveyor.record.Watched() {
+	if s.terrain.record.Watched() {
 		return shot.Weight() / 2000
 	}
 	return shot.Weight() / 200
@@ -133,7 +133,7 @@ func (s *preview) noteFault(o *Outcome) {
 	if (f.Kind == alloc.Overflow || f.Kind == alloc.UseAfterFree) && o.Func != workloads.Load {
 		_, end := s.ahead.Heap.Extent()
 		from := min(max(o.Fault.Addr, -end), end)
-		s.surveyor.noteUse(Range{from, from + int(min(o.Size, uint64(end-from)))})
+		s.terrain.noteUse(Range{from, from + int(min(o.Size, uint64(end-from)))})
 	}
 	s.faults = append(s.faults, f)
 	if !slices.ContainsFunc(s.firsts, func(first Fault) bool { return first.Kind == f.Kind }) {
@@ -145,7 +145,7 @@ func (s *preview) noteBlock(o *Outcome, grew bool) {
 	heap := s.ahead.Heap
 	b := heap.BlockAt(o.Result.Addr())
 	s.palette.Assign(heap, b, o.Freed)
-	s.surveyor.noteBlock(heap, b)
+	s.terrain.noteBlock(heap, b)
 	s.placed[o.Number] = placement(b.Size - 1)
 	if grew {
 		s.placed[o.Number] |= grewBit

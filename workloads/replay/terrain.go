@@ -132,4 +132,4 @@ func cover(ranges []Range, r Range, gap int) ([]Range, Range) {
 
 // Terrain returns the ground that the prepared calls cover. Its slices are valid
 // until more are prepared.
-func (s *preview) Terrain() Terrain { return s.surveyor.Terrain }
+func (s *preview) Terrain() Terrain { return s.terrain.Terrain }
