@@ -373,3 +373,16 @@ func TestALongBuildErrorStartsAtItsFirstError(t *testing.T) {
 	s.BuildError = "mm.c doesn't compile:\n" + strings.Repeat("mm.c:1: warning: unused\n", 30) + "mm.c:9: error: oops"
 	sees(t, s, "mm.c doesn't compile", "mm.c:9: error: oops")
 }
+
+func TestTheHolesOfAFailureStartWithTheLargest(t *testing.T) {
+	s := open(t, "heap list size=900\na = malloc(200)\nmalloc(100)\nb = malloc(400)\nmalloc(200)\nfree(a)\nfree(b)\nmalloc(500)", "", 7)
+	if screen := plainText(Draw(s)); !regexp.MustCompile(`│ holes .*400 B.*200 B`).MatchString(screen) {
+		t.Error(screen)
+	}
+}
+
+func TestTheBlocksLeftAtTheEndAreListedOrCounted(t *testing.T) {
+	s := open(t, "for (i = 0; i < 30; i++) malloc(8)\n", "", 31)
+	screen := plainText(Draw(s))
+	sees(t, s, fmt.Sprintf("and %d more", 30-strings.Count(screen, "8 B, line 1")))
+}

@@ -191,3 +191,25 @@ func TestABlockIsCheckedAndStaysLiveAfterAFailedRealloc(t *testing.T) {
 		}
 	}
 }
+
+// The driver compares eight bytes at a time, so the last few bytes of a payload take another path.
+func TestTheLastByteOfAPayloadIsChecked(t *testing.T) {
+	t.Parallel()
+	b := newFixture(t)
+	b.plant(t, "explicit.c", "  return &b->next;",
+		`static char *first; if (first) strcpy(first + 20, ""); else first = (char *)&b->next; return &b->next;`)
+	bug := b.run(t, script(t, "a = malloc(21); b = malloc(16)"), Full).Bug()
+	if bug == nil || !strings.Contains(bug.Message, "Byte 20 of a") {
+		t.Errorf("%+v", bug)
+	}
+}
+
+func TestEveryByteFromCallocIsChecked(t *testing.T) {
+	t.Parallel()
+	b := newFixture(t)
+	b.plant(t, "explicit.c", "memset(p, 0, count * n)", "memset(p, 0, count * n - 1)")
+	bug := b.run(t, script(t, "a = malloc(100); free(a); calloc(10, 10)"), Full).Bug()
+	if bug == nil || bug.Kind != alloc.NotZeroed {
+		t.Errorf("%+v", bug)
+	}
+}
