@@ -54,17 +54,20 @@ func (b Box) At(x, y int) Cell {
 
 // Put draws one cell. If that covers half of a wide character, the other half is blanked.
 func (b Box) Put(x, y int, c Cell) {
-	if !b.contains(x, y) {
-		return
+	if b.contains(x, y) {
+		b.canvas.put((b.Y+y)*b.canvas.width+b.X+x, c)
 	}
-	row, at := b.canvas.Row(b.Y+y), b.X+x
-	if row[at].Rune == wideTail {
-		row[at-1].Rune = ' '
+}
+
+// put needs no check for the end of a row, because a row never starts with half of a character.
+func (c *Canvas) put(at int, cell Cell) {
+	if c.cells[at].Rune == wideTail {
+		c.cells[at-1].Rune = ' '
 	}
-	if at+1 < len(row) && row[at+1].Rune == wideTail {
-		row[at+1].Rune = ' '
+	if at+1 < len(c.cells) && c.cells[at+1].Rune == wideTail {
+		c.cells[at+1].Rune = ' '
 	}
-	row[at] = c
+	c.cells[at] = cell
 }
 
 // Set draws one of the program's own glyphs. Text from a user must go through [Box.Print].

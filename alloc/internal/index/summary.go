@@ -48,15 +48,28 @@ func (n *node) largest() (size uint32) {
 	return size
 }
 
-// sum totals the node's first count entries.
-func (n *node) sum(count int) (s Summary) {
-	for i := range min(count, len(n.records)) {
-		s.count(n.records[i].item())
-	}
+// sum adds up a node's first few records or children.
+func (n *node) sum(count int) Summary {
+	s := sumOf(n.records[:min(count, len(n.records))])
 	for i := range min(count, len(n.children)) {
 		s.add(&n.children[i].Summary)
 	}
 	return s
+}
+
+// sumOf is run for every cell of a busy map. It uses plain variables, which can stay in registers.
+func sumOf(records []record) Summary {
+	var bytes, freeItems, freeBytes, largest uint32
+	for i := range records {
+		item := records[i].item()
+		isFree := bit(item.Owner == 0)
+		room := uint32(item.Size) & -isFree
+		bytes += uint32(item.Size)
+		freeItems += isFree
+		freeBytes += room
+		largest = max(largest, room)
+	}
+	return Summary{Items: uint32(len(records)), Bytes: bytes, FreeItems: freeItems, FreeBytes: freeBytes, Largest: largest}
 }
 
 // Total sums up the whole tree. The result is valid until the tree changes.

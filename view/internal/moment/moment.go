@@ -31,6 +31,8 @@ type Moment struct {
 
 	// AddrWidth is enough columns for any address of the run.
 	AddrWidth int
+
+	record *alloc.Record // The map asks for this at every cell, and the heap's settings are slow to copy.
 }
 
 // New returns the moment that a lane stands at. lastAddr is the highest address that its run uses.
@@ -40,6 +42,7 @@ func New(player *replay.Player, lane *replay.Lane, lastAddr int) *Moment {
 		Player: player, Trace: player.Trace, Lane: lane, Heap: lane.Heap, Frame: f,
 		Drawing: &family.Of(lane.Heap.Config().Design).Drawing,
 		Focus:   f.Focus, Partner: f.Other, Stage: f.Stage, Step: f.Step,
+		record: lane.Heap.Config().Record,
 	}
 	// An odd address is never shortened to a number of K, so it is the longest to write.
 	m.AddrWidth = max(len(m.Addr(lastAddr)), len(m.Addr(lastAddr|1)))
@@ -93,7 +96,7 @@ func (m *Moment) Slack(b alloc.Block) int { return b.Size - b.Requested() - m.Ov
 func (m *Moment) IsUnlisted(hole alloc.Block) bool { return slices.Contains(m.Heap.Unlisted(), hole) }
 
 // Record returns the record that the heap follows, or nil if the heap follows a design.
-func (m *Moment) Record() *alloc.Record { return m.Heap.Config().Record }
+func (m *Moment) Record() *alloc.Record { return m.record }
 
 // Watched reports whether the heap belongs to an allocator whose reads and writes were recorded.
 func (m *Moment) Watched() bool { return m.Record().Watched() }
