@@ -150,7 +150,7 @@ func TestAnAllocatorsWordsHideNoTinyBlock(t *testing.T) {
 	u, _ := startOwn(t, "b", 50)
 	screen := u.resize(80, 24).screen()
 	rows, _, _ := strings.Cut(screen, "╰")
-	if shown := strings.Count(rows, "▒"); shown < 50 {
+	if shown := strings.Count(rows, "▎") + strings.Count(rows, "◆"); shown < 50 {
 		t.Errorf("%d cells show the 50 blocks:\n%s", shown, screen)
 	}
 }

@@ -3,6 +3,7 @@ package model
 import (
 	"testing"
 
+	"heapscope/internal/course"
 	"heapscope/workloads"
 )
 
@@ -31,6 +32,23 @@ func BenchmarkFrame(b *testing.B) {
 				} else {
 					u.hit("right")
 				}
+				u.View()
+			}
+		})
+	}
+}
+
+// BenchmarkSmallFrame is for the screens whose cost doesn't come from the number of blocks.
+func BenchmarkSmallFrame(b *testing.B) {
+	const ring = "struct n { struct n *next, *prev; };\nstruct n *a = malloc(16), *p = a;\n" +
+		"for (i = 0; i < 15; i++) { p->next = malloc(16); p->next->prev = p; p = p->next; }\np->next = a;\nmalloc(1)"
+	for _, c := range []struct {
+		name, source string
+		at           int
+	}{{"lesson", workloads.Default, 13}, {"busy", "peak", 1647}, {"pointers", ring, 17}} {
+		b.Run(c.name, func(b *testing.B) {
+			u := start(b, c.source, Options{At: c.at, Paused: true, Session: course.Unsaved()}).resize(200, 50)
+			for b.Loop() {
 				u.View()
 			}
 		})

@@ -71,5 +71,5 @@ func (m *model) offScript() bool {
 		return false // A caption that was typed is about this heap.
 	}
 	firstDifferent := m.captionScope.holdsFor + 1
-	return call >= firstDifferent || m.trace.Caption(call) == m.trace.Caption(firstDifferent)
+	return call >= firstDifferent || m.currentStop() != noStop || m.trace.Caption(call) == m.trace.Caption(firstDifferent)
 }

@@ -57,10 +57,12 @@ func (m *model) togglePlay() {
 	switch {
 	case m.playing:
 		m.pause()
-	case m.atEnd() || m.atBug():
+	case m.atEnd() || m.atEnding() || m.atBug():
 		m.goTo(replay.Position{})
+		m.standing = noStop
 		m.play()
 	default:
+		m.standing = m.currentStop()
 		m.play()
 	}
 }
@@ -116,6 +118,8 @@ func (m *model) advance() {
 	switch {
 	case m.questionDue():
 		m.pause()
+	case m.makeDueStop():
+		return
 	case m.pace() < skipSpeed:
 		m.noteExplained()
 		m.player.Forward()
@@ -126,11 +130,16 @@ func (m *model) advance() {
 	default:
 		m.skip()
 	}
+	m.leaveStop()
 	if m.stopAfter > 0 && m.atEnd() { // The typed call should stay on the screen, and not the summary.
 		m.player.Back()
 		m.pause()
 	}
-	if m.atEnd() || m.atBug() || m.stopAfter > 0 && m.call() >= m.stopAfter && m.player.Settled() {
+	typedCallIsOver := m.stopAfter > 0 && m.call() >= m.stopAfter && m.player.Settled()
+	if m.atEnd() && m.quiz() == nil {
+		m.standAt(m.ending())
+	}
+	if m.atEnd() || m.atBug() || typedCallIsOver || m.verdict().Text != "" {
 		m.pause()
 	}
 }
@@ -146,6 +155,8 @@ func (m *model) skip() {
 	if next := m.player.RefusalsSeen() + 1; next <= min(notableRefusals, len(m.trace.Refusals)) &&
 		m.player.RefusalAt(next).Call <= stop {
 		m.player.Seek(m.player.RefusalAt(next))
+	} else if next := m.followingStop(); next != m.ending() && m.stops[next].At.Call <= stop {
+		m.player.Seek(m.stops[next].At)
 	} else {
 		m.player.Seek(replay.After(stop))
 	}

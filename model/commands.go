@@ -23,6 +23,8 @@ func command(line string) string {
 	switch {
 	case assignment().MatchString(rest), strings.Contains(line, "\n"):
 		return "" // A variable may have the same name as a command.
+	case printsAddress().MatchString(line):
+		return "printf"
 	case line != "" && strings.Trim(line, "0123456789,") == "":
 		return "goto"
 	}
@@ -46,7 +48,9 @@ func (p *prompt) execute(m *model, line string) error {
 	case "quit":
 		m.quit()
 	case "help":
-		m.push(&help{})
+		m.push(&help{examples: true})
+	case "printf":
+		return m.printAddresses(line)
 	case "peak":
 		m.pop()
 		m.goToPeak()

@@ -7,10 +7,12 @@
 //	player     the replay of that document, standing at one frame (package replay)
 //	modes      a stack of the things that can have the keyboard (modes.go)
 //	clock      whether it is playing, and how fast (clock.go, pace.go)
+//	lesson     the stop that a lesson is at (stops.go), and its place in the course (learn.go)
 //	allocators the user's C code, which is built and run in the background (allocators.go)
 //
 // Each mode has a file with its own keys: watch.go, history.go, quiz.go, prompt.go, inspector.go,
-// picker.go, faults.go, help.go and confirm.go. The help page is made from those same lists of keys.
+// picker.go, faults.go, contents.go, help.go and confirm.go. The help page is made from those same lists
+// of keys.
 //
 // # A worked example
 //

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"heapscope/alloc"
+	"heapscope/internal/course"
 	"heapscope/internal/lineup"
 	"heapscope/view"
 	"heapscope/workloads"
@@ -13,12 +14,14 @@ import (
 // A document is what is being played, and on which heaps. To change it, change a copy and load that. If
 // loading fails, everything then stays as it was.
 type document struct {
-	source *workloads.Trace // the trace as it was opened
-	edited *workloads.Trace // the same, with the calls that were typed
-	trace  *workloads.Trace // the same, cut off at an allocator's bug; this is what is played
-	flags  workloads.Settings
-	picks  workloads.Settings // the settings that were chosen with keys
-	rivals []workloads.Settings
+	source   *workloads.Trace // the trace as it was opened
+	edited   *workloads.Trace // the same, with the calls that were typed
+	trace    *workloads.Trace // the same, cut off at an allocator's bug; this is what is played
+	flags    workloads.Settings
+	picks    workloads.Settings // the settings that were chosen with keys
+	room     workloads.Settings // a larger size, if a lesson needs one on this design
+	roomNote string             // what to tell the user about that
+	rivals   []workloads.Settings
 
 	records []*alloc.Record // one for each allocator
 	hasOwn  bool            // The first allocator gets the first heap, unless a design has been picked.
@@ -53,7 +56,7 @@ func (d document) unsaved() bool { return len(d.edits) > d.saved }
 
 // base returns the settings of the built-in heap that the rivals are changes to.
 func (d document) base() []workloads.Settings {
-	return []workloads.Settings{d.edited.Heap, d.flags, d.picks}
+	return []workloads.Settings{d.edited.Heap, d.flags, d.picks, d.room}
 }
 
 // heaps lists the heaps to show.
@@ -91,6 +94,7 @@ func (d document) showsOwn() bool { return d.hasOwn && d.picks[workloads.KeyDesi
 
 // load makes a document the current one, and goes to a position in it.
 func (m *model) load(d document, at replay.Position) error {
+	d.fitLesson()
 	heaps, err := d.heaps()
 	if err != nil {
 		return err
@@ -118,6 +122,7 @@ func (m *model) load(d document, at replay.Position) error {
 	m.document = d
 	m.player = player
 	m.cache = new(view.Cache)
+	m.lessonState = lessonState{stops: course.Stops(player, d.typed == 0), standing: noStop, guided: m.guided}
 	m.startPreparing()
 	if m.player.Bug() != nil && at.Call > d.trace.Len() {
 		at = replay.After(d.trace.Len())
@@ -132,9 +137,11 @@ func (m *model) change(d document) {
 	if call == m.player.End() {
 		call = workloads.MaxCalls + 1 // This means the end, however long the trace is now.
 	}
-	said := m.warnings()
+	said, stop, stops := m.warnings(), m.currentStop(), len(m.stops)
 	if err := m.load(d, replay.After(call)); err != nil {
 		m.warn(err.Error())
+	} else if stop != noStop && len(m.stops) == stops {
+		m.standAt(stop)
 	}
 	m.warnOf(slices.DeleteFunc(m.warnings(), func(warning string) bool { return slices.Contains(said, warning) }))
 	if q := m.quiz(); q != nil {

@@ -1,9 +1,16 @@
 package model
 
 import (
+	"fmt"
+	"slices"
+	"strings"
+
 	tea "github.com/charmbracelet/bubbletea"
 
+	"heapscope/alloc"
+	"heapscope/internal/text"
 	"heapscope/view"
+	"heapscope/workloads/replay"
 )
 
 // A faultList shows every fault. Selecting a fault moves the player to it, so the list needs no selection
@@ -52,4 +59,28 @@ func (f faultList) addToState(m *model, s *view.State) {
 	s.Scene = view.HeapScene
 	s.FaultList = &view.FaultList{Selected: f.selected(m)}
 	s.Keys = hints("↑↓", "fault", "←→", "frame", "i", "inspect", "esc", "back", "?", "help", "q", "quit")
+}
+
+// announceMistakes tells the user at once that a real program has bugs, since they may come late in its
+// run. It leaves out requests that fail, because those may be the fault of the heap that was chosen here.
+func (m *model) announceMistakes() {
+	if m.trace.Sources == nil && m.trace.Allocator == "" || !m.player.Ready() || m.player.Bug() != nil {
+		return
+	}
+	mistakes := slices.DeleteFunc(slices.Clone(m.lane().Faults()), func(f replay.Fault) bool { return !isMistake(f.Kind) })
+	if len(mistakes) == 0 || mistakes[0].Call <= m.call() {
+		return
+	}
+	first := string(mistakes[0].Kind) + " at " + m.trace.Where(m.trace.Call(mistakes[0].Call))
+	if len(mistakes) > 1 {
+		first = "the first is " + first
+	}
+	m.warn(strings.TrimSpace(fmt.Sprintf("This program makes %s: %s. Press n for the next fault, or G for them all. %s",
+		text.Count(len(mistakes), "mistake"), first, m.notice.Text)))
+}
+
+func isMistake(kind alloc.FaultKind) bool {
+	return slices.Contains([]alloc.FaultKind{
+		alloc.OutsideHeap, alloc.NotABlock, alloc.DoubleFree, alloc.ForgedHeader, alloc.Overflow, alloc.UseAfterFree,
+	}, kind)
 }

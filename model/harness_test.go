@@ -9,6 +9,7 @@ import (
 	tea "github.com/charmbracelet/bubbletea"
 	"github.com/charmbracelet/x/ansi"
 
+	"heapscope/internal/sample"
 	"heapscope/workloads"
 	"heapscope/workloads/formats"
 )
@@ -33,7 +34,8 @@ type user struct {
 	t failer
 }
 
-// start opens a built-in workload, or a script if the source has a line break.
+// start opens a built-in workload, or a script if the source has a line break. Without a session it is
+// played as a plain trace, on the full screen.
 func start(t failer, source string, o Options) user {
 	t.Helper()
 	var err error
@@ -47,6 +49,9 @@ func start(t failer, source string, o Options) user {
 	}
 	if err != nil {
 		t.Fatalf("%v", err)
+	}
+	if o.Session == nil {
+		o.Trace = sample.WithoutLesson(o.Trace)
 	}
 	o.NoMotion = !strings.Contains(source, "// with motion")
 	m, err := newModel(o)

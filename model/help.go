@@ -3,6 +3,7 @@ package model
 import (
 	tea "github.com/charmbracelet/bubbletea"
 
+	"heapscope/internal/text"
 	"heapscope/view"
 )
 
@@ -11,13 +12,15 @@ import (
 type help struct {
 	scroll   int
 	glossary bool
+	examples bool // It shows what can be typed at the prompt, instead of the keys.
 }
 
 func helpSections() (sections []view.HelpSection) {
-	for _, keys := range append(watchKeys(), new(inspector).keys(), new(prompt).keys(), new(quiz).keys()) {
+	for _, keys := range append(watchKeys(), lessonKeys(), new(askedQuestion).keys(nil), new(inspector).keys(), new(prompt).keys()) {
 		sections = append(sections, keys.help())
 	}
 	return append(sections, mouseHelp(), view.HelpSection{Title: "From the shell: heapscope …", Keys: hints(
+		"learn", "the course",
 		"FILE", "a trace, or a program's log",
 		"run", "a report: text, JSON or CSV",
 		"compare", "a table of several heaps",
@@ -31,6 +34,30 @@ func helpSections() (sections []view.HelpSection) {
 		"", "--allocator FILE.c,",
 		"", "--design recorded",
 	)})
+}
+
+// exampleSections has lines that can be typed in this order into an empty sandbox.
+func exampleSections() []view.HelpSection {
+	return []view.HelpSection{
+		{Title: "Get a block, and use it", Keys: hints(
+			"a = malloc(100)", "ask for 100 bytes, and call them a",
+			"b = calloc(10, 4)", "ten items of 4 bytes, all zero",
+			"a = realloc(a, 200)", "resize a block; it may move",
+			`printf("%p", a)`, "show the address that a holds",
+			`strcpy(a, "hello")`, "write into a block",
+			"free(a)", "give a block back",
+		)},
+		{Title: "Break something", Keys: hints(
+			"free(a)", "free it a second time",
+			"memset(b, 1, 44)", "write past the end of a block",
+		)},
+		{Title: "Do more", Keys: hints(
+			"heap buddy size=1K", "change the allocator",
+			"for (i = 0; i < 4; i++) malloc(50)", "make several calls",
+			"undo", "take back the last line",
+			"save mine.trace", "keep what you have typed",
+		)},
+	}
 }
 
 func (h *help) press(m *model, msg tea.KeyMsg) {
@@ -67,8 +94,12 @@ func (h *help) nextPage(m *model) {
 func (h *help) addToState(_ *model, s *view.State) {
 	other := "glossary"
 	if h.glossary {
-		other = "keys"
+		other = text.Either(h.examples, "examples", "keys")
 	}
 	s.Help = &view.Help{Sections: helpSections(), Scroll: h.scroll, Glossary: h.glossary}
+	if h.examples {
+		s.Help.Title = "What to type"
+		s.Help.Sections = exampleSections()
+	}
 	s.Keys = hints("tab", other, "↑↓", "scroll", "space", "next page", "esc", "back", "q", "quit")
 }

@@ -151,10 +151,10 @@ func TestOnlyTheLatestFileAskedForIsOpened(t *testing.T) {
 	second := u.hit("ctrl+u", "leaks", "enter")
 	u.Update(second())
 	u.Update(first())
-	u.sees("leaks ·")
+	u.sees("Three ways to leak")
 
 	abandoned := u.hit("w", "merge", "enter")
 	u.hit("esc")
 	u.Update(abandoned())
-	u.sees("leaks ·")
+	u.sees("Three ways to leak")
 }

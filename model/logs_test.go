@@ -50,12 +50,14 @@ func TestARecordingPlaysOnItsSource(t *testing.T) {
 			"site 1 2\nsite 2 3\nmalloc 1 8 0x2000\nmalloc 1 9 0x3000\nstore 2 0x3009 1\nend \"The program crashed.\"",
 		pausedAt(2))
 	u.sees("The program crashed.")
+	u.sees("This program makes 1 mistake: overflow at a.c:3.")
 	u.hit("up", "down")
 	u.sees("Trace · a.c", "▶ 2 p = malloc(n); \ufffd[2J", "The block from a.c:2 gets address 32")
 	u.hit("down")
 	u.sees("▶ 3 p[n] = 0;", "✗ overflow, a.c:3:", "of the block from a.c:2")
+	u.sees("! stray bytes")
 	u.hit("G")
-	u.sees("a.c:2 17 B in 2", "The program crashed.")
+	u.sees("overflow a.c:3 p[n] = 0;", "2 blocks, 17 B never freed a.c:2 p = malloc(n);", "The program crashed.")
 	u.hit(":", "free(", "tab")
 	u.sees("free(p")
 }

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"cmp"
 	"context"
 	"strings"
 	"time"
@@ -8,6 +9,7 @@ import (
 	"github.com/charmbracelet/bubbles/key"
 	tea "github.com/charmbracelet/bubbletea"
 
+	"heapscope/internal/course"
 	"heapscope/internal/lineup"
 	"heapscope/internal/text"
 	"heapscope/view"
@@ -32,6 +34,9 @@ type Options struct {
 
 	Allocator Allocator   // If this is set, the first heap is the allocator's.
 	Others    []Allocator // more allocators to show beside the other heaps
+
+	// Session is set by the command line. Without it the course is the built-in one, and no progress is saved.
+	Session *course.Session
 }
 
 // MaxHeaps is how many heaps fit side by side.
@@ -43,6 +48,10 @@ type model struct {
 	pacing
 	modes
 	allocatorSet
+	lessonState
+	courseState
+	startFlags    workloads.Settings // These two come from the command line, and apply to every lesson.
+	startSpeed    float64
 	motion        motion
 	params        workloads.Params
 	theme         view.Theme
@@ -68,7 +77,15 @@ type model struct {
 
 func newModel(o Options) (*model, error) {
 	m := &model{params: o.Params, theme: o.Theme, hex: o.Hex, modes: modes{watch{}}, motion: motion{off: o.NoMotion}}
+	m.startFlags = o.Flags
+	m.startSpeed = o.Speed
+	m.session = cmp.Or(o.Session, course.Unsaved())
+	m.guided = m.session.Guided
 	d := newDocument(o.Trace, o.Flags, o.Rivals)
+	var notes []string
+	if m.guided {
+		d, notes = m.lessonDocument(o.Trace)
+	}
 	m.allocators = o.Others
 	d.hasOwn = o.Allocator != nil
 	if d.hasOwn {
@@ -91,19 +108,32 @@ func newModel(o Options) (*model, error) {
 		m.switchTo(&quiz{})
 	}
 	m.begin(!o.Paused)
+	m.warnOf(notes)
+	if m.session.Contents {
+		m.notice = view.Notice{}
+		m.showContents(m.session.Start)
+	}
 	return m, nil
 }
 
 // begin shows the warnings of a trace that has just been opened, and starts it.
 func (m *model) begin(play bool) {
 	m.pacing, m.pane = pacing{explained: map[stepKind]bool{}}, ""
+	m.answered = map[int]bool{}
 	m.warnOf(m.warnings())
-	if m.atBug() {
+	m.warnOfProgress()
+	m.announceMistakes()
+	switch {
+	case m.atBug():
 		m.notice = view.Notice{} // A notice would hide the bug's message.
-	} else if m.trace.Len() == 0 {
+	case m.trace.Len() == 0 && len(m.trace.Cues) == 0:
 		m.openPrompt("")
-	} else if play {
-		m.play()
+	case play:
+		m.playing = true
+		m.makeDueStop()
+		if m.playing {
+			m.play()
+		}
 	}
 }
 
@@ -112,6 +142,9 @@ func (m *model) warnings() []string {
 	all := lineup.Warnings(m.trace, m.player.Heaps()...)
 	if t := m.trace; !t.Pointers && t.Allocator == "" && len(t.Loops) > 0 { // A trace with loops was written in C.
 		all = append(all, "Pointers and leaks are followed only up to "+text.Int(workloads.MaxMoves)+" blocks or assignments")
+	}
+	if m.roomNote != "" {
+		all = append(all, m.roomNote)
 	}
 	if ending := m.trace.Ending; ending != "" && ending != workloads.NormalEnding {
 		all = append(all, ending)
@@ -159,6 +192,7 @@ func (m *model) Update(msg tea.Msg) (tea.Model, tea.Cmd) {
 	case doneMsg:
 		m.finishJob(msg)
 	}
+	m.leaveStop()
 	m.screenIsStale = true
 	return m, m.takeCommands()
 }
@@ -216,6 +250,7 @@ func (m *model) press(msg tea.KeyMsg) {
 	default:
 		m.top().press(m, msg)
 	}
+	m.leaveStop()
 }
 
 const noticeTime = 5 * time.Second
@@ -238,7 +273,7 @@ func (m *model) state() view.State {
 		Width: m.width, Height: m.height, Theme: &m.theme, Player: m.player, Cache: m.cache,
 		Playing: m.playing, Speed: m.speed, Zoom: m.zoom, Notice: m.notice,
 		Typed: m.typedShown(), Unsaved: m.unsaved(), OffScript: m.offScript(), Script: m.captionScope.heap,
-		Pane: m.pane, Brief: m.brief(), Motion: m.motion.share(),
+		Pane: m.pane, Brief: m.brief(), Motion: m.motion.share(), Stop: m.stopState(),
 	}
 	s.Outdated = m.outdated()
 	if !m.errorDismissed {

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"fmt"
 	"os"
 	"slices"
 	"strings"
@@ -68,7 +69,7 @@ func TestGoingBackRestoresTheExactScreen(t *testing.T) {
 func TestDesignAndPolicyKeepThePosition(t *testing.T) {
 	u := start(t, workloads.Default, pausedAt(9))
 	u.hit("d", "bud", "enter", "p")
-	u.sees("buddy · next fit", "call 9/19", "Written for magic", "Buddy tree")
+	u.sees("buddy · next fit", "call 9/19", "Written for magic", "Free list · buddy tree")
 }
 
 func TestAFarSeekWaitsForPreparation(t *testing.T) {
@@ -181,9 +182,9 @@ func TestTheInspectorFollowsListOrder(t *testing.T) {
 func TestFaultKeys(t *testing.T) {
 	u := start(t, "bad-frees", paused)
 	u.hit("nnN")
-	u.sees("free-null, line 6")
+	u.sees(fmt.Sprint("free-null, line ", u.trace.Call(3).Line))
 	u.hit("f", "down", "down")
-	u.sees("Faults · 3 of 5", "bad-frees:13 double-free", "not-a-block, line 10")
+	u.sees("Faults · 3 of 5", fmt.Sprintf("bad-frees:%d double-free", u.trace.Call(7).Line), "not-a-block, line")
 }
 
 func TestUndoingTheLastFaultUnderTheFaultList(t *testing.T) {
@@ -196,20 +197,22 @@ func TestUndoingTheLastFaultUnderTheFaultList(t *testing.T) {
 func TestQuizKeepsScore(t *testing.T) {
 	u := start(t, workloads.Default, Options{Quiz: true, At: 12})
 	u.playOut()
-	u.sees("Predict", "big = malloc(600)", "[it fails]")
+	u.sees("Predict", "big = malloc(600)", "[5: it fails]")
 	u.hit("x")
 	u.sees("score 0/0")
 	u.playThroughCall(13)
 	u.sees("score 1/1", "Right: it fails")
-	if u.hold() < time.Second {
-		t.Errorf("the verdict stays for %v", u.hold())
+	if u.playing {
+		t.Error("the verdict plays away")
 	}
+	u.hit("enter")
 	u.playOut()
 	u.sees("call 14/19", "Predict")
 	u.seesNo("Right")
 	u.hit("right", "enter")
 	u.playThroughCall(15)
 	u.sees("score 1/2", "it goes in the hole at 512")
+	u.hit("enter")
 	for u.tickOnce(); u.playing; u.tickOnce() {
 		u.seesNo("Not this time")
 	}
@@ -226,7 +229,7 @@ func TestCompareFindsTheFirstDifference(t *testing.T) {
 func TestMouse(t *testing.T) {
 	u := start(t, workloads.Default, pausedAt(12))
 	u.point("e 508 B", tea.MouseButtonLeft)
-	u.sees("e · line 8")
+	u.sees(fmt.Sprint("e · line ", u.trace.Call(5).Line))
 	for range 5 {
 		u.point("e 508 B", tea.MouseButtonWheelUp)
 	}
@@ -282,7 +285,7 @@ func TestHelpShowsEveryKey(t *testing.T) {
 func TestResetAndEnd(t *testing.T) {
 	u := start(t, "leaks", paused)
 	u.hit("G")
-	u.sees("Leaks · 3 blocks, 580 B", "line 80 B, line 4")
+	u.sees("Leaked: 3 blocks, 580 B", "leaked 80 B, line")
 	u.hit("r")
 	if u.player.Position() != (replay.Position{}) {
 		t.Errorf("reset went to %v", u.player.Position())
@@ -411,7 +414,7 @@ func TestMeasureAgreesWithDrawing(t *testing.T) {
 }
 
 func TestTheBuddyTreeCountsAHoleThatIsOffTheList(t *testing.T) {
-	u := start(t, "buddy", Options{At: 3, Paused: true})
+	u := start(t, "buddy", Options{At: 3, Paused: true}).resize(120, 36)
 	u.hit("left", "left")
-	u.sees("off the list: 512", "Buddy tree · 1 hole")
+	u.sees("off the list: 512", "buddy tree · 1 hole")
 }

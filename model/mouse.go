@@ -52,6 +52,8 @@ func (m *model) click(msg tea.MouseMsg) {
 	case view.Item:
 		if c, ok := m.top().(chooser); ok && (m.hasOverlay() || m.asking()) {
 			c.choose(m, target.Value)
+		} else if m.awaitsAnswer() {
+			m.answer(target.Value)
 		}
 	case view.MapCell, view.ListedAt:
 		m.clickBlock(target.Value)
@@ -60,8 +62,10 @@ func (m *model) click(msg tea.MouseMsg) {
 
 func (m *model) clickBlock(addr int) {
 	switch b := m.lane().Heap.BlockAt(addr); {
-	case m.asking() && !m.hasOverlay() && b.Free():
+	case m.asking() && !m.hasOverlay() && b.Free() && m.quiz().next.Holes > 0:
 		m.quiz().choose(m, m.lane().Heap.Position(b))
+	case m.awaitsAnswer() && !m.hasOverlay() && b.Free() && m.asked.Holes > 0:
+		m.answer(m.lane().Heap.Position(b))
 	case b.Exists():
 		m.enter(&inspector{addr: b.Addr})
 	}

@@ -16,6 +16,7 @@ import (
 
 func (m *model) pickWorkload() {
 	p := &picker{title: "Workloads", placeholder: "type to filter, or a file's path to open it"}
+	p.all = []choice{{view.Choice{Name: "learn", Group: "course", Summary: "the lessons in order, with questions"}, (*model).openContents}}
 	for _, b := range workloads.Builtins() {
 		p.all = append(p.all, choice{
 			view.Choice{Name: b.Name, Group: string(b.Group), Summary: b.Summary, Current: b.Name == m.source.Name},
@@ -73,7 +74,7 @@ type openedMsg struct {
 
 // open reads a source in the background, since a file may be large.
 func (m *model) open(source string) {
-	read := func() {
+	m.dropTyped(func() {
 		m.latestOpen++
 		m.notify("Reading " + source + "…")
 		request, params := m.latestOpen, m.params
@@ -81,11 +82,15 @@ func (m *model) open(source string) {
 			trace, err := formats.Open(source, params)
 			return openedMsg{request, trace, err}
 		})
-	}
+	})
+}
+
+// dropTyped does something that replaces the trace. If typed lines would be lost, it asks first.
+func (m *model) dropTyped(replace func()) {
 	if m.unsaved() {
-		m.push(&confirm{question: "What you typed is unsaved; :save FILE would keep it. Drop it?", yes: read})
+		m.push(&confirm{question: "What you typed is unsaved; :save FILE would keep it. Drop it?", yes: replace})
 	} else {
-		read()
+		replace()
 	}
 }
 
@@ -112,6 +117,8 @@ func (m *model) opened(msg openedMsg) {
 	if m.job != nil {
 		m.cancelJob()
 	}
+	m.guided = false
+	m.review = nil
 	if err := m.rerun(d, replay.Position{}, m.startOpened); err != nil {
 		m.warn(err.Error())
 	}
@@ -124,6 +131,11 @@ func (m *model) startOpened() {
 	} else {
 		m.switchTo(watch{})
 	}
-	m.zoom, m.notice, m.speed = view.Zoom{}, view.Notice{}, suitableSpeed(m.trace.Len())
+	m.zoom = view.Zoom{}
+	m.notice = view.Notice{}
+	m.speed = suitableSpeed(m.trace.Len())
+	if m.guided && m.startSpeed > 0 {
+		m.speed = m.startSpeed
+	}
 	m.begin(true)
 }

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"heapscope/alloc"
+	"heapscope/internal/course"
 	"heapscope/workloads/replay"
 )
 
@@ -46,7 +47,7 @@ const (
 	leastHold   = 400 * time.Millisecond // the time to notice that something has changed
 	letterHold  = 12 * time.Millisecond  // the time for each letter of a full sentence
 	faultLetter = 25 * time.Millisecond
-	slowLetter  = 45 * time.Millisecond // Everyone must be able to finish reading a caption or a verdict.
+	slowLetter  = 45 * time.Millisecond // Everyone must be able to finish reading a caption.
 	openingHold = 1200 * time.Millisecond
 
 	notableRefusals = 3  // Playing stops at this many of the requests that really failed.
@@ -78,7 +79,7 @@ func (m *model) brief() bool {
 // noteExplained is called just before playing leaves a frame.
 func (m *model) noteExplained() {
 	m.captionAge += m.frameTime()
-	if m.captionEnds() {
+	if m.captionEnds() || m.currentStop() != noStop {
 		m.captionAge = 0
 	}
 	m.explained[kindOf(m.player.Lead().Frame())] = true
@@ -88,7 +89,11 @@ func (m *model) noteExplained() {
 func (m *model) frameTime() time.Duration {
 	f := m.player.Lead().Frame()
 	hold := readingTime(f.Sentence, letterHold)
-	switch {
+	switch stop := m.currentStop(); {
+	case stop != noStop && m.stops[stop].Kind == course.AtPause:
+		return readingTime(m.stops[stop].Text, slowLetter)
+	case m.stopIsDue(): // The frame will stay on the screen during the stop.
+		hold = leastHold
 	case f.Step == replay.Opening:
 		return openingHold
 	case m.faultTime() > 0 && m.notableFault():
@@ -101,9 +106,7 @@ func (m *model) frameTime() time.Duration {
 	if m.captionEnds() {
 		hold = max(hold, readingTime(m.player.Caption().Text, slowLetter)-m.captionAge)
 	}
-	if verdict := m.verdict(); verdict.Text != "" {
-		hold = max(hold, readingTime(verdict.Text, slowLetter))
-	}
+
 	return hold
 }
 
@@ -166,7 +169,7 @@ func (m *model) notableFault() bool {
 // time at any speed.
 func (m *model) hold() time.Duration {
 	switch {
-	case m.faultTime() > 0 && m.notableFault():
+	case m.faultTime() > 0 && m.notableFault(), m.currentStop() != noStop && m.pace() >= skipSpeed:
 		return time.Duration(float64(m.frameTime()) / min(m.pace(), 1))
 	case m.pace() >= skipSpeed:
 		return m.skipHold()

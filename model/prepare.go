@@ -47,6 +47,7 @@ func (m *model) prepare(msg prepareMsg) {
 	if m.pending != nil {
 		m.whenPrepared(*m.pending)
 	}
+	m.announceMistakes()
 	m.prepareMore()
 }
 

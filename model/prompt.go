@@ -100,9 +100,9 @@ func (p *prompt) runnableLines(m *model, lines []string) int {
 }
 
 func (p *prompt) addToState(m *model, s *view.State) {
-	example := "a = malloc(100)"
+	example := "a = malloc(100), or help"
 	if m.trace.Len() > 0 {
-		example = "a call, such as free(…), or save FILE"
+		example = "a call, such as free(…), or help"
 	}
 	line := p.prompt(":", example)
 	if len(p.openLines) > 0 {

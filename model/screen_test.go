@@ -13,6 +13,7 @@ import (
 	"pgregory.net/rapid"
 
 	"heapscope/alloc"
+	"heapscope/internal/course"
 	"heapscope/view"
 	"heapscope/workloads"
 )
@@ -28,8 +29,13 @@ func TestGoldenScreens(t *testing.T) {
 		}{
 			{workloads.Default, 12, "lllll"}, {workloads.Default, 13, ""}, {"overflow", 6, "i"}, {"no-merge", 9, ""},
 			{"peak", 400, "t"}, {"b", 50, ""}, {"merge", 11, "llll"}, {"buddy", 7, "llll"},
+			{workloads.Default, 13, "lesson"}, {"list-order", 4, "lesson"},
 		} {
-			u := start(t, c.source, pausedAt(c.at)).resize(size[0], size[1])
+			o := pausedAt(c.at)
+			if c.keys == "lesson" {
+				o.Session, c.keys = course.Unsaved(), ""
+			}
+			u := start(t, c.source, o).resize(size[0], size[1])
 			u.hit(c.keys)
 			for line := range strings.Lines(u.screen() + "\n\n") {
 				got.WriteString(strings.TrimRight(line, " \n") + "\n")
@@ -45,16 +51,16 @@ func TestGoldenScreens(t *testing.T) {
 	}
 }
 
-const hostile = "heap magic size=400\nsay 日本語の字幕 👩‍👩‍👧 🇳🇿 é\u0301 \x1b]0;x\a \u202e <b>&amp;\n名前 = malloc(30)\nb = malloc(30)\nstrcpy(名前, \"\x1b[2J\u009b\")\n" +
+const hostile = "heap magic size=400\ntitle \x1b[2J題\ntakeaway \x1b]0;x\a\nask header\nsay 日本語の字幕 👩‍👩‍👧 🇳🇿 é\u0301 \x1b]0;x\a \u202e <b>&amp;\n名前 = malloc(30)\nb = malloc(30)\nstrcpy(名前, \"\x1b[2J\u009b\")\n" +
 	"memset(b - 9, 0x1b, 50)\nfree(b)\nfree(名前 + 3)\nmemset(b, 255, -1)\nc = malloc(9)\n"
 
 var (
-	anyKey  = strings.Fields("space left right up down enter esc tab pgup pgdown backspace g G + - r # P n N w d p c D t i f a u ? H z Z [ ] F x J K , . y : 世 q")
+	anyKey  = strings.Fields("space left right up down enter esc tab pgup pgdown backspace g G + - r # P n N w d p c D t i f a u ? H z Z [ ] F x J K , . y : 世 q L 1 2 enter pgdown")
 	anyLine = []string{
 		"p = malloc(24)", "q = calloc(3, 900)", "p = realloc(p, 70)", "free(p)", "free(p + 4)", "free(q)",
 		"memset(p, 0x79, 64)", "memset(q - 20, 255, 99999)",
 		`strcpy(p, "\e[2Jy@")`, "say 字幕" + strings.Repeat(" long", 90), "heap table size=240",
-		"heap ostep header=3 size=4", "vs buddy", "show code", "undo", "goto 1",
+		"heap ostep header=3 size=4", "vs buddy", "show code pointers", "title 題", "pause", "ask merge", "takeaway So.", `printf("%p", p)`, "help", "undo", "goto 1",
 	}
 	colourCode = regexp.MustCompile("\x1b\\[[0-9;]*m")
 )
@@ -66,11 +72,15 @@ func TestAnyInputKeepsTheScreenInItsTerminal(t *testing.T) {
 			Colours: view.Colours(rapid.IntRange(0, 3).Draw(t, "colours")), ASCII: rapid.Bool().Draw(t, "ascii"),
 		}}
 		source := rapid.SampledFrom([]string{
-			hostile, "sandbox", "peak", "d", "arenas", "bad-frees", "overflow", "buddy", "full-table",
+			hostile, "sandbox", "peak", "d", "arenas", "bad-frees", "overflow", "buddy", "full-table", "list-order", "no-winner",
 		}).Draw(t, "source")
 		o.Flags = workloads.Settings{workloads.KeyDesign: string(rapid.SampledFrom(alloc.Designs()).Draw(t, "design"))}
 		if o.Flags[workloads.KeyDesign] == string(alloc.Magic) {
 			o.Flags = nil
+		}
+		if rapid.Bool().Draw(t, "as a lesson") {
+			o.Session = course.Unsaved()
+			o.Session.Guided = rapid.Bool().Draw(t, "guided")
 		}
 		u := start(t, source, o)
 		defer func() { u.player.Close() }()

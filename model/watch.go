@@ -22,7 +22,7 @@ func watchKeys() []keymap {
 			on("↑ ↓ k j", "a call", func(m *model) { m.stepCall(-1) }, "up", "k"),
 			unlisted(func(m *model) { m.stepCall(+1) }, "down", "j"),
 			on("g G", "start, end", func(m *model) { m.jump(0) }, "g", "home"),
-			unlisted(func(m *model) { m.jump(m.player.End()) }, "G", "end"),
+			unlisted((*model).goToEnd, "G", "end"),
 			on("+ -", "faster, slower", func(m *model) { m.changeSpeed(+1) }, "+", "="),
 			unlisted(func(m *model) { m.changeSpeed(-1) }, "-", "_"),
 			on("r", "reset", (*model).reset, "r"),
@@ -32,7 +32,8 @@ func watchKeys() []keymap {
 			unlisted((*model).previousFault, "N"),
 		}},
 		{"Choose and look", []action{
-			on("w", "workloads, lessons, open a file", (*model).pickWorkload, "w"),
+			on("w", "workloads, or open a file", (*model).pickWorkload, "w"),
+			unlisted((*model).openContents, "L"),
 			on("d", "design", (*model).pickDesign, "d"),
 			on("p", "next policy", (*model).nextPolicy, "p"),
 			on("c", "compare heaps side by side", (*model).toggleCompare, "c"),
@@ -58,6 +59,9 @@ func watchKeys() []keymap {
 }
 
 func (watch) press(m *model, msg tea.KeyMsg) {
+	if m.pressInLesson(msg) {
+		return
+	}
 	for _, keys := range watchKeys() {
 		if keys.handle(m, msg) {
 			return
@@ -77,6 +81,7 @@ func (watch) addToState(m *model, s *view.State) {
 			"zoom", "w", "workloads")
 	}
 	s.Keys = slices.Concat(m.playHint(), first, lastHints())
+	m.addLessonToState(s)
 }
 
 func (m *model) playHint() []view.Key {
@@ -87,7 +92,7 @@ func (m *model) playHint() []view.Key {
 }
 
 func lastHints() []view.Key {
-	return hints("+-", "speed", "p", "policy", "n", "next fault", "a", "quiz", "?", "help", "q", "quit")
+	return hints("+-", "speed", "p", "policy", "n", "next fault", "a", "quiz", "L", "lessons", "?", "help", "q", "quit")
 }
 
 // back is what esc does. Each press closes one thing.
@@ -101,6 +106,8 @@ func (m *model) back() {
 		m.toggleQuiz()
 	case m.activity() != mode(watch{}):
 		m.switchTo(watch{})
+	case m.guided && m.zoom == view.Zoom{}:
+		m.openContents()
 	case m.comparing:
 		m.toggleCompare()
 	default:
@@ -121,7 +128,10 @@ func (m *model) toggleHex() {
 	m.player.SetHex(m.hex)
 	m.cache = new(view.Cache) // The cache has sentences with addresses in them.
 	if q := m.quiz(); q != nil {
-		q.verdict = view.Notice{}
+		q.clearAnswer()
+	}
+	if m.asked != nil {
+		m.standAt(m.standing)
 	}
 }
 
@@ -161,6 +171,8 @@ func (m *model) reset() {
 	m.goTo(replay.Position{})
 	m.zoom = view.Zoom{}
 	m.restart()
+	m.standing = noStop
+	m.asked = nil
 	clear(m.explained)
 	if m.playing {
 		m.play()

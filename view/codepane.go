@@ -1,11 +1,13 @@
 package view
 
 import (
+	"slices"
 	"strings"
 
 	"heapscope/alloc"
 	"heapscope/internal/canvas"
 	"heapscope/internal/family"
+	"heapscope/internal/text"
 	"heapscope/view/internal/moment"
 	"heapscope/workloads"
 	"heapscope/workloads/replay"
@@ -35,7 +37,7 @@ func (c *codeLength) of(heap *alloc.Heap) int {
 // it returns malloc, and -1.
 func (p codePane) routine() (title string, r family.Routine, line int) {
 	if !p.InCall() {
-		return "malloc(n)", family.Malloc(p.Heap.Config()), -1
+		return "malloc(request)", family.Malloc(p.Heap.Config()), -1
 	}
 	title, r = p.routineOfCall()
 	stage := p.Frame.Stage
@@ -48,11 +50,11 @@ func (p codePane) routine() (title string, r family.Routine, line int) {
 func (p codePane) routineOfCall() (title string, r family.Routine) {
 	switch config, function := p.Heap.Config(), p.Trace.Call(p.Frame.Call).Func; function {
 	case workloads.Malloc:
-		return "malloc(n)", family.Malloc(config)
+		return "malloc(request)", family.Malloc(config)
 	case workloads.Calloc:
-		return "calloc: n = count × size", family.Calloc(config)
+		return "calloc", family.Calloc(config)
 	case workloads.Free:
-		return "free(p)", family.Free(config)
+		return "free(pointer)", family.Free(config)
 	case workloads.Realloc:
 		return p.routineInRealloc()
 	case workloads.Load:
@@ -68,7 +70,7 @@ func (p codePane) routineInRealloc() (title string, r family.Routine) {
 	realloc, malloc := family.Realloc(config), family.Malloc(config)
 	switch {
 	case realloc.LineOf(f.Stage) >= 0:
-		return "realloc(p, n)", realloc
+		return "realloc(pointer, request)", realloc
 	case malloc.LineOf(f.Stage) >= 0 && (f.Shift >= 0 || config.Coalesce == alloc.Deferred):
 		return "malloc, for realloc", malloc
 	}
@@ -101,31 +103,50 @@ func (p codePane) draw(b canvas.Box) {
 	b.Footnote(p.variables(b.W - 4)...)
 }
 
-// variables writes the values that the routine's variables have in this frame, as many as fit.
+// A variable is one of the routine's, with its value in this frame.
+type variable struct{ name, value string }
+
+// variables writes as many of the routine's variables as fit.
 func (p codePane) variables(width int) (spans []canvas.Span) {
+	for _, v := range p.values() {
+		pair := []canvas.Span{canvas.Dim.Text(v.name + "="), canvas.Plain.Bold(v.value), {Text: " "}}
+		if canvas.Width(spans...)+canvas.Width(pair...) <= width+1 {
+			spans = append(spans, pair...)
+		}
+	}
+	return spans[:max(0, len(spans)-1)]
+}
+
+// values lists the variables that have a value, starting with those that the highlighted line depends on.
+// The frame shows the heap after that line, so for a split they are worked back to what its test saw.
+func (p codePane) values() (values []variable) {
 	f := p.Frame
 	if !p.InCall() {
 		return nil
 	}
 	add := func(known bool, name, value string) {
-		pair := []canvas.Span{canvas.Dim.Text(name + "="), canvas.Plain.Bold(value), {Text: " "}}
-		if known && canvas.Width(spans...)+canvas.Width(pair...) <= width+1 {
-			spans = append(spans, pair...)
+		if known {
+			values = append(values, variable{name, value})
 		}
 	}
-	call, b := p.Trace.Call(f.Call), f.Focus
-	if f.Stage == alloc.StageMergeBefore || f.Stage == alloc.StageMergeAfter || f.Stage == alloc.StageMergeBuddy {
-		if f.Seam == 0 {
-			b = f.Other // The block that is being unlinked is the neighbour.
-		}
-	}
-	isBlock := b.Exists() && p.Heap.BlockAt(b.Addr) == b && f.Stage != alloc.StageShift && f.Stage != alloc.StageWrite
+	call, b, stats := p.Trace.Call(f.Call), f.Focus, p.Heap.Stats()
 	checking := f.Pointer >= 0 && (f.Outcome.Fault == nil || f.Outcome.Fault.Kind != alloc.CorruptHeader)
-	add(checking, "p", p.Addr(f.Pointer))
-	add(call.Func.Allocates(), "n", strings.TrimSuffix(p.Unit().Request(call.Bytes()), " B"))
+	isNeighbour := f.Seam == 0 && f.Other.Exists() && f.Step == replay.Change && slices.Contains(mergeStages, f.Stage)
+	isBlock := b.Exists() && p.Heap.BlockAt(b.Addr) == b && !checking && !isNeighbour &&
+		f.Stage != alloc.StageShift && f.Stage != alloc.StageWrite && f.Stage != alloc.StageResize
+	spare := p.Heap.Entries() - stats.Live - stats.Holes
+	if f.Stage == alloc.StageSplit {
+		b.Size += f.Other.Size
+		spare++
+	}
+	add(checking, "pointer", p.Addr(f.Pointer))
+	add(isBlock, "size", p.Number(b.Size))
 	add(f.Need > 0, "need", p.Number(f.Need))
-	add(isBlock && !checking, "b", p.Addr(b.Addr))
-	add(isBlock && !checking, "size(b)", p.Number(b.Size))
+	add(p.Heap.Entries() > 0 && (f.Stage == alloc.StageSplit || f.Stage == alloc.StageMark), "spare", text.Int(spare))
+	add(isBlock, "block", p.Addr(b.Addr))
 	add(f.Stage == alloc.StageLookAtBuddy, "buddy", p.Addr(b.Addr^b.Size))
-	return spans[:max(0, len(spans)-1)]
+	add(call.Func.Allocates(), "request", strings.TrimSuffix(p.Unit().Request(call.Bytes()), " B"))
+	return values
 }
+
+var mergeStages = []alloc.Stage{alloc.StageMergeBefore, alloc.StageMergeAfter, alloc.StageMergeBuddy}

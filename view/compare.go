@@ -4,9 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"heapscope/alloc"
 	"heapscope/internal/canvas"
-	"heapscope/internal/text"
 	"heapscope/view/internal/heapmap"
 	"heapscope/view/internal/moment"
 	"heapscope/workloads/replay"
@@ -14,39 +12,73 @@ import (
 
 // A comparison shows several heaps, one under another. They share a scale, so equal addresses line up.
 type comparison struct {
-	player  *replay.Player
-	lanes   []*moment.Moment
-	titles  []string
-	maps    *heapmap.Cache
-	options heapmap.Options
-	brief   bool
+	player     *replay.Player
+	lanes      []*moment.Moment
+	titles     []string
+	maps       *heapmap.Cache
+	options    heapmap.Options
+	brief      bool
+	allFigures bool // If this is false, only the figures that need no explaining are shown.
+}
+
+func (p comparison) figures() (heaps []figures) {
+	for _, lane := range p.lanes {
+		heaps = append(heaps, figuresAt(lane))
+	}
+	return heaps
+}
+
+func (p comparison) table() (columns []tableColumn) {
+	measures, heaps := plainMeasures, p.figures()
+	if p.allFigures {
+		measures = allMeasures
+	}
+	for _, m := range measures {
+		columns = append(columns, m.of(heaps))
+	}
+	return columns
 }
 
 // draw chooses the scale for the box's normal height, so that a long narration doesn't change it.
 func (p comparison) draw(b canvas.Box, normalRows int) {
 	heading, rest := b.Padded().CutTop(1)
-	heading = drawColumns(heading, canvas.Dim.Style(), "external", "internal", "footprint", "searched", "failed")
-	heading = drawIfRoom(heading, canvas.Dim.Text("fragmentation:"))
+	columns := p.table()
+	heading = drawColumns(heading, columns, func(c tableColumn) canvas.Span { return canvas.Dim.Text(c.name) })
+	if p.allFigures {
+		heading = drawIfRoom(heading, canvas.Dim.Text("fragmentation:"))
+	}
 	height := rest.H / len(p.lanes)
+	var maps []*heapmap.Map
 	for i, lane := range p.lanes {
-		m := p.drawLane(rest.Sub(0, i*height, rest.W, height), lane, p.titles[i], (normalRows-1)/len(p.lanes))
-		if i == 0 && m != nil {
-			x := heading.Print(0, 0, canvas.Dim.Text(m.Describe(lane.Unit(), 0)))
-			heading.Print(x+3, 0, m.Legend(heading.W-x-5)...)
+		top, body := rest.Sub(0, i*height, rest.W, height).CutTop(1)
+		top = drawColumns(top, columns, func(c tableColumn) canvas.Span { return p.cell(c, i) })
+		drawLaneTitle(top, lane, p.titles[i])
+		if m := p.drawLane(body, lane, (normalRows-1)/len(p.lanes)); m != nil {
+			maps = append(maps, m)
 		}
+	}
+	if len(maps) > 0 {
+		x := heading.Print(0, 0, canvas.Dim.Text(maps[0].Describe(p.lanes[0].Unit(), 0)))
+		heading.Print(x+3, 0, maps[0].Legend(heading.W-x-5, maps[1:]...)...)
 	}
 }
 
-// drawLane draws one heap's figures, map and sentence. It returns the map, or nil if that had no room.
-func (p comparison) drawLane(b canvas.Box, lane *moment.Moment, title string, normalRows int) *heapmap.Map {
-	top, body := b.CutTop(1)
-	drawLaneFigures(top, figuresAt(lane), title)
+// cell marks the best heap. It does so only between calls, when every heap has done the same work.
+func (p comparison) cell(c tableColumn, lane int) canvas.Span {
+	if c.best[lane] && p.player.Settled() {
+		return canvas.Good.Bold(bestMark + c.cells[lane])
+	}
+	return canvas.Plain.Text(c.cells[lane])
+}
+
+// drawLane draws one heap's map and sentence. It returns the map, or nil if that had no room.
+func (p comparison) drawLane(body canvas.Box, lane *moment.Moment, normalRows int) *heapmap.Map {
 	mapRows := normalRows - 1
 	if mapRows >= 6 { // There is room for the heap's own sentence.
 		mapRows -= 1 + min(1, mapRows/8)
 	}
 	body, sentence := body.CutTop(mapRows)
-	sentence.Print(p.gutterWidth(), 0, p.laneSentence(lane.Frame))
+	sentence.Print(p.gutterWidth(), 0, p.laneSentence(lane))
 	gutter, area := body.CutLeft(p.gutterWidth())
 	if area.W < 1 || area.H < 1 {
 		return nil
@@ -77,33 +109,10 @@ func drawIfRoom(line canvas.Box, suffix canvas.Span) canvas.Box {
 	return line
 }
 
-var columnWidths = []int{9, 9, 10, 9, 7}
-
-// drawColumns writes the table's five columns at the right of a line, and returns the rest of the line.
-func drawColumns(line canvas.Box, style canvas.Style, values ...string) canvas.Box {
-	for i, value := range slices.Backward(values) {
-		var column canvas.Box
-		line, column = line.CutRight(max(columnWidths[i], len(value)+1))
-		column.PrintRight(0, style.Span(value))
-	}
-	return line
-}
-
-// drawLaneFigures leaves blank the figures that are not known for a recorded heap.
-func drawLaneFigures(line canvas.Box, f figures, title string) {
-	var external, internal, searched string
-	if f.Heap.Knows(alloc.FreeList) {
-		external = text.Percent(f.Fragmentation())
-		internal = text.Percent(f.InternalFragmentation())
-	}
-	if f.Heap.Knows(alloc.Searches) {
-		searched = text.Int(f.Searched)
-	}
-	line = drawColumns(line, canvas.Plain.BoldStyle(),
-		external, internal, f.Size(f.Footprint), searched, text.Int(f.Failed))
+func drawLaneTitle(line canvas.Box, lane *moment.Moment, title string) {
 	spans := []canvas.Span{canvas.Strong.Bold(title), {Text: " "}}
-	if f.Frame.Step == replay.Done || f.Frame.Step == replay.Faulted {
-		spans = append(spans, laneResult(f.Moment, line.W-canvas.Width(spans...)))
+	if lane.Frame.Step == replay.Done || lane.Frame.Step == replay.Faulted {
+		spans = append(spans, laneResult(lane, line.W-canvas.Width(spans...)))
 	}
 	line.Print(0, 0, spans...)
 }
@@ -121,14 +130,17 @@ func laneResult(lane *moment.Moment, room int) canvas.Span {
 	return result
 }
 
-func (p comparison) laneSentence(f replay.Frame) canvas.Span {
-	switch {
+func (p comparison) laneSentence(lane *moment.Moment) canvas.Span {
+	switch f := lane.Frame; {
+	case failsPlainly(lane):
+		return canvas.Bad.Text(plainFailure)
 	case f.Step == replay.Faulted:
 		return canvas.Bad.Text(f.Sentence)
 	case p.brief && f.Brief != "":
 		return canvas.Dim.Text(f.Brief)
+	default:
+		return canvas.Dim.Text(f.Sentence)
 	}
-	return canvas.Dim.Text(f.Sentence)
 }
 
 // sentence is the narration for all the heaps together.
@@ -136,9 +148,9 @@ func (p comparison) sentence() []canvas.Span {
 	first, lead := p.lanes[0], slices.Index(p.player.Lanes, p.player.Lead())
 	switch {
 	case first.Frame.Step == replay.Opening:
-		return []canvas.Span{canvas.Strong.Text(fmt.Sprintf("One trace on %d heaps, call for call.", len(p.lanes)))}
+		return []canvas.Span{canvas.Strong.Text(fmt.Sprintf("The same calls will be made on %d heaps.", len(p.lanes)))}
 	case first.Frame.Step == replay.Closing:
-		return []canvas.Span{canvas.Strong.Text("The end. " + p.firstDifference())}
+		return []canvas.Span{canvas.Strong.Text("The end."), canvas.Good.Bold(p.verdict())}
 	case p.lanes[lead].Frame.Between():
 		return append(statement(p.lanes[lead]), frameSentence(p.lanes[lead], p.brief)...)
 	}
@@ -165,11 +177,4 @@ func (p comparison) agreement() canvas.Span {
 		return canvas.Dim.Text("Every heap puts it at the same address.")
 	}
 	return canvas.Dim.Text("Done on every heap.")
-}
-
-func (p comparison) firstDifference() string {
-	if first := p.player.FirstDifference(); first > 0 {
-		return "The heaps first differ at call " + text.Int(first) + "."
-	}
-	return "The heaps placed every block alike."
 }

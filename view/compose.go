@@ -40,7 +40,8 @@ func (c *composer) momentOf(lane *replay.Lane) *moment.Moment {
 	case c.Inspector != nil:
 		m.Select(c.Inspector.Block)
 	case c.asking():
-		m.Select(m.Heap.Hole(c.Quiz.Choice))
+		m.Select(c.Quiz.hole(m.Heap))
+		m.Frame.Pointer = -1 // That belongs to the call before.
 	}
 	return m
 }
@@ -56,17 +57,24 @@ func Draw(s State) *Screen {
 		drawTooSmall(screen.canvas.Box(), s.Notice)
 		return screen
 	}
+	if s.Contents != nil && s.Help == nil {
+		contents{s.Contents, s.Notice, s.Keys}.draw(screen.canvas.Box())
+		return screen
+	}
 	l := c.layOut(screen.canvas.Box())
 	screen.Scroll = c.scroll(l)
 	c.titleBar().draw(l.title.Padded())
-	drawKeyHints(l.keys.Padded(), s.Keys)
+	drawKeyHints(l.keys.Padded(), s.Keys, s.Waiting && s.Help == nil)
 	if s.Help != nil {
 		c.helpPage().draw(l.body)
 		return screen
 	}
+	if c.now.InLesson() {
+		c.story().draw(l.story)
+	}
 	if s.Prompt != nil {
 		s.Prompt.draw(l.foot.Padded())
-	} else {
+	} else if l.foot.H > 0 {
 		timeline{Moment: c.now, hidesLaterFaults: s.Quiz != nil}.draw(l.foot.Padded())
 	}
 	l.narration.Padded().Paragraph(l.lines)
@@ -124,7 +132,7 @@ func (c *composer) drawSlots(l layout) {
 	for _, s := range l.slots {
 		c.paneNamed(s.pane).draw(s.Box)
 	}
-	if next := l.nextPane(); next != "" && c.Prompt == nil {
+	if next := l.nextPane(); next != "" && c.Prompt == nil && !c.now.InLesson() {
 		l.slots[0].LabelRight(0, canvas.Plain.Bold("tab"), canvas.Dim.Text(" "+string(next)))
 	}
 }

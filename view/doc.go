@@ -17,6 +17,9 @@
 // as the inspector or "Why it failed", takes the panes' place for as long as it has something to say.
 // The history, the comparison, a picker and the help each fill the whole middle instead.
 //
+// A trace with a title is a lesson, and gets a quieter screen (lessonlayout.go). Its story is at the top,
+// and it has only the panes that it asks for.
+//
 // # A worked example
 //
 // Follow [Draw] for the frame in which malloc(100) splits a hole, on a terminal of 80×24:

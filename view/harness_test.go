@@ -46,7 +46,7 @@ func open(t failer, source, changes string, call int) State {
 	if err != nil {
 		t.Fatalf("%v", err)
 	}
-	s := play(t, trace.For(config), config)
+	s := play(t, sample.WithoutLesson(trace.For(config)), config)
 	s.Player.Seek(replay.After(call))
 	return s
 }

@@ -1,6 +1,8 @@
 package view
 
 import (
+	"fmt"
+
 	"heapscope/internal/canvas"
 	"heapscope/view/internal/heapmap"
 	"heapscope/view/internal/moment"
@@ -29,6 +31,9 @@ func (p heapPane) scale(b canvas.Box, normalRows int) (heapmap.Scale, Window) {
 		return heapmap.Scale{}, Window{}
 	}
 	room := heapmap.Room{Columns: area.W, Rows: max(normalRows, area.H), Unfolded: p.zoom.Unfolded}
+	if p.InLesson() { // A lesson's map takes all the room that there is, and that changes often.
+		room.Rows, room.Lines = max(1, normalRows), area.H
+	}
 	whole := p.maps.Fit(p.Player, p.Lane, room)
 	action, acting := p.Action()
 	s := whole
@@ -51,15 +56,21 @@ func (p heapPane) draw(b canvas.Box, normalRows int) Window {
 		return window
 	}
 	note := p.note(window)
-	note += " · " + s.Describe(p.Unit(), b.W-14-len(note))
+	if !p.InLesson() || p.options.Zoomed {
+		note += " · " + s.Describe(p.Unit(), b.W-14-len(note))
+	}
 	b.Label(0, canvas.Strong.Bold("Heap"), canvas.Dim.Text(" · "+note))
-	if p.Fragmented() {
+	if p.Fragmented() && !p.InLesson() {
 		p.options.Obstacles = p.failure.at(p.Moment).remedy
 	}
 	gutter, area := p.areas(b)
 	m := heapmap.Draw(area, p.Moment, s, p.options)
 	m.DrawGutter(gutter)
-	b.Footnote(m.Legend(b.W - 4)...)
+	if s.Widening.Recent {
+		b.Footnote(canvas.WrittenStyle.Span(fmt.Sprintf(" Zoomed out as the heap grew: scale %d of %d ", s.Widening.Step, s.Widening.Steps)))
+	} else {
+		b.Footnote(m.Legend(b.W - 4)...)
+	}
 	gutter.LeadsTo(Addresses, 0)
 	area.OnClick(MapCell, m.AddrUnder)
 	return window

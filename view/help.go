@@ -1,6 +1,7 @@
 package view
 
 import (
+	"cmp"
 	"strings"
 
 	"heapscope/internal/canvas"
@@ -11,7 +12,8 @@ import (
 type Help struct {
 	Sections []HelpSection
 	Scroll   int
-	Glossary bool // The glossary is shown instead of the keys.
+	Glossary bool   // The glossary is shown instead of the keys.
+	Title    string // "Keys" if it is empty
 }
 
 // A HelpSection is a group of keys.
@@ -65,7 +67,14 @@ func (p helpPage) layOut(b canvas.Box) (page helpLayout) {
 // intoColumns shares the sections among as many columns as fit. Each goes to the column that is shortest
 // so far.
 func intoColumns(sections []HelpSection, width int) [][][]canvas.Span {
-	const columnWidth = 38
+	columnWidth := 38
+	for _, section := range sections {
+		for _, line := range section.lines() {
+			if needs := canvas.Width(line...); needs > columnWidth+10 {
+				columnWidth = needs + 2
+			}
+		}
+	}
 	columns := make([][][]canvas.Span, max(1, min(width/columnWidth, 4)))
 	for _, section := range sections {
 		shortest := 0
@@ -80,7 +89,7 @@ func intoColumns(sections []HelpSection, width int) [][][]canvas.Span {
 }
 
 func (p helpPage) draw(b canvas.Box) {
-	title := []canvas.Span{canvas.Strong.Bold("Keys"), canvas.Dim.Text(" · "), canvas.Plain.Bold("tab"), canvas.Dim.Text(" for the glossary")}
+	title := []canvas.Span{canvas.Strong.Bold(cmp.Or(p.Title, "Keys")), canvas.Dim.Text(" · "), canvas.Plain.Bold("tab"), canvas.Dim.Text(" for the glossary")}
 	if p.Glossary {
 		title = []canvas.Span{canvas.Strong.Bold("Glossary"), canvas.Dim.Text(" · worked with the numbers now on screen")}
 	}

@@ -23,6 +23,7 @@ import (
 // and tab turns it to the panes that have no slot of their own.
 type layout struct {
 	title, keys, narration, body canvas.Box
+	story                        canvas.Box      // Only a lesson has one.
 	foot                         canvas.Box      // the timeline or the prompt
 	lines                        [][]canvas.Span // the narration's text
 	normalRows                   int             // the body's height when the narration is no longer than normal
@@ -31,6 +32,7 @@ type layout struct {
 	mapRows    int              // the map's height when nothing borrows rows from it
 	slots      []slot           // The first is the main slot.
 	tabOrder   []workloads.Pane // the panes that the main slot can show
+	turned     workloads.Pane   // the one that it shows now
 	panel      panel            // nil if there is none
 	panelBox   canvas.Box
 }
@@ -55,14 +57,25 @@ func (c *composer) layOut(all canvas.Box) (l layout) {
 	var rest canvas.Box
 	l.title, rest = all.CutTop(1)
 	rest, l.keys = rest.CutBottom(1)
-	rest, l.foot = rest.CutBottom(1)
-	normal, _ := rest.CutBottom(narrationRows)
+	inLesson, leastRows := c.now.InLesson(), narrationRows
+	if inLesson {
+		l.story, rest = c.layOutStory(rest)
+		leastRows = sentenceRows
+	}
+	if !inLesson || c.Prompt != nil {
+		rest, l.foot = rest.CutBottom(1)
+	}
+	normal, _ := rest.CutBottom(leastRows)
 	l.normalRows = normal.H
 	l.lines = c.narration().lines(rest.W - 2)
-	l.body, l.narration = rest.CutBottom(max(narrationRows, min(len(l.lines), narrationRows+2)))
-	if c.Help != nil {
+	l.body, l.narration = rest.CutBottom(max(leastRows, min(len(l.lines), leastRows+2)))
+	switch {
+	case c.Help != nil:
 		l.body = all.Sub(0, 1, all.W, all.H-2)
-	} else if c.Picker == nil && c.Scene == HeapScene {
+	case c.Picker != nil || c.Scene != HeapScene:
+	case inLesson:
+		c.layOutLesson(&l)
+	default:
 		c.layOutPanes(&l)
 	}
 	return l
@@ -135,8 +148,12 @@ func (c *composer) stackUnderMap(rows int, wide bool) []slot {
 	}
 	stack := []slot{{canvas.Box{H: min(c.closeUpRows(rows), rows/2)}, workloads.CloseUpPane}}
 	room := rows - leastMap - stack[0].H
+	if room < pointerRows-2 && c.aboutPointers() { // They will have the main slot, and their arrows need rows.
+		stack[0].H = min(max(stack[0].H, pointerRows+1), rows/2)
+		room = rows - leastMap - stack[0].H
+	}
 	if room >= pointerRows-2 && c.aboutPointers() {
-		rows := min(room, pointerRows)
+		rows := min(room, max(pointerRows, rows*2/5))
 		stack = append(stack, slot{canvas.Box{H: rows}, workloads.PointersPane})
 		room = room - rows
 	}
@@ -223,14 +240,15 @@ func (c *composer) turnMainSlot(l *layout) {
 			l.tabOrder = append(l.tabOrder, row.name)
 		}
 	}
-	if asked := cmp.Or(c.Pane, c.defaultPane()); slices.Contains(l.tabOrder, asked) {
+	if asked := cmp.Or(c.Pane, c.defaultPane(l.tabOrder)); slices.Contains(l.tabOrder, asked) {
 		l.slots[0].pane = asked
 	}
+	l.turned = l.slots[0].pane
 }
 
 // defaultPane is the pane to show until the user turns to another. A long trace gets the figures, because
 // it goes by too quickly for a close-up to be read.
-func (c *composer) defaultPane() workloads.Pane {
+func (c *composer) defaultPane(choices []workloads.Pane) workloads.Pane {
 	const long = 500
 	if c.now.Watched() {
 		return workloads.CodePane
@@ -238,7 +256,12 @@ func (c *composer) defaultPane() workloads.Pane {
 	if c.showsProgram() {
 		return workloads.TracePane
 	}
-	if asked := c.now.Trace.Pane(max(1, c.now.Frame.Call)); asked != "" {
+	for _, asked := range c.askedPanes() { // Some of them may have a slot of their own already.
+		if slices.Contains(choices, asked) {
+			return asked
+		}
+	}
+	if asked := c.firstAskedPane(); asked != "" {
 		return asked
 	}
 	if c.aboutPointers() {
@@ -255,7 +278,7 @@ func (l *layout) nextPane() workloads.Pane {
 	if len(l.tabOrder) < 2 {
 		return ""
 	}
-	return l.tabOrder[(slices.Index(l.tabOrder, l.slots[0].pane)+1)%len(l.tabOrder)]
+	return l.tabOrder[(slices.Index(l.tabOrder, l.turned)+1)%len(l.tabOrder)]
 }
 
 // longestCode returns the number of lines in the heap's longest routine, or 0 if it has no pseudo-code.

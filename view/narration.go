@@ -1,7 +1,6 @@
 package view
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -26,6 +25,7 @@ type narration struct {
 	typed      int         // how many of the trace's last calls were typed
 	offScript  bool        // The captions were written for another heap.
 	writtenFor string      // the name of that heap
+	stop       *Stop
 }
 
 // lines wraps the narration to a width. If it is too long, the caption is the part that is cut.
@@ -35,25 +35,44 @@ func (p narration) lines(width int) [][]canvas.Span {
 	if printed := lastPrintedLine(p.Moment, width); printed != nil {
 		caption = [][]canvas.Span{printed}
 	}
-	if room := max(1, narrationRows+2-len(sentence)); len(caption) > room {
+	rows := narrationRows + 2
+	if p.InLesson() {
+		rows = sentenceRows + 2
+	}
+	if room := max(1, rows-len(sentence)); len(caption) > room {
 		caption = caption[:room]
 		caption[room-1] = append(caption[room-1], canvas.Accent.Text("…"))
 	}
 	return slices.Concat(caption, sentence)
 }
 
+// caption is empty in a lesson, which shows its captions as the story.
 func (p narration) caption() []canvas.Span {
-	switch caption := p.Player.Caption(); {
+	switch caption := p.captionText(); {
 	case p.quiz != nil && p.quiz.Verdict.Text != "":
-		return []canvas.Span{p.quiz.Verdict.span()}
-	case p.quiz != nil: // A caption might give the answer away.
-		return nil
-	case caption.Text == "" || p.isOver(caption):
+		verdict, reason, hasReason := strings.Cut(p.quiz.Verdict.Text, ". ")
+		return []canvas.Span{Notice{verdict + text.Either(hasReason, ".", ""), p.quiz.Verdict.Bad}.span(), canvas.Strong.Text(reason)}
+	case caption == "" || p.InLesson():
 		return nil
 	case p.offScript:
-		return []canvas.Span{canvas.Dim.Text("(Written for " + cmp.Or(p.writtenFor, "another heap") + ":) " + caption.Text)}
+		return []canvas.Span{canvas.Dim.Text(writtenFor(p.writtenFor) + caption)}
+	case p.stop != nil && p.stop.Takeaway:
+		return []canvas.Span{canvas.Good.Bold(takeawayLabel), canvas.Accent.Bold(caption)}
 	default:
-		return []canvas.Span{canvas.Accent.Bold(caption.Text)}
+		return []canvas.Span{canvas.Accent.Bold(caption)}
+	}
+}
+
+func (p narration) captionText() string {
+	switch caption := p.Player.Caption(); {
+	case p.quiz != nil && !p.quiz.InLesson: // A caption might give the answer away.
+		return ""
+	case p.stop != nil:
+		return p.stop.Text
+	case p.isOver(caption):
+		return ""
+	default:
+		return caption.Text
 	}
 }
 
@@ -82,8 +101,12 @@ func (p narration) sentence() []canvas.Span {
 	switch {
 	case p.notice.Text != "":
 		return []canvas.Span{p.notice.span()}
+	case p.quiz != nil && p.quiz.InLesson: // The frame is the end of the call before, which would only distract.
+		return nil
 	case p.comparison != nil:
 		return p.comparison.sentence()
+	case p.InLesson() && p.stop != nil && p.Frame.Step == replay.Closing: // The takeaway is the last word.
+		return nil
 	}
 	return append(statement(p.Moment), frameSentence(p.Moment, p.brief)...)
 }
@@ -102,11 +125,21 @@ func frameSentence(now *moment.Moment, brief bool) []canvas.Span {
 	switch f := now.Frame; {
 	case f.Step != replay.Faulted && brief && f.Brief != "":
 		return []canvas.Span{canvas.Plain.Text(f.Brief)}
+	case failsPlainly(now):
+		return []canvas.Span{canvas.Bad.Bold("✗ " + plainFailure)}
 	case f.Step == replay.Faulted || f.Refusal > 0:
 		return append([]canvas.Span{canvas.Bad.Bold("✗ " + faultHeading(now) + ":")}, withLeakMarked(f)...)
 	default:
 		return withLeakMarked(f)
 	}
+}
+
+const plainFailure = "It fails, and returns NULL. No one hole is big enough."
+
+// failsPlainly reports whether a failed request is told without its figures. In a lesson the picture has
+// those.
+func failsPlainly(now *moment.Moment) bool {
+	return now.InLesson() && now.Fragmented() && !now.Heap.Config().Design.Grows() && now.Frame.Lost == 0
 }
 
 func faultHeading(now *moment.Moment) string {
@@ -117,6 +150,8 @@ func faultHeading(now *moment.Moment) string {
 		return string(bug.Kind) + " in " + bug.Site.String()
 	case bug != nil:
 		return string(bug.Kind)
+	case now.InLesson():
+		return string(f.Outcome.Fault.Kind)
 	default:
 		return fmt.Sprintf("%s, %s", f.Outcome.Fault.Kind, now.Trace.Where(f.Outcome.Call))
 	}

@@ -27,8 +27,13 @@ func (c *composer) choosePanel() panel {
 		return question{Moment: now, quiz: c.Quiz}
 	case now.Fragmented() || now.Frame.Refusal > 0:
 		return whyItFailed{Moment: now, failure: c.Cache.failure.at(now)}
-	case now.Frame.Step == replay.Closing && c.Prompt == nil && c.Player.Bug() == nil:
-		return summary{figures: figuresAt(now), leakSites: &c.Cache.leakSites}
+	case now.Frame.Step != replay.Closing || c.Prompt != nil || c.Player.Bug() != nil || c.atTakeaway() || now.InLesson():
+		return nil
+	case now.Trace.Sources != nil:
+		if c.Cache.findings == nil {
+			c.Cache.findings = findingsOf(now)
+		}
+		return findings{figuresAt(now), c.Cache.findings}
 	}
-	return nil
+	return summary{figuresAt(c.now)}
 }

@@ -112,14 +112,14 @@ func TestTheOrdersNameEachHolesBuddy(t *testing.T) {
 func TestEachDesignShowsItsOwnStructure(t *testing.T) {
 	const script = "a=malloc(24)\nb=malloc(24)\nc=malloc(24)\nd=malloc(24)\nfree(a)\nfree(c)\n"
 	for design, want := range map[string][]string{
-		"magic":          {"Implicit list", "28 ■ b 24", "56 free 24"},
-		"sbrk":           {"Arenas", "arena 0", "64 ■ b 24"},
-		"list":           {"Nodes", "↕ 24 48 ■ b", "↑ 96 16384 free"},
-		"table":          {"Table", "2 48 24 free", "4 of 104 entries"},
-		"explicit":       {"(1) 76 24 →12", "(2) 12 24 →140", "(3) 140 3,960 →NULL", "(1) 24 B", "(2) 24 B"},
-		"segregated":     {"Size classes", "32+ ▶76 →12", "2K+ →140"},
-		"buddy size=128": {"┬128 split", "├┬64 split", "│├─32 free at 0", "│└─32 ■ b at 32"},
-		"ostep":          {"(1) 1000 24 →1048", "(3) 1096 4 →NULL"},
+		"magic":          {"Free list · implicit", "28 ■ b 24", "56 free 24"},
+		"sbrk":           {"Free list · arenas", "arena 0", "64 ■ b 24"},
+		"list":           {"Free list · nodes", "↕ 24 48 ■ b", "↑ 96 16384 free"},
+		"table":          {"Free list · table", "2 48 24 free", "4 of 104 entries"},
+		"explicit":       {"Free list · explicit", "(1) 76 24 →12", "(2) 12 24 →140", "(3) 140 3,960 →NULL", "(1) 24 B", "(2) 24 B"},
+		"segregated":     {"Free list · by size", "32+ ▶76 →12", "2K+ →140"},
+		"buddy size=128": {"Free list · buddy tree", "┬128 split", "├┬64 split", "│├─32 free at 0", "│└─32 ■ b at 32"},
+		"ostep":          {"Free list · explicit", "(1) 1000 24 →1048", "(3) 1096 4 →NULL"},
 	} {
 		s := open(t, script, design, 6)
 		s.Width, s.Height = 120, 36
@@ -187,7 +187,7 @@ func TestFiguresThatOnceMisled(t *testing.T) {
 	}{
 		{"b", "table", 50, []string{"largest fit 22,450 B"}},
 		{"b", "", 50, []string{"50 B in use", "200 B metadata", "internal 80%"}},
-		{"buddy", "", 7, []string{"needed 512 B", "the block for 400 B", "256 B", "block sizes"}},
+		{"buddy", "", 7, []string{"wanted 400 B", "holes 248 B 248 B"}},
 		{"arenas", "", 8, []string{"peak utilization 60%"}},
 		{"overhead", "buddy", 10, []string{"external 0%, internal 61%"}},
 		{"no-merge", "coalesce=deferred", 8, []string{"largest fit 1,020 B"}},
@@ -250,7 +250,7 @@ func TestTheCodePaneHasTheVariablesValues(t *testing.T) {
 	s := open(t, "buddy", "", 4) // b is the upper half, at 256
 	s.Pane = workloads.CodePane
 	forward(t, s, alloc.StageLookAtBuddy)
-	sees(t, s, "▶ buddy = b XOR size(b)", "b=256 size(b)=256 buddy=0")
+	sees(t, s, "▶ buddy = block XOR size", "size=256 block=256 buddy=0")
 }
 
 // Sixteen blocks of 64 make more rows than fit, so the upper half is summed up.
@@ -280,9 +280,9 @@ func TestPointersAndLeaksAreShown(t *testing.T) {
 	s := open(t, "p = malloc(100)\np = malloc(100)\nq = p + 4\nr = NULL\nfree(p)", "", 2)
 	sees(t, s, "leaked p 100 B", "Leaked: the last pointer to the 100 B from line 1 is gone.")
 	s.Player.Forward()
-	sees(t, s, "call 2/3", "q = p + 4 │", "▶ q → 112 interior, +4", "p → 108 100 B", "1 block leaked")
+	sees(t, s, "call 2/3", "q = p + 4 │", "q interior, +4 ●", "┌ 108", "p ●────▶│ 100 B │", "4 ╳ leaked", "1 block leaked")
 	s.Player.Seek(replay.After(3))
-	sees(t, s, "p → 108 ✗ dangling", "r = NULL", "2 dangling")
+	sees(t, s, "p ✗ dangling ●", "freed", "r = NULL", "2 dangling")
 }
 
 func TestTheTracePaneShowsALoopAsWritten(t *testing.T) {
@@ -357,10 +357,10 @@ func TestAFailedRequestLooksLongerThanTheLargestHole(t *testing.T) {
 		row := Draw(s).canvas.Row(y)
 		line := Draw(s).canvas.Text(row)
 		switch {
-		case strings.HasPrefix(line, "│ needed"):
+		case strings.HasPrefix(line, "│ wanted"):
 			needed = len(slices.DeleteFunc(slices.Clone(row), func(c canvas.Cell) bool { return c.Bg != canvas.Bad }))
 		case strings.HasPrefix(line, "│ holes"):
-			hole = utf8.RuneCountInString(strings.Split(line, "▏")[1]) + 1
+			hole = utf8.RuneCountInString(strings.TrimSpace(strings.Split(line, "▏")[1])) + 1
 		}
 	}
 	if hole == 0 || needed <= hole {

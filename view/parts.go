@@ -1,6 +1,8 @@
 package view
 
 import (
+	"slices"
+
 	"heapscope/view/internal/freelist"
 	"heapscope/view/internal/heapmap"
 	"heapscope/view/internal/moment"
@@ -13,8 +15,15 @@ import (
 func (c *composer) titleBar() titleBar {
 	return titleBar{
 		Moment: c.now, unsaved: c.Unsaved, sideBySide: c.Scene == CompareScene,
-		playing: c.Playing, speed: c.Speed, quiz: c.Quiz,
+		playing: c.Playing, speed: c.Speed, quiz: c.Quiz, place: c.Place, atTakeaway: c.atTakeaway(),
 	}
+}
+
+func (c *composer) atTakeaway() bool { return c.Stop != nil && c.Stop.Takeaway }
+
+func (c *composer) story() story {
+	n := narration{Moment: c.now, quiz: c.Quiz, typed: c.Typed, stop: c.Stop}
+	return story{text: n.captionText(), takeaway: c.atTakeaway(), offScript: c.OffScript, writtenFor: c.Script}
 }
 
 func (c *composer) heapPane() heapPane {
@@ -38,7 +47,7 @@ func (c *composer) freeList() freelist.Pane {
 func (c *composer) narration() narration {
 	n := narration{
 		Moment: c.now, brief: c.Brief, notice: c.Notice, quiz: c.Quiz,
-		typed: c.Typed, offScript: c.OffScript, writtenFor: c.Script,
+		typed: c.Typed, offScript: c.OffScript, writtenFor: c.Script, stop: c.Stop,
 	}
 	if c.Scene == CompareScene {
 		n.comparison = new(c.comparison())
@@ -57,6 +66,7 @@ func (c *composer) comparison() comparison {
 	return comparison{
 		player: c.Player, lanes: lanes, titles: c.Cache.titles, maps: &c.Cache.maps,
 		options: c.mapOptions(), brief: c.Brief,
+		allFigures: !c.now.InLesson() || slices.Contains(c.askedPanes(), workloads.FiguresPane) || c.now.Trace.Versus == nil,
 	}
 }
 

@@ -16,8 +16,9 @@ import (
 // pointerRows is the pane's height when it has a slot of its own.
 const pointerRows = 8
 
-// The pointerPane lists the variables, the pointer fields inside blocks, and the blocks that have
-// leaked. They go down one column and then the next.
+// The pointerPane shows the variables, the pointer fields inside blocks, and the blocks that have leaked.
+// It draws them as boxes and arrows if it can. If they don't fit, it lists them, down one column and then
+// the next.
 type pointerPane struct{ *moment.Moment }
 
 // A pointerRow shows a pointer, or a leaked block that no pointer leads to.
@@ -35,6 +36,10 @@ func (p pointerPane) draw(b canvas.Box) {
 	inside := b.Border(canvas.Faint, pointerTitle(pointers, len(leaks))...)
 	if len(rows) == 0 || inside.H == 0 {
 		inside.Padded().Print(0, 0, canvas.Dim.Text("No variable holds a pointer yet."))
+		return
+	}
+	if len(pointers) <= mostDrawnPointers && p.Heap.Stats().Live <= mostDrawnPointers &&
+		pointerGraph(p.Moment, pointers).Draw(inside.Padded(), ListedAt) {
 		return
 	}
 	changed := max(0, slices.IndexFunc(rows, func(r pointerRow) bool { return r.changed }))
@@ -93,18 +98,22 @@ func pointerTitle(pointers []replay.Pointer, leaks int) []canvas.Span {
 }
 
 func (p pointerPane) rows(pointers []replay.Pointer) (rows []pointerRow) {
-	trace, f := p.Trace, p.Frame
 	for _, pointer := range pointers {
-		move := trace.Moves[pointer.Move-1]
 		row := pointerRow{name: canvas.Plain.Bold(pointer.Name), leads: p.leads(pointer), target: pointer.Target}
 		if pointer.Holder.Exists() {
 			row.name.Style = p.TextHue(pointer.Holder).Style()
 		}
-		row.changed = pointer.Move == f.Move || f.Last() && move.Kind == workloads.Received && move.After == f.Call-1 ||
-			f.Outcome.Freed > 0 && f.Outcome.Func == workloads.Free && pointer.Call == f.Outcome.Freed
+		row.changed = justChanged(p.Moment, pointer)
 		rows = append(rows, row)
 	}
 	return rows
+}
+
+// justChanged reports whether the frame has assigned a pointer, or has freed its block.
+func justChanged(now *moment.Moment, pointer replay.Pointer) bool {
+	f, move := now.Frame, now.Trace.Moves[pointer.Move-1]
+	return pointer.Move == f.Move || f.Last() && move.Kind == workloads.Received && move.After == f.Call-1 ||
+		f.Outcome.Freed > 0 && f.Outcome.Func == workloads.Free && pointer.Call == f.Outcome.Freed
 }
 
 // leads writes a pointer's value on its target's colour, and says what is wrong with the pointer.

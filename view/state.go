@@ -41,7 +41,12 @@ type State struct {
 	BuildError string // why it doesn't build, unless the user has dismissed that
 	Keys       []Key  // the hints for the last line, the most important first
 
+	Place   string // where a lesson stands in its course, as in "3 of 15"
+	Stop    *Stop  // nil unless a lesson is at a pause, a question or its ending
+	Waiting bool   // Nothing will happen until the user presses the first of the Keys.
+
 	// Each of these is nil unless its mode is on.
+	Contents  *Picker
 	Inspector *Inspector
 	FaultList *FaultList
 	Quiz      *Quiz
@@ -54,6 +59,13 @@ type State struct {
 type Notice struct {
 	Text string
 	Bad  bool
+}
+
+// A Stop is a line of a lesson that has the screen to itself.
+type Stop struct {
+	Text     string
+	Panes    string // the names of the panes to show, with spaces between
+	Takeaway bool
 }
 
 // A Key is a key and what it does.
@@ -82,12 +94,13 @@ type Window struct {
 type Cache struct {
 	titles        []string
 	aboutPointers *bool
+	storyRows     map[int]int // the most lines that a lesson's story takes, by the width
 
 	// Each of these is handed only to the pane that it belongs to.
-	maps      heapmap.Cache
-	code      codeLength
-	history   historyPicture
-	failure   failure
-	writers   wordWriters
-	leakSites []replay.LeakSite
+	maps     heapmap.Cache
+	code     codeLength
+	history  historyPicture
+	failure  failure
+	writers  wordWriters
+	findings []finding
 }

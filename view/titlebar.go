@@ -2,6 +2,7 @@ package view
 
 import (
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -21,28 +22,46 @@ type titleBar struct {
 	playing    bool
 	speed      float64
 	quiz       *Quiz
+	place      string // a lesson's place in its course
+	atTakeaway bool
 }
+
+var brand = canvas.Hue.Behind().Span(" heapscope ")
 
 func (p titleBar) draw(b canvas.Box) {
 	status := p.status()
 	b.PrintRight(0, status...)
 	left, _ := b.CutRight(canvas.Width(status...) + 2)
-
-	name := p.FileName(max(12, left.W/3))
-	if p.unsaved {
-		name += "*"
+	parts := p.traceName(left.W)
+	if p.InLesson() {
+		parts = p.lessonName(left.W)
 	}
-	parts := []canvas.Span{canvas.Strong.Bold(name)}
-	if p.sideBySide {
-		parts = append(parts, canvas.Dim.Text(" · side by side"))
-	} else {
-		parts = append(parts, canvas.Dim.Text(" · "), canvas.Plain.Text(describeHeap(p.Heap.Config())))
-	}
-	brand := canvas.Hue.Behind().Span(" heapscope ")
 	if canvas.Width(parts...)+canvas.Width(brand)+1 <= left.W {
 		parts = append([]canvas.Span{brand, {Text: " "}}, parts...)
 	}
 	left.Print(0, 0, parts...)
+}
+
+func (p titleBar) traceName(width int) []canvas.Span {
+	name := canvas.Strong.Bold(p.FileName(max(12, width/3)) + text.Either(p.unsaved, "*", ""))
+	if p.sideBySide {
+		return []canvas.Span{name, canvas.Dim.Text(" · side by side")}
+	}
+	return []canvas.Span{name, canvas.Dim.Text(" · "), canvas.Plain.Text(describeHeap(p.Heap.Config()))}
+}
+
+// lessonName names the heap only if it is not the lesson's own. The title then gives way to it.
+func (p titleBar) lessonName(width int) (parts []canvas.Span) {
+	if p.place != "" {
+		parts = append(parts, canvas.Dim.Text(p.place+" · "))
+	}
+	title := p.Trace.Title
+	var heap []canvas.Span
+	if own, _ := workloads.Resolve(p.Trace.Heap); own != p.Heap.Config() {
+		heap = []canvas.Span{canvas.Dim.Text(" · "), canvas.Plain.Text(describeHeap(p.Heap.Config()))}
+		title = text.Clip(title, max(12, width-canvas.Width(parts...)-canvas.Width(heap...)-2))
+	}
+	return slices.Concat(parts, []canvas.Span{canvas.Strong.Bold(title + text.Either(p.unsaved, "*", ""))}, heap)
 }
 
 // describeHeap names the design, the policy, and any other setting that is not the design's default.
@@ -81,14 +100,14 @@ func (p titleBar) status() []canvas.Span {
 
 	case p.playing:
 		motion = canvas.Good.Bold("▶ " + speedLabel(p.speed))
-	case p.Frame.Step == replay.Closing:
+	case p.Frame.Step == replay.Closing || p.atTakeaway:
 		motion = canvas.Dim.Text("■ end")
 	case p.speed != 1:
 		motion.Text += " " + speedLabel(p.speed)
 	}
 	spans := []canvas.Span{motion, canvas.Dim.Text("  call "), canvas.Strong.Bold(text.Int(min(p.CallsMade(), total))), canvas.Dim.Text(
 		"/" + text.Int(total))}
-	if p.quiz != nil {
+	if p.quiz != nil && !p.quiz.InLesson {
 		spans = append([]canvas.Span{canvas.Accent.Bold(fmt.Sprintf("score %d/%d  ", p.quiz.Right, p.quiz.Asked))}, spans...)
 	}
 	return spans
@@ -96,11 +115,16 @@ func (p titleBar) status() []canvas.Span {
 
 func speedLabel(speed float64) string { return strconv.FormatFloat(speed, 'f', -1, 64) + "×" }
 
-// drawKeyHints draws as many hints as fit. It always keeps the last two, which are help and quit.
-func drawKeyHints(b canvas.Box, keys []Key) {
+// drawKeyHints draws as many hints as fit. It always keeps the last two, which are help and quit. If the
+// program is waiting for the first, that one stands out.
+func drawKeyHints(b canvas.Box, keys []Key, waiting bool) {
 	var groups [][]canvas.Span
 	for _, k := range keys {
 		groups = append(groups, []canvas.Span{canvas.Plain.Bold(k.Keys), canvas.Dim.Text(" " + k.Does)})
+	}
+	if waiting && len(keys) > 0 {
+		button := canvas.Style{Fg: canvas.Paper, Bg: canvas.Accent, Bold: true, Marked: true}
+		groups[0] = []canvas.Span{button.Span(" " + keys[0].Keys + " "), canvas.Accent.Bold(" " + keys[0].Does)}
 	}
 	width := func() (total int) {
 		for _, group := range groups {

@@ -49,7 +49,7 @@ func TestEveryViewIsDrawnForAnySettings(t *testing.T) {
 				// A glyph without a stand-in would show as a question mark.
 				if screen := plainText(Draw(view)); strings.Contains(strings.ReplaceAll(strings.ReplaceAll(screen,
 					"none?", ""), " ?:", ""), "?") && !strings.Contains(screen, " 3F") ||
-					strings.Contains(screen, "%!") || strings.Contains(screen, "NaN") {
+					regexp.MustCompile(`%![a-zA-Z]?\(`).MatchString(screen) || strings.Contains(screen, "NaN") {
 					t.Fatalf("\n%s", screen)
 				}
 			}
@@ -144,7 +144,8 @@ func TestTheLargestFitFitsAndOneMoreDoesNot(t *testing.T) {
 // shows reports whether a cell has a block's colour, or is a shade that stands for several.
 func shows(c canvas.Cell, colour canvas.Ink) bool {
 	return slices.ContainsFunc([]canvas.Ink{c.Fg, c.Bg}, func(i canvas.Ink) bool {
-		return i == colour || i == colour+canvas.BrightHue-canvas.Hue || canvas.Shade <= i && i < canvas.Hue
+		return i == colour || i == colour.Brighter() || i == colour.Muted() || i == canvas.Highlight ||
+			canvas.Shade <= i && i < canvas.Hue
 	})
 }
 
@@ -184,7 +185,8 @@ func TestEveryLiveBlockShowsInTheMap(t *testing.T) {
 					from, to = max(0, from-s.Height), min(len(cells), to+1)
 				}
 				if !slices.ContainsFunc(cells[from:to], func(c clickable) bool {
-					return shows(c.Cell, p.Hue(b)) || c.Marked || tiny && (c.Fg >= canvas.Hue || c.Bg >= canvas.Hue)
+					return shows(c.Cell, p.Hue(b)) || c.Marked || p.Lane.Leaked(b) && c.Bg == canvas.BadSurface ||
+						tiny && (c.Fg >= canvas.Hue || c.Bg >= canvas.Hue)
 				}) {
 					t.Fatalf("%+v is not in the map:\n%s", b, plainText(screen))
 				}

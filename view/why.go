@@ -63,74 +63,89 @@ func largestHoles(h *alloc.Heap) []alloc.Block {
 	return holes[:min(len(holes), enough)]
 }
 
-// The whyItFailed panel draws a failed request and the holes to one scale, with advice under them.
+// The whyItFailed panel draws a failed request and the holes to one scale, with advice under them. The
+// figures are those on the map: the bytes asked for, and the bytes that each hole holds.
 type whyItFailed struct {
 	*moment.Moment
 	*failure
 }
 
 func (p whyItFailed) height(width, _ int) panelHeight {
-	rows := 4 + len(canvas.Wrap(width-4, canvas.Plain.Text(p.advice)))
+	rows := 4 + len(p.adviceLines(width-4))
 	return panelHeight{least: rows, ample: rows + 2} // With two rows more, the bars are twice as tall.
 }
 
+// adviceLines is empty in a lesson, whose story says what to do.
+func (p whyItFailed) adviceLines(width int) [][]canvas.Span {
+	if p.InLesson() {
+		return nil
+	}
+	return canvas.Wrap(width, canvas.Strong.Text(p.advice))
+}
+
 func (p whyItFailed) draw(b canvas.Box) {
-	inside := b.Border(canvas.Bad, canvas.Bad.Bold("Why it failed"), canvas.Dim.Text(" · block sizes, to scale")).Padded()
-	advice := canvas.Wrap(inside.W, canvas.Strong.Text(p.advice))
+	inside := b.Border(canvas.Bad, canvas.Bad.Bold("Why it failed"), canvas.Dim.Text(" · to scale")).Padded()
+	advice := p.adviceLines(inside.W)
 	height := max(1, min((inside.H-len(advice))/2, 2))
 	gap := min(1, max(0, inside.H-len(advice)-2*height))
 	names, bars := inside.CutLeft(9)
-	names.Print(0, 0, canvas.Dim.Text("needed"))
+	names.Print(0, 0, canvas.Dim.Text("wanted"))
 	p.drawRequest(bars.Sub(0, 0, bars.W, height))
 	names.Print(0, height, canvas.Dim.Text(text.Either(p.Heap.Knows(alloc.FreeList), "holes", "gaps")))
 	p.drawHoles(bars.Sub(0, height, bars.W, height))
 	inside.Sub(0, 2*height+gap, inside.W, inside.H).Paragraph(advice)
 }
 
-// cells scales a size to a row. The row stands for all the free bytes, or at most six times the request.
+func (p whyItFailed) wanted() int { return int(min(p.fault.Request, 1<<48)) }
+
+// cells scales a size to a row. The row stands for a little more than all the free bytes, to leave room
+// between the holes, or at most for six times the request.
 func (p whyItFailed) cells(bytes int, row canvas.Box) int {
-	whole := max(p.fault.Need, min(p.fault.FreeBytes, 6*p.fault.Need))
-	return max(1, min(bytes, whole)*(row.W-1)/whole)
+	whole := max(1, p.wanted(), min(p.fault.FreeBytes, 6*p.wanted()))
+	return max(1, min(bytes, whole)*(row.W*5/6)/whole)
 }
 
 func (p whyItFailed) drawRequest(row canvas.Box) {
-	fault := p.fault
-	width := p.cells(fault.Need, row)
-	if fault.Need > fault.LargestHole { // Rounding must not make the request look as if it fits.
-		width = max(width, p.cells(fault.LargestHole, row)+1)
+	width := p.cells(p.wanted(), row)
+	if len(p.holes) > 0 && p.wanted() > p.Heap.Capacity(p.holes[0]) { // Rounding must not make it look as if it fits.
+		width = max(width, p.cells(p.Heap.Capacity(p.holes[0]), row)+1)
 	}
-	label, note := p.Size(fault.Need), "the block for "+p.Unit().Request(fault.Request)
-	switch {
-	case p.Frame.Refusal > 0:
-		label = p.Unit().Request(fault.Request)
-	case uint64(fault.Need) == fault.Request:
-	case width+1+len(note) <= row.W:
-		row.Print(width+1, 0, canvas.Dim.Text(note))
-	default:
-		label += ": " + note
-	}
+	label := p.Unit().Request(p.fault.Request)
 	fill := canvas.Bad.On(canvas.Bad).Cell(heapmap.UsedGlyph)
-	drawBar(row.Sub(0, 0, width, row.H), fill, canvas.Paper.BoldOn(canvas.Bad).Span(label))
+	if !drawBar(row.Sub(0, 0, width, row.H), fill, canvas.Paper.BoldOn(canvas.Bad).Span(label)) {
+		row.Print(width+1, 0, canvas.Bad.Bold(label))
+	}
 }
 
+// drawHoles leaves a space after each hole, because they don't touch. It draws only whole holes, and
+// marks that there are more.
 func (p whyItFailed) drawHoles(row canvas.Box) {
 	style, x := canvas.Accent.On(canvas.AccentSurface), 0
+	gap := max(1, min(3, row.W/6/max(1, len(p.holes))))
 	for _, hole := range p.holes {
-		bar := row.Sub(x, 0, p.cells(hole.Size, row), row.H)
-		drawBar(bar, style.Cell(heapmap.FreeGlyph), canvas.Accent.BoldOn(canvas.AccentSurface).Span(p.Size(hole.Size)))
+		holds := p.Heap.Capacity(hole)
+		width := p.cells(holds, row)
+		if x+width >= row.W-1 {
+			row.Print(min(x, row.W-1), 0, canvas.Dim.Text("…"))
+			return
+		}
+		bar := row.Sub(x, 0, width, row.H)
+		drawBar(bar, style.Cell(heapmap.FreeGlyph), canvas.Accent.BoldOn(canvas.AccentSurface).Span(p.Size(holds)))
 		for y := range bar.H {
 			bar.Set(0, y, heapmap.EdgeGlyph, style)
 		}
-		x += bar.W
+		x += width + gap
 	}
 }
 
-// drawBar fills a box, and labels it if there is room.
-func drawBar(b canvas.Box, fill canvas.Cell, label canvas.Span) {
+// drawBar fills a box, and reports whether there was room to label it.
+func drawBar(b canvas.Box, fill canvas.Cell, label canvas.Span) bool {
 	for y := range b.H {
 		b.Repeat(0, y, b.W, fill.Rune, fill.Style)
 	}
-	if len(label.Text)+2 <= b.W {
+	fits := len(label.Text)+2 <= b.W
+	if fits {
 		b.Print(1, 0, label)
 	}
+	return fits
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sort"
 	"strconv"
+	"strings"
 
 	"heapscope/alloc"
 )
@@ -18,9 +19,12 @@ type Trace struct {
 	Heap         Settings   // the heap that it is meant for
 	Versus       []Settings // changes to that heap, to show beside it
 	Captions     []Aside    // each holds until the next
-	Panes        []Aside    // the [Pane] asked for; each holds until the next
+	Panes        []Aside    // the [Pane]s asked for, with spaces between; each holds until the next
 	Declarations []Aside    // the text that is not one call's, such as b = a + 8, or a loop
 	Warnings     []string   // what its reader had to assume, as file:line: cause
+
+	Title string // the lesson's name, if the trace is a lesson
+	Cues  []Cue  // in order
 
 	Loops         []Loop
 	Moves         []Move  // in order
@@ -154,10 +158,11 @@ const (
 // Panes lists every pane.
 func Panes() []Pane { return []Pane{CloseUpPane, CodePane, FiguresPane, TracePane, PointersPane} }
 
-// Pane returns the pane that the trace asks for at call n, if any.
+// Pane returns the first of the panes that the trace asks for at call n, if any.
 func (t *Trace) Pane(n int) Pane {
 	if i := countBefore(t.Panes, n); i > 0 {
-		return Pane(t.Panes[i-1].Text)
+		first, _, _ := strings.Cut(t.Panes[i-1].Text, " ")
+		return Pane(first)
 	}
 	return ""
 }
@@ -178,6 +183,7 @@ func (t *Trace) Branch(n int) *Trace {
 		CaptionPlaces: slices.Clone(t.CaptionPlaces[:min(len(t.CaptionPlaces), countBefore(t.Captions, through))]),
 		Run:           t.branchRun(n, through), addresses: t.addresses.fork(min(n, t.addresses.len)),
 		Loops: loops, Moves: moves, Pointers: t.Pointers, Unit: t.Unit,
+		Title: t.Title, Cues: t.branchCues(through),
 		Name: t.Name, Heap: t.Heap, Versus: slices.Clip(t.Versus), Warnings: t.Warnings,
 		Captions:     slices.Clone(t.Captions[:countBefore(t.Captions, through)]),
 		Panes:        slices.Clone(t.Panes[:countBefore(t.Panes, through)]),

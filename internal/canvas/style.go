@@ -29,10 +29,11 @@ const (
 	MidBand // a weaker strip
 	DimBand // the weakest strip
 
-	Shade                      // the first of the shades, which run from almost empty to full
-	Hue       = Shade + Shades // the first of the hues, which tell neighbours apart
-	BrightHue = Hue + Hues     // the same hues, brighter
-	textHue   = BrightHue + Hues
+	Shade                        // the first of the shades, which run from almost empty to full
+	Hue       = Shade + Shades   // the first of the hues, which tell neighbours apart
+	BrightHue = Hue + Hues       // the same hues, brighter
+	MutedHue  = BrightHue + Hues // the same hues, close to the background
+	textHue   = MutedHue + Hues
 )
 
 // These are the numbers of inks that follow Shade and Hue.
@@ -47,12 +48,18 @@ const darkHue = Hue + 4
 // Brighter returns the brighter version of a hue.
 func (i Ink) Brighter() Ink { return i - Hue + BrightHue }
 
+// Muted returns the version of a hue that doesn't draw the eye.
+func (i Ink) Muted() Ink { return i - Hue + MutedHue }
+
 // AsText returns the ink for text about something of this hue. On a light background the hues are
 // too pale to read, so there it looks like Plain.
 func (i Ink) AsText() Ink { return i - Hue + textHue }
 
 // Behind returns the style for text that has this hue behind it.
 func (i Ink) Behind() Style {
+	if MutedHue <= i && i < textHue {
+		return Style{Fg: Plain, Bg: i}
+	}
 	if i == darkHue {
 		return Style{Fg: White, Bg: i, Bold: true}
 	}

@@ -79,6 +79,13 @@ var swatches = [textHue]swatch{
 	BrightHue + 3: {"#f29bcb", "#ec96c5", "13", "13"},
 	BrightHue + 4: {"#2c9be0", "#2b98dc", "12", "12"},
 	BrightHue + 5: {"#fff56e", "#faf06a", "9", "9"},
+
+	MutedHue:     {"#2f5a75", "#c3e2f5", "4", "14"},
+	MutedHue + 1: {"#6b4e12", "#f3d9a4", "5", "7"},
+	MutedHue + 2: {"#145443", "#aaddcd", "4", "14"},
+	MutedHue + 3: {"#63405a", "#ebcfdf", "5", "7"},
+	MutedHue + 4: {"#1c3f68", "#b0c8e8", "4", "14"},
+	MutedHue + 5: {"#5c5a28", "#e6e3b0", "5", "7"},
 }
 
 // greys chooses among 256 colours for the inks whose nearest match would have a strong tint.

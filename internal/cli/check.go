@@ -69,7 +69,7 @@ func (c *checkFlags) run(cmd *cobra.Command) error {
 		return err
 	}
 	own := c.built[0]
-	out := report.NewCheck(cmd.OutOrStdout(), c.format, own.Name()+": "+own.Describe(), len(traces) > 0)
+	out := report.NewCheck(textOutput(cmd, c.format), c.format, own.Name()+": "+own.Describe(), len(traces) > 0)
 	options := check.Options{Traces: traces, SizeIsSet: c.settings != nil}
 	result, err := check.Check(cmd.Context(), own, options, checkObserver{out})
 	showProgress("")

@@ -53,9 +53,8 @@ func Main() int {
 // Command returns the root command.
 func Command() *cobra.Command {
 	root := playCommand()
-	root.AddCommand(runCommand(), compareCommand(), checkCommand(), recordCommand(), shrinkCommand(),
-		benchCommand(), exportCommand(),
-		listCommand())
+	root.AddCommand(learnCommand(), runCommand(), compareCommand(), checkCommand(), recordCommand(), shrinkCommand(),
+		benchCommand(), exportCommand(), listCommand())
 	root.Version = buildVersion()
 	root.SetVersionTemplate("heapscope {{.Version}}\n")
 	root.SilenceErrors = true

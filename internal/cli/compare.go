@@ -29,7 +29,7 @@ A short trace also gets an answer key: where each request went on each heap.`,
 		if err != nil {
 			return err
 		}
-		return report.Compare(cmd.OutOrStdout(), j.trace, j.heaps, output)
+		return report.Compare(textOutput(cmd, output), j.trace, j.heaps, output)
 	}
 	return cmd
 }

@@ -85,8 +85,8 @@ type sourceFlags struct {
 	everyPolicy bool // If there are no rivals, the heaps are the four policies.
 }
 
-func addSourceFlags(cmd *cobra.Command) *sourceFlags {
-	f := &sourceFlags{params: workloads.DefaultParams()}
+// addHeapFlags adds a flag for each of a heap's settings.
+func addHeapFlags(cmd *cobra.Command, settings *workloads.Settings) {
 	for _, key := range workloads.Keys() {
 		if key == workloads.KeyHoles { // Partitions are part of an exercise, so they are set only in its trace.
 			continue
@@ -100,10 +100,15 @@ func addSourceFlags(cmd *cobra.Command) *sourceFlags {
 			choices = describedDesigns("")
 		}
 		addFlag(cmd, string(key), usage, flagValue{kind, "", func(s string) (err error) {
-			f.settings, err = f.settings.With(key, s)
+			*settings, err = settings.With(key, s)
 			return err
 		}}, choices...)
 	}
+}
+
+func addSourceFlags(cmd *cobra.Command) *sourceFlags {
+	f := &sourceFlags{params: workloads.DefaultParams()}
+	addHeapFlags(cmd, &f.settings)
 	f.addAllocatorFlag(cmd)
 	f.addBuildFlags(cmd)
 	cmd.Flags().Uint64Var(&f.params.Seed, "seed", f.params.Seed, "seed the random workloads with `N`")

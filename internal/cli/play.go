@@ -2,7 +2,6 @@ package cli
 
 import (
 	"fmt"
-	"os"
 	"strconv"
 	"strings"
 
@@ -10,6 +9,7 @@ import (
 
 	"heapscope/internal/cc/allocator"
 	"heapscope/internal/cli/report"
+	"heapscope/internal/course"
 	"heapscope/internal/text"
 	"heapscope/model"
 	"heapscope/workloads"
@@ -26,6 +26,7 @@ SOURCE is a built-in workload, a file, or - for standard input. A file may be
 a native trace, a recording, a malloc-lab .rep trace, an OSTEP exercise, or a
 log: of valgrind, mtrace or ltrace, or one that your program prints.`,
 		Example: `  heapscope                          watch a heap fragment
+  heapscope learn                    take the course
   heapscope sandbox                  type your own calls
   heapscope d --design buddy --quiz  predict where each block goes
   heapscope peak --vs policy=best    two heaps side by side
@@ -35,7 +36,7 @@ log: of valgrind, mtrace or ltrace, or one that your program prints.`,
 		Args: func(_ *cobra.Command, args []string) error {
 			if len(args) > 1 {
 				return fmt.Errorf("%s is not a command, and the player takes one SOURCE: "+
-					"choose run, compare, check, record, shrink, bench, export or list", text.Quote(args[0]))
+					"choose learn, run, compare, check, record, shrink, bench, export or list", text.Quote(args[0]))
 			}
 			return nil
 		},
@@ -77,7 +78,8 @@ func (p *playerFlags) play(cmd *cobra.Command, j job) error {
 		return err
 	}
 	switch {
-	case isTerminal(os.Stdout) && os.Getenv("TERM") != "dumb":
+	case hasScreen():
+		p.options.Session = &course.Session{Course: course.BuiltIn(), Progress: course.UsersProgress()}
 		p.options.Theme = p.look.forTerminal(cmd)
 		clear(j.heaps) // The player has the records now, and must be able to free them.
 		p.source.leaveSignalsToPlayer()

@@ -99,8 +99,8 @@ const cooked = `stty -a | grep -q -- -icanon || echo "cooked"; read _`
 func TestPlaysStepsResizesAndQuits(t *testing.T) {
 	term := openTerminal(t, `$H; echo "status $?"; `+cooked)
 	term.after("", "Split: a takes")
-	term.after("G", "Summary")
-	term.after("\x1b[D", "g is free")
+	term.after("G", "Takeaway")
+	term.after("\x1b[D", "too small for 600")
 	pty.Setsize(term.pty, &pty.Winsize{Cols: 40, Rows: 10})
 	term.after("", "too small")
 	term.after("q", "cooked")

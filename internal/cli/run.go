@@ -43,7 +43,7 @@ leaks. The formats jsonl and csv give one row for each call instead.`,
 		if err != nil {
 			return err
 		}
-		err = r.Write(cmd.OutOrStdout(), options.format, options.blocks)
+		err = r.Write(textOutput(cmd, options.format), options.format, options.blocks)
 		if err == nil && options.strict && !r.IsClean() {
 			return errStrict
 		}

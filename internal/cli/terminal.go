@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"fmt"
+	"io"
 	"os"
 	"strconv"
 	"strings"
@@ -11,6 +12,7 @@ import (
 	"github.com/muesli/termenv"
 	"github.com/spf13/cobra"
 
+	"heapscope/internal/cli/report"
 	"heapscope/internal/text"
 	"heapscope/model"
 	"heapscope/view"
@@ -18,6 +20,25 @@ import (
 )
 
 func isTerminal(f *os.File) bool { return term.IsTerminal(f.Fd()) }
+
+// hasScreen reports whether the output goes to a terminal that can move its cursor.
+func hasScreen() bool { return isTerminal(os.Stdout) && os.Getenv("TERM") != "dumb" }
+
+func refusesColour() bool { return os.Getenv("NO_COLOR") != "" || isDECTerminal(os.Getenv("TERM")) }
+
+// textOutput returns where to write a report. A text report on a terminal gets colour.
+func textOutput(cmd *cobra.Command, format report.Format) io.Writer {
+	if format == report.Text && hasScreen() && !refusesColour() && acceptsEscapes() {
+		return report.Highlighted(cmd.OutOrStdout())
+	}
+	return cmd.OutOrStdout()
+}
+
+// acceptsEscapes turns escape sequences on in a Windows console. Everywhere else they are on already.
+func acceptsEscapes() bool {
+	_, err := termenv.EnableVirtualTerminalProcessing(termenv.NewOutput(os.Stdout))
+	return err == nil
+}
 
 type background string
 
@@ -61,7 +82,7 @@ func (f *lookFlags) forTerminal(cmd *cobra.Command) view.Theme {
 		theme.ASCII = !utf8Locale(cmp.Or(os.Getenv("LC_ALL"), os.Getenv("LC_CTYPE"), os.Getenv("LANG")))
 	}
 	switch profile := termenv.NewOutput(os.Stdout, termenv.WithTTY(true)).ColorProfile(); {
-	case os.Getenv("NO_COLOR") != "" || isDECTerminal(os.Getenv("TERM")):
+	case refusesColour():
 		theme.Colours = view.NoColour
 	case profile == termenv.ANSI256:
 		theme.Colours = view.Colours256

@@ -11,7 +11,7 @@ func arena() *Description {
 	d := defaults()
 	d.Drawing.Arenas = true
 	d.Drawing.Structure = arenaStructure
-	d.Code.growth = "a new arena"
+	d.Code.growth = "get a new arena"
 	d.Code.merge = mergeNeighbours("follow prev, within the arena", "follow next, within the arena")
 	d.Prose.Grew = grewByAnArena
 	d.Prose.Looked = lookedBy(
@@ -22,7 +22,7 @@ func arena() *Description {
 
 func arenaStructure(r Run) Structure {
 	if r.hasFewBlocks() {
-		return Structure{BlockList, "Arenas"}
+		return Structure{BlockList, "arenas"}
 	}
 	return defaultStructure(r)
 }

@@ -4,7 +4,7 @@ package family
 // find the block before is to walk from the start of the heap.
 func array() *Description {
 	d := defaults()
-	d.Code.merge = mergeNeighbours("sweep to the block before b", "step to the block after b")
+	d.Code.merge = mergeNeighbours("sweep to the block before it", "step to the block after it")
 	d.Prose.Looked = lookedBy(
 		"No header points back, so sweep from the start to the block before it",
 		"Its size leads to the header after it", "")

@@ -13,7 +13,7 @@ func buddy() *Description {
 	d.Drawing.Structure = buddyStructure
 	d.Drawing.CloseUpNote = buddyNote
 
-	d.Code.sizeFormula = func(c alloc.Config) string { return "n" + plus(c.Overhead()) + ", up to a power of 2" }
+	d.Code.sizeFormula = func(c alloc.Config) string { return "power_of_2(request" + plus(c.Overhead()) + ")" }
 	d.Code.split = halveUntilItFits
 	d.Code.merge = mergeWithBuddies
 
@@ -32,9 +32,9 @@ func buddy() *Description {
 // buddyStructure shows the lists only while the search is choosing one of them.
 func buddyStructure(r Run) Structure {
 	if r.Stage == alloc.StageClass {
-		return Structure{SizeClasses, "Lists by order"}
+		return Structure{SizeClasses, "by order"}
 	}
-	return Structure{BuddyTree, "Buddy tree"}
+	return Structure{BuddyTree, "buddy tree"}
 }
 
 func buddyNote(c alloc.Config) string {
@@ -44,17 +44,17 @@ func buddyNote(c alloc.Config) string {
 	return notToScale
 }
 
-func halveUntilItFits(r *Routine, _ alloc.Config) {
-	r.add("while b is too large:")
+func halveUntilItFits(r *Routine, c alloc.Config) {
+	r.add(fmt.Sprintf("while size / 2 >= max(need, %d):", c.MinSplit))
 	r.add("  halve it; list the upper half", alloc.StageSplit)
-	r.add("if it just fitted: mark it used", alloc.StageMark)
+	r.add("if it wasn't halved: mark it used", alloc.StageMark)
 }
 
 func mergeWithBuddies(r *Routine, _ alloc.Config) {
 	r.add("repeat:")
-	r.add("  buddy = b XOR size(b)", alloc.StageLookAtBuddy)
+	r.add("  buddy = block XOR size", alloc.StageLookAtBuddy)
 	r.add("  if it is used or split: stop")
-	r.add("  unlink it; b = both together", alloc.StageMergeBuddy)
+	r.add("  unlink it; block = both together", alloc.StageMergeBuddy)
 }
 
 func roundedToPowerOfTwo(w Words, request, need int) string {

@@ -7,8 +7,9 @@ import (
 	"heapscope/alloc"
 )
 
-// This file builds malloc, free and realloc as pseudo-code. They are not written in C on purpose,
-// because the C is what students are asked to write. A line must fit in 36 columns.
+// This file builds malloc, free and realloc as pseudo-code. They are not written in C on purpose, because
+// the C is what students are asked to write. A line must fit in 36 columns. The variables are whole words,
+// because a trace's own blocks have names like b, n and p.
 
 // A Line of pseudo-code is highlighted while the engine is at one of its stages.
 type Line struct {
@@ -28,10 +29,10 @@ func (r Routine) LineOf(stage alloc.Stage) int {
 
 // Code has the parts of the pseudo-code that a family can replace.
 type Code struct {
-	sizeFormula func(alloc.Config) string // how malloc works out the block's size from n
+	sizeFormula func(alloc.Config) string // how malloc works out the block's size from the request
 	searchItem  string                    // what a search walks over, if there is no free list
 	growth      string                    // what malloc does when nothing fits; empty if it just fails
-	findBlock   func(alloc.Config) string // how free gets from p to its block
+	findBlock   func(alloc.Config) string // how free gets from the pointer to its block
 
 	split   func(*Routine, alloc.Config)
 	release func(*Routine, alloc.Config)
@@ -45,7 +46,7 @@ func defaultCode() Code {
 		findBlock:   stepBackToHeader,
 		split:       splitOffTheRest,
 		release:     markFree,
-		merge:       mergeNeighbours("look at the node before b", "look at the node after b"),
+		merge:       mergeNeighbours("look at the node before it", "look at the node after it"),
 	}
 }
 
@@ -53,7 +54,7 @@ func defaultCode() Code {
 func Malloc(c alloc.Config) Routine { return allocation(c, "") }
 
 // Calloc returns a design's calloc, which is its malloc with one more step.
-func Calloc(c alloc.Config) Routine { return allocation(c, "zero the payload; ") }
+func Calloc(c alloc.Config) Routine { return allocation(c, "zero it; ") }
 
 func allocation(c alloc.Config, lastStep string) (r Routine) {
 	code := Of(c.Design).Code
@@ -65,20 +66,20 @@ func allocation(c alloc.Config, lastStep string) (r Routine) {
 	if code.growth == "" {
 		r.add("none? return NULL", alloc.StageFail)
 	} else {
-		r.add("none? b = "+code.growth+", or fail", alloc.StageGrow, alloc.StageFail)
+		r.add("none? "+code.growth+", or fail", alloc.StageGrow, alloc.StageFail)
 	}
 	if hasLinksInHoles(c) {
-		r.add("unlink b", alloc.StageUnlink)
+		r.add("unlink the block", alloc.StageUnlink)
 	}
 	code.split(&r, c)
-	r.add(lastStep+"return b"+plus(c.HeaderSize()), alloc.StageZero, alloc.StageReturn)
+	r.add(lastStep+"return block"+plus(c.HeaderSize()), alloc.StageZero, alloc.StageReturn)
 	return r
 }
 
 func (r *Routine) addSearch(c alloc.Config, item string) {
-	indent, from, test := "", "", "b is free and fits"
+	indent, from, test := "", "", "it is free and fits"
 	if c.Design.Listed() {
-		item, test = "hole", "b fits"
+		item, test = "hole", "it fits"
 	}
 	if c.Design.Classed() {
 		r.add("for each list, from need's own up:", alloc.StageClass)
@@ -89,25 +90,25 @@ func (r *Routine) addSearch(c alloc.Config, item string) {
 	case alloc.NextFit:
 		from = ", from the rover"
 	case alloc.BestFit:
-		choice = "keep the tightest b that fits"
+		choice = "keep the tightest that fits"
 	case alloc.WorstFit:
-		choice = "keep the largest b that fits"
+		choice = "keep the largest that fits"
 	}
-	r.add(fmt.Sprintf("%sfor each %s b%s:", indent, item, from), alloc.StageSearch)
+	r.add(fmt.Sprintf("%sfor each %s%s:", indent, item, from), alloc.StageSearch)
 	r.add(indent+"  "+choice, alloc.StageChoose)
 }
 
 // Free returns a design's free.
 func Free(c alloc.Config) (r Routine) {
 	code := Of(c.Design).Code
-	r.add("check that p is in the heap", alloc.StageBounds)
+	r.add("check the pointer is in the heap", alloc.StageBounds)
 	r.add(code.findBlock(c), alloc.StageHeader)
 	code.release(&r, c)
 	if c.Coalesce == alloc.Immediate {
 		code.merge(&r, c)
 	}
 	if hasLinksInHoles(c) {
-		r.add("push b on its list: "+string(c.Order), alloc.StageLink)
+		r.add("push it on its list: "+string(c.Order), alloc.StageLink)
 	}
 	r.add(lastLineOfFree[c.Coalesce], alloc.StageReturn)
 	return r
@@ -121,16 +122,16 @@ var lastLineOfFree = map[alloc.Coalescing]string{
 
 // Realloc returns a design's realloc.
 func Realloc(c alloc.Config) (r Routine) {
-	r.add("check p as free does; b = its block", alloc.StageBounds, alloc.StageHeader)
+	r.add("check the pointer, as free does", alloc.StageBounds, alloc.StageHeader)
 	r.add("need = "+Of(c.Design).Code.sizeFormula(c), alloc.StageSize)
 	if c.Realloc == alloc.InPlace {
-		r.add("if b and the hole after it fit:")
-		r.add("  resize b; free what is left over", alloc.StageResize)
-		r.add("  and keep p")
+		r.add("if it fits, with the hole after:")
+		r.add("  resize it; free what is left over", alloc.StageResize)
+		r.add("  and keep the pointer")
 	}
-	r.add("new = malloc(n), or return NULL", alloc.StageFail)
-	r.add("copy the old bytes to new", alloc.StageCopy)
-	r.add("free(p)")
+	r.add("malloc(request), or return NULL", alloc.StageFail)
+	r.add("copy the old bytes to the new block", alloc.StageCopy)
+	r.add("free the old block")
 	r.add("return the pointer", alloc.StageReturn)
 	return r
 }
@@ -162,18 +163,18 @@ func plus(n int) string {
 
 func roundedSum(c alloc.Config) string {
 	if c.Align == 1 {
-		return "n" + plus(c.Overhead())
+		return "request" + plus(c.Overhead())
 	}
-	return fmt.Sprintf("round_up(n%s, %d)", plus(c.Overhead()), c.Align)
+	return fmt.Sprintf("round_up(request%s, %d)", plus(c.Overhead()), c.Align)
 }
 
-const lookUpBlock = "b = p's block; check it is used"
+const lookUpBlock = "find its block; check it is used"
 
 func stepBackToHeader(c alloc.Config) string {
 	if c.HeaderSize() == 0 {
 		return lookUpBlock
 	}
-	return fmt.Sprintf("b = p - %d; check its header", c.HeaderSize())
+	return fmt.Sprintf("block = pointer - %d; check header", c.HeaderSize())
 }
 
 func splitOffTheRest(r *Routine, c alloc.Config) {
@@ -182,13 +183,13 @@ func splitOffTheRest(r *Routine, c alloc.Config) {
 }
 
 func (r *Routine) addSplit(c alloc.Config) {
-	r.add(fmt.Sprintf("if size(b) - need >= %d:", c.MinSplit))
-	r.add("  split: b used, the rest a hole", alloc.StageSplit)
+	r.add(fmt.Sprintf("if size - need >= %d:", c.MinSplit))
+	r.add("  split; the rest stays a hole", alloc.StageSplit)
 }
 
-func (r *Routine) addNoSplit() { r.add("else: mark all of b used", alloc.StageMark) }
+func (r *Routine) addNoSplit() { r.add("else: mark the whole block used", alloc.StageMark) }
 
-func markFree(r *Routine, _ alloc.Config) { r.add("mark b free", alloc.StageRelease) }
+func markFree(r *Routine, _ alloc.Config) { r.add("mark the block free", alloc.StageRelease) }
 
 // mergeNeighbours makes the merging step from the two lines that find a block's neighbours.
 func mergeNeighbours(lookBefore, lookAfter string) func(*Routine, alloc.Config) {

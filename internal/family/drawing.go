@@ -30,7 +30,7 @@ const (
 // A Structure is one way to fill the free-list pane.
 type Structure struct {
 	Kind  StructureKind
-	Title string
+	Title string // what kind of free list it is, in a word or two
 }
 
 // A StructureKind names one of the drawings that the free-list pane can make.
@@ -65,13 +65,13 @@ const notToScale = "not to scale"
 func defaultStructure(r Run) Structure {
 	switch {
 	case r.Design.Classed():
-		return Structure{SizeClasses, "Size classes"}
+		return Structure{SizeClasses, "by size"}
 	case r.Design.Listed():
-		return Structure{HoleList, "Free list"}
+		return Structure{HoleList, "explicit"}
 	case r.hasFewBlocks():
-		return Structure{BlockList, "Implicit list"}
+		return Structure{BlockList, "implicit"}
 	}
-	return Structure{HoleList, "Holes"}
+	return Structure{HoleList, "implicit"}
 }
 
 func fixedStructure(kind StructureKind, title string) func(Run) Structure {

@@ -17,9 +17,9 @@ func TestEveryFamilyHasAFileHere(t *testing.T) {
 // The formulas are those of docs/designs.md.
 func TestThePseudoCodeHasTheDesignsOwnNumbers(t *testing.T) {
 	for design, want := range map[alloc.Design][2]string{
-		alloc.Magic: {"need = n + 4", "return b + 4"},
-		alloc.CSAPP: {"need = round_up(n + 8, 8)", "return b + 4"},
-		alloc.OSTEP: {"need = n", "return b"},
+		alloc.Magic: {"need = request + 4", "return block + 4"},
+		alloc.CSAPP: {"need = round_up(request + 8, 8)", "return block + 4"},
+		alloc.OSTEP: {"need = request", "return block"},
 	} {
 		r := Malloc(design.Config())
 		if got := [2]string{r[0].Text, r[len(r)-1].Text}; got != want {

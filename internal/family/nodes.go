@@ -4,7 +4,7 @@ package family
 func nodes() *Description {
 	d := defaults()
 	d.Drawing.Bookkeeping = InNodes
-	d.Drawing.Structure = fixedStructure(NodeList, "Nodes")
+	d.Drawing.Structure = fixedStructure(NodeList, "nodes")
 	d.Drawing.CloseUpNote = fixedNote("the nodes, kept beside the heap")
 	d.Code.searchItem = "node"
 	d.Prose.Split = restGetsItsOwn("node")

@@ -25,7 +25,7 @@ func roundThenAddHeader(c alloc.Config) string {
 	if c.Align == 1 {
 		return roundedSum(c)
 	}
-	return fmt.Sprintf("round_up(n, %d)%s", c.Align, plus(c.Overhead()))
+	return fmt.Sprintf("round_up(request, %d)%s", c.Align, plus(c.Overhead()))
 }
 
 // findOSTEPBlock checks the header only if it is large enough to hold the book's magic number.
@@ -37,7 +37,7 @@ func findOSTEPBlock(c alloc.Config) string {
 }
 
 func addToTheList(r *Routine, c alloc.Config) {
-	r.add("add b to the list: "+string(c.Order), alloc.StageRelease)
+	r.add("add it to the list: "+string(c.Order), alloc.StageRelease)
 }
 
 func mergeAlongTheList(r *Routine, _ alloc.Config) {

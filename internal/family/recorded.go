@@ -10,7 +10,7 @@ import (
 // known, so it has gaps instead of holes, and no pseudo-code is shown for it.
 func recorded() *Description {
 	d := defaults()
-	d.Drawing.Structure = fixedStructure(HoleList, "Gaps")
+	d.Drawing.Structure = fixedStructure(HoleList, "")
 	d.Prose.Grew = tookFromTheSystem
 	return d
 }

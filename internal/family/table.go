@@ -10,12 +10,12 @@ import (
 func table() *Description {
 	d := defaults()
 	d.Drawing.Bookkeeping = InTable
-	d.Drawing.Structure = fixedStructure(TableRows, "Table")
+	d.Drawing.Structure = fixedStructure(TableRows, "table")
 	d.Drawing.CloseUpNote = fixedNote("entries of the table")
 
 	d.Code.searchItem = "entry"
-	d.Code.growth = "fresh bytes"
-	d.Code.findBlock = func(alloc.Config) string { return "b = p's entry; check it is used" }
+	d.Code.growth = "take fresh bytes"
+	d.Code.findBlock = func(alloc.Config) string { return "find its entry; check it is used" }
 	d.Code.split = splitAndShift
 	d.Code.merge = mergeAndShift
 
@@ -27,13 +27,14 @@ func table() *Description {
 }
 
 func splitAndShift(r *Routine, c alloc.Config) {
-	r.addSplit(c)
+	r.add(fmt.Sprintf("if size - need >= %d and spare > 0:", c.MinSplit))
+	r.add("  split; the rest stays a hole", alloc.StageSplit)
 	r.add("  shift the later entries down", alloc.StageShift)
 	r.addNoSplit()
 }
 
 func mergeAndShift(r *Routine, c alloc.Config) {
-	mergeNeighbours("look at the entry before b", "look at the entry after b")(r, c)
+	mergeNeighbours("look at the entry before it", "look at the entry after it")(r, c)
 	r.add("on a merge: shift later entries up", alloc.StageShift)
 }
 

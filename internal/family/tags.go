@@ -34,7 +34,7 @@ func tagsNote(c alloc.Config) string {
 func splitTagged(r *Routine, c alloc.Config) {
 	r.addSplit(c)
 	if c.FreeFooters {
-		r.add("else: mark b used; set next's bit 1", alloc.StageMark)
+		r.add("else: use it all; set next's bit 1", alloc.StageMark)
 	} else {
 		r.addNoSplit()
 	}
@@ -42,19 +42,19 @@ func splitTagged(r *Routine, c alloc.Config) {
 
 func releaseTagged(r *Routine, c alloc.Config) {
 	if !c.FreeFooters {
-		r.add("mark b's header and footer free", alloc.StageRelease)
+		r.add("mark its header and footer free", alloc.StageRelease)
 		return
 	}
-	r.add("mark b free; write its footer;", alloc.StageRelease)
+	r.add("mark it free; write its footer;", alloc.StageRelease)
 	r.add("  clear the next header's bit 1")
 }
 
 func mergeTagged(r *Routine, c alloc.Config) {
-	lookBefore := "read the footer before b"
+	lookBefore := "read the footer before it"
 	if c.FreeFooters {
-		lookBefore = "if bit 1 is 0: read footer before b"
+		lookBefore = "if bit 1 is 0: read footer before"
 	}
-	mergeNeighbours(lookBefore, "read the header after b")(r, c)
+	mergeNeighbours(lookBefore, "read the header after it")(r, c)
 }
 
 func markedTagsFree(w Words, name string, hole alloc.Block) string {

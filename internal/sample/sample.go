@@ -56,3 +56,11 @@ func (Recorder) Rebuild(context.Context) error { return nil }
 func (Recorder) Record(_ context.Context, trace *workloads.Trace) (*alloc.Record, error) {
 	return Record(trace, 1)
 }
+
+// WithoutLesson makes a lesson a plain trace, for a test of the screen that has every pane.
+func WithoutLesson(t *workloads.Trace) *workloads.Trace {
+	if t.Title != "" {
+		t.Title, t.Cues, t.Panes = "", nil, nil
+	}
+	return t
+}

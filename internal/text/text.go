@@ -171,3 +171,36 @@ func Digits(n int) int { return len(strconv.Itoa(n)) }
 func PowerOfTwo(power int) string {
 	return strings.TrimSpace(fmt.Sprintf("%d%c", 1<<(power%10), " KMG"[power/10]))
 }
+
+// EditDistance counts the fewest slips that turn one word into another. A slip is a letter that is
+// missing, extra or wrong, or two neighbours that are swapped.
+func EditDistance(a, b string) int {
+	// distance[i][j] is the answer for the first i letters of a and the first j of b.
+	distance := make([][]int, len(a)+1)
+	for i := range distance {
+		distance[i] = make([]int, len(b)+1)
+		for j := range distance[i] {
+			switch {
+			case i == 0 || j == 0:
+				distance[i][j] = i + j
+			case a[i-1] == b[j-1]:
+				distance[i][j] = distance[i-1][j-1]
+			default:
+				distance[i][j] = 1 + min(distance[i-1][j], distance[i][j-1], distance[i-1][j-1])
+			}
+			if i > 1 && j > 1 && a[i-1] == b[j-2] && a[i-2] == b[j-1] {
+				distance[i][j] = min(distance[i][j], 1+distance[i-2][j-2])
+			}
+		}
+	}
+	return distance[len(a)][len(b)]
+}
+
+// Capital gives some words a capital first letter.
+func Capital(s string) string {
+	first, size := utf8.DecodeRuneInString(s)
+	if size == 0 {
+		return s
+	}
+	return string(unicode.ToUpper(first)) + s[size:]
+}

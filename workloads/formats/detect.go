@@ -120,7 +120,8 @@ func byClues(lines []string) format {
 // A call whose result follows its string is ltrace's own.
 func mayQuote(line string) bool {
 	hasString := strings.Contains(line, "strcpy") || strings.Contains(line, "strdup") || strings.Contains(line, `("`)
-	return strings.HasPrefix(line, "say ") ||
+	directive, _ := cutLessonDirective(line)
+	return strings.HasPrefix(line, "say ") || directive != "" ||
 		hasString && !(strings.Contains(line, `") `) && strings.Contains(line, " = ") && matchesCall(libraryLine, line))
 }
 

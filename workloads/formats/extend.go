@@ -30,7 +30,8 @@ func Extend(t *workloads.Trace, n int, heap alloc.Config, lines string) (*worklo
 	branch := r.trace
 	branch.Heap, r.typed = workloads.SettingsOf(heap), true
 	// Where it can, the first line gets the number that it will have once saved.
-	first := 1 + len(heapLines([]alloc.Config{heap}, 0)) + len(branch.Versus) + len(branch.Captions) + len(branch.Panes)
+	first := 1 + len(heapLines([]alloc.Config{heap}, 0)) + len(branch.Versus) + len(branch.Captions) + len(branch.Panes) +
+		len(branch.Cues) + min(len(branch.Title), 1)
 	for _, statement := range statements(branch, false) {
 		first += 1 + strings.Count(statement, "\n")
 	}

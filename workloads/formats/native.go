@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"slices"
 	"strings"
 
 	"heapscope/alloc"
@@ -15,8 +14,8 @@ import (
 	"heapscope/workloads/formats/internal/subset"
 )
 
-// A nativeReader reads our own format: a subset of C, and a few directives. This file
-// has the directives, and package subset the C.
+// A nativeReader reads our own format: a subset of C, and a few directives. This file and lesson.go have
+// the directives, and package subset has the C.
 type nativeReader struct {
 	*builder
 	c        *subset.Reader
@@ -75,6 +74,9 @@ func (r *nativeReader) read(line string) error {
 	case "holes":
 		return r.setHoles(r.withoutComments(rest, false))
 	}
+	if wasDirective, err := r.readLessonDirective(line); wasDirective {
+		return err
+	}
 	return r.atErrorLine(r.c.Read(line))
 }
 
@@ -118,16 +120,6 @@ var (
 	sizeSetting        = lazy.Regexp(`(?i)\bsize *= *(\w+)`)
 )
 
-// show asks for a pane, for the calls that follow.
-func (r *nativeReader) show(name string) error {
-	name = strings.ToLower(strings.TrimRight(name, "; \t"))
-	if !slices.Contains(workloads.Panes(), workloads.Pane(name)) {
-		return fmt.Errorf("unknown pane %s: choose %s", text.Quote(name), text.List(workloads.Panes(), "or"))
-	}
-	r.trace.Panes = append(r.trace.Panes, workloads.Aside{After: r.trace.Len(), Text: name})
-	return nil
-}
-
 // withoutComments removes the comments from a directive. In a caption a comment must stand
 // apart from the words, so that "block #3" and web addresses survive.
 func (r *nativeReader) withoutComments(line string, caption bool) string {
@@ -148,13 +140,17 @@ func (r *nativeReader) withoutComments(line string, caption bool) string {
 	return strings.TrimSpace(kept.String())
 }
 
+// longestCaption is more than any screen shows.
+const longestCaption = 1000
+
 // say sets the caption for the statements that follow. Two in a row make one caption.
 func (r *nativeReader) say(caption string) {
-	const longest = 1000 // more than any screen shows
+
 	t := r.trace
 	t.CaptionPlaces = append(t.CaptionPlaces, make([]workloads.Place, len(t.Captions)-len(t.CaptionPlaces))...)
 	last, sinceCall := len(t.Captions)-1, t.MovesBefore(t.Len())
-	if last >= 0 && t.Captions[last].After == t.Len() && max(t.CaptionPlaces[last].Moves, sinceCall) >= len(t.Moves) {
+	if last >= 0 && t.Captions[last].After == t.Len() && max(t.CaptionPlaces[last].Moves, sinceCall) >= len(t.Moves) &&
+		!r.cueFollowsCaption() {
 		if !r.typed {
 			caption = strings.TrimSpace(t.Captions[last].Text + " " + caption)
 		}
@@ -162,7 +158,7 @@ func (r *nativeReader) say(caption string) {
 		t.CaptionPlaces = t.CaptionPlaces[:last]
 	}
 	t.CaptionPlaces = append(t.CaptionPlaces, workloads.Place{Declarations: len(t.Declarations), Moves: len(t.Moves)})
-	t.Captions = append(t.Captions, workloads.Aside{After: t.Len(), Text: text.Safe(text.Clip(caption, longest))})
+	t.Captions = append(t.Captions, workloads.Aside{After: t.Len(), Text: text.Safe(text.Clip(caption, longestCaption))})
 }
 
 func (r *nativeReader) setHeap(line string) error {
@@ -247,5 +243,8 @@ func (r *nativeReader) finish() error {
 	if r.trace.Unit > 0 {
 		r.trace.Unit = max(r.trace.Unit, int(r.sizeUnit))
 	}
-	return r.atErrorLine(r.c.Finish())
+	if err := r.c.Finish(); err != nil {
+		return r.atErrorLine(err)
+	}
+	return r.checkQuestions()
 }

@@ -2,11 +2,13 @@ package formats
 
 import (
 	"bufio"
+	"cmp"
 	"fmt"
 	"io"
 	"iter"
 	"maps"
 	"slices"
+	"strings"
 
 	"heapscope/alloc"
 	"heapscope/internal/text"
@@ -33,6 +35,9 @@ func Write(w io.Writer, t *workloads.Trace, heaps []alloc.Config, failed func(ca
 	out := bufio.NewWriter(w)
 	for _, line := range heapLines(heaps, text.Unit(t.Unit)) {
 		fmt.Fprintln(out, line)
+	}
+	if t.Title != "" {
+		fmt.Fprintln(out, "title", t.Title)
 	}
 	for n, statement := range statements(t, true) {
 		if statement == "" {
@@ -83,29 +88,12 @@ func settingsFor(base, rival alloc.Config) workloads.Settings {
 // statements yields a trace's lines in order, each with its call's number, or 0
 // if it is no call. A plain call's text is left empty, since making it costs. A
 // loop is one entry of several lines, and its calls have none.
-func statements(t *workloads.Trace, withCaptions bool) iter.Seq2[int, string] {
+func statements(t *workloads.Trace, withDirectives bool) iter.Seq2[int, string] {
 	return func(yield func(int, string) bool) {
-		captions, panes, declarations := t.Captions, t.Panes, t.Declarations
+		next := asideCursor{t: t}
 		for n := 1; n <= t.Len()+1; n++ {
-			for ; withCaptions && len(panes) > 0 && panes[0].After < n; panes = panes[1:] {
-				if !yield(0, "show "+panes[0].Text) {
-					return
-				}
-			}
-			for {
-				said := len(t.Captions) - len(captions)
-				declaring := len(declarations) > 0 && declarations[0].After < n
-				line := ""
-				if withCaptions && len(captions) > 0 && captions[0].After < n && (!declaring ||
-					said >= len(t.CaptionPlaces) ||
-					t.CaptionPlaces[said].Declarations <= len(t.Declarations)-len(declarations)) {
-					line, captions = sayLine(captions[0].Text), captions[1:]
-				} else if declaring {
-					line, declarations = declarations[0].Text, declarations[1:]
-				} else {
-					break
-				}
-				if !yield(0, line) {
+			for line, isDirective := next.before(n); line != ""; line, isDirective = next.before(n) {
+				if (withDirectives || !isDirective) && !yield(0, line) {
 					return
 				}
 			}
@@ -117,6 +105,48 @@ func statements(t *workloads.Trace, withCaptions bool) iter.Seq2[int, string] {
 			}
 		}
 	}
+}
+
+// An asideCursor goes through the lines that stand between calls. It counts how many of each kind it has
+// passed.
+type asideCursor struct {
+	t                                   *workloads.Trace
+	captions, panes, declarations, cues int
+}
+
+// before returns the next line that comes before call n, or "" if there is none left.
+func (c *asideCursor) before(n int) (line string, isDirective bool) {
+	t := c.t
+	// No line may be taken from beyond the next cue.
+	cue := workloads.Cue{After: n, Captions: len(t.Captions), Panes: len(t.Panes)}
+	cue.Declarations = len(t.Declarations)
+	if c.cues < len(t.Cues) {
+		cue = t.Cues[c.cues]
+	}
+	isDue := func(asides []workloads.Aside, passed, limit int) bool {
+		return passed < min(limit, len(asides)) && asides[passed].After < n
+	}
+	declaring := isDue(t.Declarations, c.declarations, cue.Declarations)
+	switch {
+	case isDue(t.Panes, c.panes, cue.Panes):
+		c.panes++
+		return "show " + cmp.Or(t.Panes[c.panes-1].Text, "none"), true
+	case isDue(t.Captions, c.captions, cue.Captions) && (!declaring || c.captionComesFirst()):
+		c.captions++
+		return sayLine(t.Captions[c.captions-1].Text), true
+	case declaring:
+		c.declarations++
+		return t.Declarations[c.declarations-1].Text, false
+	case cue.After < n:
+		c.cues++
+		return strings.TrimSpace(string(cue.Kind) + " " + cue.Text), true
+	}
+	return "", false
+}
+
+func (c *asideCursor) captionComesFirst() bool {
+	places := c.t.CaptionPlaces
+	return c.captions >= len(places) || places[c.captions].Declarations <= c.declarations
 }
 
 func sayLine(caption string) string {

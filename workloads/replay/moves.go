@@ -67,6 +67,22 @@ func (r *Runner) resetPointers() {
 	}
 }
 
+// lostBlocks lists the blocks that nothing leads to, if that is known.
+func (r *Runner) lostBlocks() []alloc.Block {
+	if r.pointerView == nil {
+		return nil
+	}
+	return r.pointerView.now.Lost
+}
+
+// regained counts the lost blocks that the latest statement has made reachable.
+func (r *Runner) regained() int {
+	if r.pointerView == nil {
+		return 0
+	}
+	return r.pointerView.now.RegainedSince(r.pointerView.previous)
+}
+
 // nameOf returns the name to show for a call's block. If the pointers are being followed, it is a name
 // that leads to the block now, so no two blocks have the same one.
 func (r *Runner) nameOf(call int) string {
@@ -183,7 +199,7 @@ func (n *narrator) showMoves(r *Runner) {
 			f.Focus, f.Other = lost[0], f.Focus
 		}
 		if len(lost) > 0 || m.Kind != workloads.Expired {
-			n.show(f, sentence+n.Lost(lost, workloads.Call{Func: workloads.Store}, 0))
+			n.show(f, sentence+n.Regained(r.regained())+n.Lost(lost, workloads.Call{Func: workloads.Store}, 0))
 		}
 	}
 }
@@ -219,5 +235,5 @@ func (n *narrator) pointerChanges(r *Runner, o Outcome) (lost int, sentence stri
 	if len(dangling) > 1 || o.Func == workloads.Realloc {
 		sentence = n.Dangle(dangling)
 	}
-	return len(blocks), sentence + n.Lost(blocks, o.Call, o.Number)
+	return len(blocks), sentence + n.Regained(r.regained()) + n.Lost(blocks, o.Call, o.Number)
 }

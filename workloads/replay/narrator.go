@@ -41,7 +41,7 @@ func (l *Lane) narrate(yield func(Frame) bool) {
 		return
 	}
 	if !r.More() {
-		n.show(Frame{Step: Closing}, n.Closing(len(l.faults)))
+		n.show(Frame{Step: Closing}, n.Closing(len(l.faults), r.lostBlocks()))
 		return
 	}
 	n.call = r.Trace.Call(n.at.Call)
@@ -119,7 +119,7 @@ func (n *narrator) onEvent(e alloc.Event) {
 		n.showSplit(f)
 	case alloc.Placed:
 		if !n.split && !n.resized && n.Heap.Knows(alloc.FreeList) {
-			n.show(f, n.Marked(e.Block, n.need))
+			n.show(f, n.Marked(e.Block, n.need, n.place < 0))
 		}
 	case alloc.Zeroed:
 		if n.Heap.Knows(alloc.Metadata) { // A recorded allocator's zeroing is shown as its own stores, or is not known.

@@ -80,13 +80,13 @@ func (p builder) blockCard(b alloc.Block, main bool) diagram.Card {
 }
 
 func (p builder) cardHeading(b alloc.Block, main bool) []canvas.Span {
-	addr := canvas.Dim.Text(p.Addr(b.Addr))
+	addr := canvas.Dim.Text("at " + p.Addr(b.Addr) + ":") // A bare "0 free" would read as a count.
 	if main {
 		addr.Style = canvas.Accent.BoldStyle()
 	}
 	if p.Drawing.Bookkeeping == family.InTable {
 		row, _, _ := p.Heap.Below(b.Addr)
-		addr.Text = fmt.Sprint("row ", row)
+		addr.Text = fmt.Sprint("row ", row, ":")
 	}
 	switch {
 	case b.Used():

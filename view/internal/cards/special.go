@@ -40,7 +40,7 @@ func (p builder) misreadCard() (diagram.Card, bool) {
 	if b := p.Heap.BlockAt(addr); b.Exists() && b.Addr == addr {
 		return diagram.Card{}, false
 	}
-	c := diagram.Card{Start: addr, End: -1, Main: true, Heading: []canvas.Span{canvas.Bad.Bold(p.Addr(addr)), canvas.Plain.Text(" no header")}}
+	c := diagram.Card{Start: addr, End: -1, Main: true, Heading: []canvas.Span{canvas.Bad.Bold("at " + p.Addr(addr) + ":"), canvas.Plain.Text(" no header")}}
 	for _, f := range p.Heap.HeaderAt(addr) {
 		f.Want = f.Found
 		field := p.byteField(f, readIf(isValidated(f)))
@@ -71,6 +71,6 @@ func (p builder) sentinelCard(f alloc.Field, a diagram.Access) diagram.Card {
 	field := p.byteField(f, a)
 	field.Name = f.Part.String()
 	return diagram.Card{
-		Start: f.Addr, End: f.Addr + f.Size, Heading: []canvas.Span{canvas.Dim.Text(p.Addr(f.Addr))}, Fields: []diagram.Field{field},
+		Start: f.Addr, End: f.Addr + f.Size, Heading: []canvas.Span{canvas.Dim.Text("at " + p.Addr(f.Addr))}, Fields: []diagram.Field{field},
 	}
 }

@@ -36,9 +36,13 @@ var structures = map[family.StructureKind]struct {
 }
 
 func (p Pane) structure() family.Structure {
-	return p.Drawing.Structure(family.Run{
+	s := p.Drawing.Structure(family.Run{
 		Design: p.Heap.Config().Design, Stage: p.Stage, MostBlocks: p.Extent.Terrain.MostBlocks,
 	})
+	if p.InLesson() && (s.Kind == family.BlockList && !p.Drawing.Arenas || s.Kind == family.NodeList) {
+		s.Kind = family.HoleList // The used blocks are on the map, and a lesson needs no second picture of them.
+	}
+	return s
 }
 
 // Rows returns how many rows the pane could fill when the heap is at its fullest.
@@ -51,10 +55,14 @@ func (p Pane) Draw(b canvas.Box) {
 	if p.Drawing.Buddies { // The tree also shows the holes that are off their list.
 		holes = p.Heap.Stats().Holes
 	}
-	noun := text.Either(p.Heap.Knows(alloc.FreeList), "hole", "gap")
-	title := []canvas.Span{canvas.Strong.Bold(s.Title), canvas.Dim.Text(" · " + text.Count(holes, noun))}
+	title := []canvas.Span{
+		canvas.Strong.Bold("Free list"), canvas.Dim.Text(" · " + s.Title), canvas.Dim.Text(" · " + text.Count(holes, "hole")),
+	}
+	if !p.Heap.Knows(alloc.FreeList) {
+		title = []canvas.Span{canvas.Strong.Bold("Gaps"), canvas.Dim.Text(" · " + text.Count(holes, "gap"))}
+	}
 	if canvas.Width(title...) > b.W-4 {
-		title = title[:1]
+		title = title[:len(title)-1]
 	}
 	structures[s.Kind].draw(p, b.Border(canvas.Faint, title...))
 	b.Footnote(p.listNote()...)
@@ -77,7 +85,7 @@ func (p Pane) listNote() []canvas.Span {
 	case p.Heap.Entries() > 0:
 		s := p.Heap.Stats()
 		return []canvas.Span{canvas.Dim.Text(fmt.Sprintf("%d of %d entries", s.Live+s.Holes, p.Heap.Entries()))}
-	case config.Design.Listed() && !p.Drawing.Buddies:
+	case config.Design.Listed() && !p.Drawing.Buddies && !p.InLesson():
 		return []canvas.Span{canvas.Dim.Text(string(config.Order) + " order")}
 	}
 	return nil

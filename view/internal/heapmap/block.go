@@ -38,8 +38,11 @@ func (m *Map) measure(b alloc.Block, row mapRow, pos int) drawnBlock {
 		foot = min(foot, (cells-1)/2)
 		head = cells - 1 - foot
 	}
-	if head > 1 {
+	if head > 1 && (!m.busy || m.isFocus(b)) {
 		d.headText, d.footText = m.tagValues(b)
+		if m.labelRepeats(b, d.headText, cells-head-foot) {
+			d.headText = ""
+		}
 		head, foot = m.widen(d, head, foot)
 	}
 	d.payload, d.footer = d.start+max(head, 1), d.end-foot
@@ -126,8 +129,13 @@ func (d *drawnBlock) cell(x int) canvas.Cell {
 // bandCell returns one cell of a band. The value is written in the band's middle if it fits whole in this
 // row. A tag that has too little room shows only its size.
 func (d *drawnBlock) bandCell(glyph rune, value string, x, start, end int) canvas.Cell {
+	whole := end - start
+	isRest := start < 0
 	start, end = max(start, 0), min(end, d.columns)
 	cells := end - start
+	if 2*cells < whole || 2*cells == whole && isRest { // A band that is cut in two has its value on the larger part.
+		value = ""
+	}
 	if glyph == FooterGlyph {
 		cells-- // Otherwise its value would run into the next header's.
 	}
@@ -150,6 +158,8 @@ func (m *Map) metadataLook(b alloc.Block, body canvas.Cell, hasHeader bool) (bar
 	switch {
 	case m.Lane.Leaked(b):
 		return canvas.Band.On(body.Fg), canvas.Paper.BoldOn(canvas.Band)
+	case m.busy && !m.isFocus(b):
+		return canvas.Faint.On(body.Bg), canvas.Plain.On(canvas.DimBand)
 	case m.isFocus(b) && b.Used():
 		return canvas.Strong.On(body.Bg), canvas.Paper.BoldOn(canvas.Strong)
 	case b.Used() && !hasHeader:
@@ -168,20 +178,39 @@ func (m *Map) isFocus(b alloc.Block) bool {
 
 // body returns the cell that fills a block between its header and its footer.
 func (m *Map) body(b alloc.Block) canvas.Cell {
-	switch {
-	case b.Free() && m.isFocus(b):
-		return m.FocusStyle().Cell(FreeGlyph)
-	case b.Free() && b == m.Partner:
-		return m.PartnerStyle().Cell(FreeGlyph)
-	case b.Free():
-		return canvas.Faint.On(canvas.Surface).Cell(FreeGlyph)
+	if b.Free() {
+		return m.holeStyle(b).Cell(FreeGlyph)
 	}
-	colour := m.Hue(b)
-	if m.isFocus(b) || b == m.Partner || m.Obstacles.Addr <= b.Addr && b.End() <= m.Obstacles.Addr+m.Obstacles.Size {
+	colour, glyph := m.Hue(b), UsedGlyph
+	switch isObstacle := m.Obstacles.Addr <= b.Addr && b.End() <= m.Obstacles.Addr+m.Obstacles.Size; {
+	case m.busy && m.isTouched(b):
+		colour = canvas.Highlight
+	case m.isFocus(b) || b == m.Partner || isObstacle:
 		colour = colour.Brighter()
+	case m.busy:
+		colour = colour.Muted()
+		if m.mutesByGlyph() {
+			glyph = MutedGlyph
+		}
 	}
 	if m.Lane.Leaked(b) {
 		return colour.On(canvas.BadSurface).Cell(LeakedGlyph)
 	}
-	return colour.On(colour).Cell(UsedGlyph)
+	return colour.On(colour).Cell(glyph)
+}
+
+// isTouched reports whether the focus is a block or some of its bytes.
+func (m *Map) isTouched(b alloc.Block) bool { return covers(m.focus, b.Addr, b.End()) }
+
+// holeStyle fills a hole in focus with solid colour on a busy map, where a tint would be lost.
+func (m *Map) holeStyle(hole alloc.Block) canvas.Style {
+	switch {
+	case m.isFocus(hole) && m.busy:
+		return canvas.Style{Fg: canvas.Paper, Bg: m.FocusStyle().Fg, Marked: true}
+	case m.isFocus(hole):
+		return m.FocusStyle()
+	case hole == m.Partner:
+		return m.PartnerStyle()
+	}
+	return canvas.Faint.On(canvas.Surface)
 }

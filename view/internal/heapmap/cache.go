@@ -8,11 +8,13 @@ type Cache struct {
 	prepared int // how many calls had been prepared when the maps were made
 	extents  map[*replay.Lane]*Extent
 	scales   map[fitKey]Scale
+	steps    map[*replay.Lane][]step
 }
 
 // A Room is the cells that a map has to fit in.
 type Room struct {
 	Columns, Rows int
+	Lines         int  // If this is more than Rows, the scale is chosen for Rows, and its rows are then made taller.
 	Unfolded      bool // The parts of the heap that the run never uses are shown too.
 	Shared        bool // The scale must also suit the player's other lanes, so that addresses line up.
 }
@@ -20,12 +22,13 @@ type Room struct {
 type fitKey struct {
 	lane *replay.Lane
 	room Room
+	step int
 }
 
 // Extent returns the extent of a lane's run.
 func (c *Cache) Extent(player *replay.Player, lane *replay.Lane) *Extent {
 	if c.prepared != player.Prepared() || c.extents == nil {
-		*c = Cache{player.Prepared(), map[*replay.Lane]*Extent{}, map[fitKey]Scale{}}
+		*c = Cache{player.Prepared(), map[*replay.Lane]*Extent{}, map[fitKey]Scale{}, map[*replay.Lane][]step{}}
 	}
 	if c.extents[lane] == nil {
 		c.extents[lane] = newExtent(lane.Heap, lane.Terrain())
@@ -33,19 +36,29 @@ func (c *Cache) Extent(player *replay.Player, lane *replay.Lane) *Extent {
 	return c.extents[lane]
 }
 
-// Fit returns the scale at which a lane's whole run fits in a room.
+// Fit returns the scale at which a lane's run fits in a room. For a long run that is only the run up to
+// the next step; see steps.go.
 func (c *Cache) Fit(player *replay.Player, lane *replay.Lane, room Room) Scale {
-	own, key := c.Extent(player, lane), fitKey{lane, room}
-	if s, ok := c.scales[key]; ok {
-		return s
+	own, key := c.Extent(player, lane), fitKey{lane: lane, room: room}
+	var widening Widening
+	if !room.Shared && !room.Unfolded {
+		key.step, widening = c.stepAt(player, lane)
 	}
-	extents := []*Extent{own}
-	if room.Shared {
-		extents = nil
-		for _, other := range player.Lanes {
-			extents = append(extents, c.Extent(player, other))
+	s, known := c.scales[key]
+	if !known {
+		extents := []*Extent{own}
+		if room.Shared {
+			extents = nil
+			for _, other := range player.Lanes {
+				extents = append(extents, c.Extent(player, other))
+			}
+		} else if widening.Step < widening.Steps {
+			own = own.upTo(c.steps[lane][key.step].limit)
+			extents[0] = own
 		}
+		s = fit(own, extents, room)
+		c.scales[key] = s
 	}
-	c.scales[key] = fit(own, extents, room)
-	return c.scales[key]
+	s.Widening = widening
+	return s
 }

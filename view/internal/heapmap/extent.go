@@ -18,6 +18,7 @@ type Extent struct {
 	table       replay.Range   // the heap's side table; empty if it has none
 	buddy       bool           // Rows must be a power of two, so that no block is cut by a row's end.
 	partitioned bool
+	partial     bool // It is only the start of a long run; see steps.go.
 }
 
 func newExtent(heap *alloc.Heap, t replay.Terrain) *Extent {

@@ -200,10 +200,10 @@ func commonTile(extents []*Extent) int {
 
 // losesDetail reports whether a size of row hides too much. That is so if the run has few enough blocks to
 // follow one by one and the smallest would get under two cells. It is also so if the heap has several
-// regions, because each would leave much of its last row empty.
+// regions, because each would leave much of its last row empty, or is still growing to fill the pane.
 func (e *Extent) losesDetail(rowBytes, columns, room int) bool {
 	t := e.Terrain
-	if len(e.ranges) > 1 && len(e.ranges) <= room {
+	if len(e.ranges) > 1 && len(e.ranges) <= room || e.partial && !e.buddy {
 		return true
 	}
 	return !e.buddy && t.Smallest > 0 && 4*t.MostBlocks <= columns*room && t.Smallest*columns < 2*rowBytes
@@ -276,9 +276,18 @@ func (e *Extent) scaleFor(grid grid, columns, room, lines int) Scale {
 // fit returns the scale for one extent, chosen so that it suits all of some extents.
 func fit(own *Extent, extents []*Extent, room Room) Scale {
 	grid := chooseGrid(extents, room.Columns, room.Rows, room.Unfolded)
-	lines := room.Rows
-	for _, e := range extents {
-		lines = min(lines, tallest(e.cutIntoRows(grid, room.Rows), room.Rows))
+	height := max(room.Rows, room.Lines)
+	whole := grid
+	whole.unfolded = true
+	if room.Lines > 0 && own.cutIntoRows(whole, height) != nil { // Showing it all matters more than taller rows.
+		grid = whole
 	}
-	return own.scaleFor(grid, room.Columns, room.Rows, lines)
+	if own.cutIntoRows(grid, height) == nil { // With more lines it would get headings, and they don't fit.
+		height = room.Rows
+	}
+	lines := height
+	for _, e := range extents {
+		lines = min(lines, tallest(e.cutIntoRows(grid, height), height))
+	}
+	return own.scaleFor(grid, room.Columns, height, lines)
 }

@@ -18,4 +18,12 @@ const (
 	EmptySlotGlyph  = '▫'
 	DamageGlyph     = '×'
 	PointerGlyph    = '▼'
+	StrayGlyph      = '!' // bytes that the program should not have touched
+	FocusGlyph      = '◆' // a block in focus that is too small to draw
+	MutedGlyph      = '═' // a used block that is not in focus, on a busy map with no colour
+
+	// Where blocks are drawn one by one, these two stand for a cell that is partly used and partly free.
+	// Shading would look like slack there.
+	MostlyUsedGlyph = '▊'
+	MostlyFreeGlyph = '▎'
 )

@@ -1,6 +1,7 @@
 package heapmap
 
 import (
+	"slices"
 	"sort"
 
 	"heapscope/alloc"
@@ -28,9 +29,12 @@ type Map struct {
 	read  []alloc.Word // the words that an allocator reads in this frame
 	tiny  int          // Blocks smaller than this are shaded together, not drawn one by one.
 	dense bool         // Most blocks are tiny, so all the shading has one colour.
+	busy  bool         // There are so many blocks that all but the focus are muted.
+	stray [2]replay.Range
 
-	drew     map[rune]bool // the glyphs that have been drawn, for the legend
-	labelled int           // the end of the last block that was given a label
+	drew      map[rune]bool // the glyphs that have been drawn, for the legend
+	drewStray bool          // A payload can have the same character, so the glyph alone doesn't tell.
+	labelled  int           // the end of the last block that was given a label
 
 	// The next cell usually needs the same answers as the last, so these keep them.
 	current      alloc.Block
@@ -54,6 +58,7 @@ func Draw(area canvas.Box, at *moment.Moment, s Scale, o Options) *Map {
 		m.focus = alloc.Block{} // The search has not reached it yet.
 	}
 	m.read = m.wordsRead()
+	m.stray[0], m.stray[1] = at.Stray()
 	m.chooseTinySize()
 	for y, row := range s.rows {
 		switch line := area.Line(y); row.kind {
@@ -89,7 +94,7 @@ func (m *Map) drawBytes(line canvas.Box, row mapRow) {
 			}
 			line.Put(x, 0, c)
 		}
-		if c.Rune != last {
+		if c.Rune != last && !m.isFading(c) {
 			m.drew[c.Rune], last = true, c.Rune
 		}
 		if body != run {
@@ -103,6 +108,11 @@ func (m *Map) drawBytes(line canvas.Box, row mapRow) {
 // its middle. If the cell is part of a block's body, where a label could go, paint also returns the block.
 func (m *Map) paint(at mapCell, middle, bytes int) (canvas.Cell, alloc.Block) {
 	addr := m.AddrAt(middle)
+	if m.extent.partitioned {
+		if wall, isWall := m.wall(at); isWall {
+			return wall, alloc.Block{}
+		}
+	}
 	if m.dense && at.to > m.current.End() && m.totalsIn(at).blocks > 1 { // With several blocks in the cell, one must be tiny.
 		return m.shaded(at), alloc.Block{}
 	}
@@ -117,11 +127,14 @@ func (m *Map) paint(at mapCell, middle, bytes int) (canvas.Cell, alloc.Block) {
 	if m.drawn.Block != b {
 		m.drawn = m.measure(b, at.row, middle-(addr-b.Addr))
 	}
-	c := m.drawn.cell(min(at.x, m.drawn.end-1)) // The last cell of a row may be under half full.
-	if m.RowBytes <= m.Columns && (c.Rune == UsedGlyph || c.Rune == SlackGlyph || c.Rune == EdgeGlyph) {
+	c := m.drawn.cell(min(at.x, m.drawn.end-1))          // The last cell of a row may be under half full.
+	if at.x == m.drawn.start && m.drawn.headText != "" { // The header's value may cover all of its glyphs.
+		m.drew[HeaderGlyph] = true
+	}
+	if m.RowBytes <= m.Columns && (c.Rune == UsedGlyph || c.Rune == MutedGlyph || c.Rune == SlackGlyph || c.Rune == EdgeGlyph) {
 		c = m.withContents(c, b, at)
 	}
-	if c.Rune == UsedGlyph || c.Rune == FreeGlyph || c.Rune == LeakedGlyph {
+	if c.Rune == UsedGlyph || c.Rune == FreeGlyph || c.Rune == LeakedGlyph || c.Rune == MutedGlyph {
 		return c, b
 	}
 	return c, alloc.Block{}
@@ -132,6 +145,23 @@ func (m *Map) blockAt(addr int) alloc.Block {
 		m.current = m.Heap.BlockAt(addr)
 	}
 	return m.current
+}
+
+// wall returns the cell for the start of a partition, if that falls in a cell that is shared with a tiny
+// block. Any other wall is drawn as part of its block.
+func (m *Map) wall(at mapCell) (c canvas.Cell, isWall bool) {
+	_, partition := m.Heap.PartitionAt(at.to - 1)
+	for _, start := range []int{partition.Addr, m.Heap.BlockAt(at.from).Addr} {
+		_, partition = m.Heap.PartitionAt(start)
+		if partition.Addr == start && partition.Size > 0 && m.edge(at.row, m.Pos(start)) == at.x && m.hasTiny(at) {
+			behind := m.shaded(at)
+			if behind.Rune != FreeGlyph { // A tiny used block keeps its colour.
+				behind.Bg = behind.Fg
+			}
+			return canvas.Strong.BoldOn(behind.Bg).Cell(WallGlyph), true
+		}
+	}
+	return c, false
 }
 
 // withContents shows the character that the program wrote in a byte. It is used when each byte has a cell
@@ -189,10 +219,13 @@ func (m *Map) overlay(c *canvas.Cell, at mapCell) bool {
 	switch {
 	case m.damaged(at.from, at.to):
 		*c = damagedCell
+	case m.Step == replay.Faulted && m.isStray(at):
+		m.drewStray = true
+		*c = strayCell
 	case at.first && at.row.line == 0 && at.from <= pointer && pointer < at.to && !m.Inspecting:
 		*c = canvas.Style{Fg: canvas.Accent, Bg: canvas.Paper, Bold: true, Marked: true}.Cell(PointerGlyph)
 	case touched && m.focus.Size < m.tiny:
-		c.Style = canvas.Style{Fg: canvas.Accent, Bg: canvas.AccentSurface, Marked: true}
+		*c = focusCell
 	case touched && m.Step == replay.Check && m.focus != m.blockAt(m.focus.Addr) && m.focus.Size > 1:
 		c.Style = canvas.Style{Fg: canvas.Paper, Bg: canvas.Accent, Marked: true} // These bytes are being read as a header.
 		if c.Rune == HeaderGlyph || c.Rune == UsedGlyph {
@@ -204,7 +237,15 @@ func (m *Map) overlay(c *canvas.Cell, at mapCell) bool {
 	return true
 }
 
-var damagedCell = canvas.AlarmStyle.Cell(DamageGlyph)
+var (
+	damagedCell = canvas.AlarmStyle.Cell(DamageGlyph)
+	strayCell   = canvas.Style{Fg: canvas.Paper, Bg: canvas.Bad, Bold: true, Marked: true}.Cell(StrayGlyph)
+	focusCell   = canvas.WrittenStyle.Cell(FocusGlyph)
+)
+
+func (m *Map) isStray(at mapCell) bool {
+	return slices.ContainsFunc(m.stray[:], func(r replay.Range) bool { return max(r.Start, at.from) < min(r.End, at.to) })
+}
 
 func (m *Map) damaged(from, to int) bool {
 	damage := m.Heap.Damage()

@@ -2,6 +2,7 @@ package heapmap
 
 import (
 	"strings"
+	"unicode"
 
 	"heapscope/alloc"
 	"heapscope/internal/canvas"
@@ -17,7 +18,7 @@ func (m *Map) label(b alloc.Block, line canvas.Box, start, end int, row mapRow) 
 	}
 	room := line.Sub(start, 0, end-start, 1)
 	if row.line == row.lines-1 {
-		room = m.annotate(b, room, start, row)
+		room = m.annotate(b, line, room, row)
 	}
 	if row.line != row.labelLine() || b.End() <= m.labelled {
 		return
@@ -28,7 +29,7 @@ func (m *Map) label(b alloc.Block, line canvas.Box, start, end int, row mapRow) 
 		options = []string{" " + size + " ", size}
 	}
 	if m.Lane.Leaked(b) {
-		options = append(options, "leaked")
+		options = append(options, " leaked ", "leaked")
 	} else if line := strings.LastIndexByte(name, ':'); line > 0 && b.Used() { // The name is like list.c:12.
 		options = append(options, name[line:]+" "+size, name[line:])
 	}
@@ -37,8 +38,7 @@ func (m *Map) label(b alloc.Block, line canvas.Box, start, end int, row mapRow) 
 		options = options[:1] // A shorter label would be worse than the full one in the next row.
 	}
 	for _, option := range options {
-		if label := (look.Span(option)); canvas.Width(label) <= room.W {
-			room.Print(0, 0, label)
+		if printApart(line, room, 0, look.Span(option)) {
 			m.labelled = b.End()
 			return
 		}
@@ -61,32 +61,51 @@ func (m *Map) labelParts(b alloc.Block) (name, size string, look canvas.Style) {
 	}
 	name = m.HoleNumber(b)
 	if name == "" && m.isFocus(b) {
-		name = map[canvas.Ink]string{canvas.Good: "✓", canvas.Bad: "✗"}[body.Fg]
+		name = map[canvas.Ink]string{canvas.Good: "✓", canvas.Bad: "✗"}[m.FocusStyle().Fg]
 	}
 	return name, m.Size(m.Heap.Capacity(b)), look
 }
 
 // annotate writes the values of boundary tags beside them, for tags that are drawn only as bars. It
 // returns the room that is left for the label.
-func (m *Map) annotate(b alloc.Block, room canvas.Box, start int, row mapRow) canvas.Box {
+func (m *Map) annotate(b alloc.Block, line, room canvas.Box, row mapRow) canvas.Box {
 	if header, _ := m.Heap.Framing(b); !m.Drawing.BoundaryTags || m.bandCells(header) > 0 || room.W < 8 ||
-		m.dense {
+		m.dense || m.busy && !m.isFocus(b) {
 		return room
 	}
 	head, foot := m.tagValues(b)
-	if row.lines == 1 && room.W < len(head)+len(foot)+14 {
+	if row.lines == 1 && (m.InLesson() || room.W < len(head)+len(foot)+14) {
 		return room // The name matters more.
 	}
 	_, _, look := m.labelParts(b)
 	look.Bold, look.Marked = false, false
 	d := m.measure(b, row, m.Pos(b.Addr))
+	start := room.X - line.X
 	atEnd := start+room.W == d.footer
-	if start == d.payload && len(head) <= room.W {
-		_, room = room.CutLeft(room.Print(0, 0, look.Span(head)))
+	if start == d.payload && printApart(line, room, 0, look.Span(head)) {
+		_, room = room.CutLeft(len(head))
 	}
-	if atEnd && len(foot) < room.W {
-		room.PrintRight(0, look.Span(foot))
+	if atEnd && printApart(line, room, room.W-len(foot), look.Span(foot)) {
 		room, _ = room.CutRight(len(foot))
 	}
 	return room
+}
+
+// printApart writes text at a column of a room, which is part of a line. It reports false, and writes
+// nothing, if the text doesn't fit or would run into other text.
+func printApart(line, room canvas.Box, x int, label canvas.Span) bool {
+	width, start := canvas.Width(label), room.X-line.X+x
+	isText := func(x int) bool { r := line.At(x, 0).Rune; return r > ' ' && r <= '~' || unicode.IsLetter(r) }
+	if x < 0 || x+width > room.W ||
+		isText(start-1) && !strings.HasPrefix(label.Text, " ") || isText(start+width) && !strings.HasSuffix(label.Text, " ") {
+		return false
+	}
+	room.Print(x, 0, label)
+	return true
+}
+
+// labelRepeats reports whether a block's label will have the same number as its header, and has room to.
+func (m *Map) labelRepeats(b alloc.Block, header string, bodyCells int) bool {
+	name, size, _ := m.labelParts(b)
+	return strings.ReplaceAll(size, ",", "") == header+" B" && bodyCells >= len(name)+len(size)+3
 }

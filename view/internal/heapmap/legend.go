@@ -1,37 +1,66 @@
 package heapmap
 
-import "heapscope/internal/canvas"
+import (
+	"slices"
 
-// Legend explains as many of the map's glyphs as fit in a width.
-func (m *Map) Legend(width int) []canvas.Span {
+	"heapscope/internal/canvas"
+)
+
+// Legend explains the glyphs that have been drawn, as many as fit in a width. It also covers any other
+// maps that are given.
+func (m *Map) Legend(width int, others ...*Map) []canvas.Span {
 	var spans []canvas.Span
-	key := func(shown bool, glyphs string, look canvas.Style, meaning string) {
-		if group := []canvas.Span{look.Span(glyphs), canvas.Dim.Text(" " + meaning)}; shown &&
+	add := func(sample canvas.Span, meaning string) {
+		if group := []canvas.Span{sample, canvas.Dim.Text(" " + meaning)}; sample.Text != "" &&
 			canvas.Width(spans...)+canvas.Width(group...) <= width {
 			spans = append(append(spans, group...), canvas.Span{Text: "  "})
 		}
 	}
-	drawn := func(glyph rune, look canvas.Style, meaning string) { key(m.drew[glyph], string(glyph), look, meaning) }
-	used, headed := canvas.Hue.Style(), m.Overhead() > 0
+	key := func(meaning string, look canvas.Style, glyphs ...rune) {
+		drawn := slices.DeleteFunc(glyphs, func(glyph rune) bool {
+			return !m.drew[glyph] && !slices.ContainsFunc(others, func(other *Map) bool { return other.drew[glyph] })
+		})
+		add(look.Span(string(drawn)), meaning)
+	}
+	used := canvas.Hue.Style()
 	if m.dense {
 		used = (canvas.Shade + canvas.Shades - 1).Style()
+	} else if m.busy {
+		used = canvas.MutedHue.Style()
 	}
-	drawn(DamageGlyph, canvas.AlarmStyle, "damaged")
-	drawn(LeakedGlyph, canvas.Hue.On(canvas.BadSurface), "leaked")
-	drawn(WallGlyph, canvas.Strong.BoldStyle(), "partition")
-	key(len(m.read) > 0, string(m.accessed('r', canvas.ReadStyle).Rune), canvas.Strong.Style(), "read")
-	key(headed && !m.dense, string(HeaderGlyph), canvas.Strong.Style(), "header")
-	key(true, string(UsedGlyph), used, "in use")
-	key(m.Watched() && m.drew[HeaderGlyph], string(HeaderGlyph), canvas.Band.Style(), "a word it wrote")
-	key(true, string(FreeGlyph), canvas.Dim.On(canvas.Surface), m.FreeWord())
-	shaded := string([]rune{MostlyFullGlyph, HalfFullGlyph})
-	key(m.drew[HalfFullGlyph] || m.drew[MostlyFullGlyph], shaded, (canvas.Shade + 2).Style(), "part full")
-	drawn(SlackGlyph, canvas.Hue.Style(), "slack")
-	drawn(UntouchedGlyph, canvas.Dim.Style(), "untouched")
-	drawn(FooterGlyph, canvas.Strong.Style(), "footer")
-	key(headed && m.dense, string(HeaderGlyph), canvas.Strong.Style(), "header")
-	drawn(EdgeGlyph, canvas.Strong.Style(), "start")
-	drawn(ReservedGlyph, canvas.Dim.Style(), "unusable")
-	drawn(EmptySlotGlyph, canvas.Dim.Style(), "no entry")
+	key("damaged", canvas.AlarmStyle, DamageGlyph)
+	if m.drewStray {
+		add(strayCell.Span(string(StrayGlyph)), "stray bytes")
+	}
+	key("leaked", canvas.Hue.On(canvas.BadSurface), LeakedGlyph)
+	key("partition", canvas.Strong.BoldStyle(), WallGlyph)
+	key("this call", focusCell.Style, FocusGlyph)
+	if len(m.read) > 0 {
+		add(canvas.Strong.Text(string(m.accessed('r', canvas.ReadStyle).Rune)), "read")
+	}
+	if m.Overhead() > 0 && !m.dense {
+		key("header", canvas.Strong.Style(), HeaderGlyph)
+	}
+	if m.mutesByGlyph() {
+		key("in use", used, MutedGlyph)
+		key("this call", used, UsedGlyph)
+	} else {
+		key("in use", used, UsedGlyph)
+	}
+	if m.Watched() {
+		key("a word it wrote", canvas.Band.Style(), HeaderGlyph)
+	}
+	key(m.FreeWord(), canvas.Dim.On(canvas.Surface), FreeGlyph)
+	key("part full", (canvas.Shade + 2).Style(), MostlyFullGlyph, HalfFullGlyph)
+	key("part used", canvas.Hue.On(canvas.Surface), MostlyUsedGlyph, MostlyFreeGlyph)
+	key("slack", canvas.Hue.Style(), SlackGlyph)
+	key("untouched", canvas.Dim.Style(), UntouchedGlyph)
+	key("footer", canvas.Strong.Style(), FooterGlyph)
+	if m.Overhead() > 0 && m.dense {
+		key("header", canvas.Strong.Style(), HeaderGlyph)
+	}
+	key("start", canvas.Strong.Style(), EdgeGlyph)
+	key("unusable", canvas.Dim.Style(), ReservedGlyph)
+	key("no entry", canvas.Dim.Style(), EmptySlotGlyph)
 	return spans[:max(0, len(spans)-1)]
 }

@@ -69,3 +69,9 @@ func (m *Map) overlayMotion(c *canvas.Cell, at mapCell) bool {
 	}
 	return true
 }
+
+// isFading reports whether a cell is the boundary of a merge. It borrows other glyphs, which the legend
+// should not explain.
+func (m *Map) isFading(c canvas.Cell) bool {
+	return m.inMotion() && m.Frame.Seam > 0 && c.Bg == canvas.AccentSurface && c.Rune != FreeGlyph && c.Rune != HeaderGlyph
+}

@@ -27,7 +27,7 @@ func (m *Map) drawFold(line canvas.Box, row mapRow) {
 	if m.focus.Free() && covers(m.focus, from, to) {
 		look, rule = m.FocusStyle().Fg.Style(), m.FocusStyle().Fg.Style()
 	}
-	if m.Unfinished {
+	if m.Unfinished || m.Widening.Step < m.Widening.Steps {
 		when = "not used so far"
 	}
 	label := look.Span(fmt.Sprintf(" %s more, %s ", m.Size(held), when))

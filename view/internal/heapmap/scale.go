@@ -12,6 +12,7 @@ type Scale struct {
 	Axis
 	RowBytes int
 	Columns  int
+	Widening Widening
 
 	extent *Extent
 	rows   []mapRow

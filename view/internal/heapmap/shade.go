@@ -5,6 +5,9 @@ import (
 	"heapscope/internal/canvas"
 )
 
+// busyBlocks is about as many bright blocks as the eye can search at a glance.
+const busyBlocks = 64
+
 // chooseTinySize decides which blocks are too small to draw. Unless the map is zoomed, it counts the
 // blocks of the run at its fullest, so that the map's look doesn't change as the run plays.
 func (m *Map) chooseTinySize() {
@@ -15,6 +18,7 @@ func (m *Map) chooseTinySize() {
 		blocks = last - first
 	}
 	m.tiny = canvas.CeilDiv(m.RowBytes, m.Columns)
+	m.busy = blocks > busyBlocks
 	m.dense = m.tiny > 1 && 3*blocks > m.area.H*m.Columns
 	if m.dense {
 		m.tiny *= 6
@@ -78,6 +82,13 @@ func (m *Map) shaded(at mapCell) canvas.Cell {
 		if m.Lane.Leaked(smallest) {
 			return c.Fg.On(canvas.BadSurface).Cell(LeakedGlyph)
 		}
+		if m.busy {
+			c.Fg = c.Fg.Muted()
+		}
+		c.Rune = [canvas.Shades]rune{MostlyFreeGlyph, MostlyUsedGlyph, MostlyUsedGlyph, UsedGlyph}[level]
+	}
+	if c.Rune == UsedGlyph && m.mutesByGlyph() {
+		c.Rune = MutedGlyph
 	}
 	if free == 0 {
 		c.Bg = c.Fg
@@ -101,4 +112,10 @@ func (m *Map) smallestUsed(at mapCell) alloc.Block {
 		}
 	}
 	return smallest
+}
+
+// mutesByGlyph reports whether the map has to mute blocks without the help of colour. A dense map doesn't,
+// because its glyphs say how full each cell is.
+func (m *Map) mutesByGlyph() bool {
+	return m.busy && !m.dense && m.area.Theme().Colours == canvas.NoColour
 }

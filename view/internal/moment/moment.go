@@ -70,6 +70,30 @@ func (m *Moment) InCall() bool {
 	return m.Frame.Step != replay.Opening && m.Frame.Step != replay.Closing && !m.Frame.Between()
 }
 
+// InLesson reports whether the screen is a lesson's, which shows as little as it can. A user's own
+// allocator always gets the full screen, because that has its source.
+func (m *Moment) InLesson() bool {
+	return m.Trace.Title != "" && !slices.ContainsFunc(m.Player.Lanes, func(l *replay.Lane) bool { return !l.Heap.Knows(alloc.FreeList) })
+}
+
+// Stray returns the bytes that the frame's call has wrongly read or written, as up to two ranges: one
+// before its block's payload and one after. Through a dangling pointer, every byte is stray.
+func (m *Moment) Stray() (before, after replay.Range) {
+	o := &m.Frame.Outcome
+	if m.Step != replay.Faulted || o.Func <= workloads.Free || o.Argument.Call <= 0 ||
+		o.Fault.Kind != alloc.Overflow && o.Fault.Kind != alloc.UseAfterFree {
+		return before, after
+	}
+	start := o.Argument.Addr()
+	end := start + int(min(o.Size, 1<<40))
+	if o.Fault.Kind == alloc.UseAfterFree {
+		return before, replay.Range{Start: start, End: end}
+	}
+	payload := o.Argument.Base
+	payloadEnd := payload + m.Heap.BlockAt(payload).Requested()
+	return replay.Range{Start: start, End: min(end, payload)}, replay.Range{Start: max(start, payloadEnd), End: end}
+}
+
 // CallsMade counts the calls that have begun.
 func (m *Moment) CallsMade() int {
 	if m.Frame.Between() {

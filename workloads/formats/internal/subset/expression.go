@@ -190,8 +190,7 @@ func (p *parser) call() *call {
 	name := p.next()
 	i := slices.IndexFunc(library, func(f function) bool { return name.isWord(f.name) })
 	if i < 0 {
-		refuse(int(name.line), "unknown function %s: a trace has malloc, calloc, realloc, free and a few more; "+
-			"for a whole program, use: heapscope record FILE.c", text.Quote(name.text))
+		refuseUnknownFunction(name)
 	}
 	f := library[i]
 	c := &call{function: f.name, arguments: make([]expression, f.arguments)}

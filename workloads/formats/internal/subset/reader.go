@@ -104,6 +104,12 @@ func (r *Reader) Read(line string) (err error) {
 // Finish says whether anything is left open.
 func (r *Reader) Finish() error { return r.unclosed() }
 
+// Defines reports whether a word is the name of a macro or of a type.
+func (r *Reader) Defines(word string) bool {
+	_, isMacro := r.macros[word]
+	return isMacro || r.machine.typedefs[word] != nil
+}
+
 // Recall makes the reader go through the trace's own text again. That brings back its variables, and adds
 // no calls.
 func (r *Reader) Recall() { r.machine.recalling = true }

@@ -80,7 +80,10 @@ func (p *parser) simple() statement {
 		p.skipValue()
 		p.expect(")")
 		return skipped{p.since(start)}
-	case p.peek(0).kind == wordToken && (p.peek(1).kind == wordToken || p.peek(1).kind == endToken):
+	}
+	p.refuseMissingBrackets()
+	if p.peek(0).kind == wordToken && (p.peek(1).kind == wordToken || p.peek(1).kind == endToken) {
+		p.refuseCueInLoop()
 		refuse(p.here(), "expected a call such as p = malloc(16), not %s", text.Quote(spell(p.tokens[start:])))
 	}
 	e := p.expression()

@@ -210,6 +210,16 @@ func (s *State) LostSince(earlier *State) (lost []alloc.Block) {
 	return lost
 }
 
+// RegainedSince counts the blocks that were lost in an earlier state, and that a variable leads to now.
+func (s *State) RegainedSince(earlier *State) (count int) {
+	for _, b := range earlier.Lost {
+		if s.tracker.heap.BlockAt(b.Addr) == b && !s.IsLost(b) {
+			count++
+		}
+	}
+	return count
+}
+
 // A Named is a pointer by the name that the program has for it.
 type Named struct {
 	Held

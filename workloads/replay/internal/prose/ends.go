@@ -1,6 +1,7 @@
 package prose
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 
@@ -34,19 +35,29 @@ func (t Teller) Opening() string {
 	}
 }
 
-// Closing is the sentence after the last.
-func (t Teller) Closing(faults int) string {
+// Closing is the sentence after the last call. A block counts as leaked only if it is among those that
+// the program is known to have lost.
+func (t Teller) Closing(faults int, lost []alloc.Block) string {
 	s := t.Heap.Stats()
 	if bug := t.Heap.Config().Record.Bug(); bug != nil && s.Calls >= bug.Call {
 		return fmt.Sprintf("The run stops here, at the bug (%s) in call %s. Step back to see it.",
 			bug.Kind, text.Int(bug.Calls()))
 	}
-	leaks := "Every block was freed."
-	if s.Live > 0 {
-		leaks = fmt.Sprintf("Leaked: %s, %s.", text.Count(s.Live, "block"), t.bytes(s.Requested))
+	lostBytes := 0
+	for _, b := range lost {
+		lostBytes += b.Requested()
+	}
+	var left []string
+	if len(lost) > 0 {
+		left = append(left, fmt.Sprintf("Leaked: %s, %s.", text.Count(len(lost), "block"), t.bytes(lostBytes)))
+	}
+	if kept := s.Live - len(lost); kept > 0 {
+		left = append(left, fmt.Sprintf("%s %s still allocated, %s.", text.Count(kept, text.Either(len(lost) > 0, "other block", "block")),
+			text.Either(kept == 1, "is", "are"), t.bytes(s.Requested-lostBytes)))
 	}
 	return strings.TrimSpace(fmt.Sprintf("The end: %s, %s. %s %s",
-		text.Count(s.Calls, "call"), text.Count(faults, "fault"), leaks, t.Trace.Ending))
+		text.Count(s.Calls, "call"), text.Count(faults, "fault"),
+		cmp.Or(strings.Join(left, " "), "Every block was freed."), t.Trace.Ending))
 }
 
 // Allocated ends a call that returned a block.

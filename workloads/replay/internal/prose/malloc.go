@@ -38,22 +38,24 @@ func (t Teller) Split(taken, rest alloc.Block, keptPlace bool) string {
 	return t.own().Split(t.words(), taken, rest, keptPlace)
 }
 
-// Marked tells why a hole was handed out whole.
-func (t Teller) Marked(b alloc.Block, need int) string {
-	s, rest, andNext := t.Heap.Stats(), b.Size-need, ""
+// Marked tells why a hole has been handed out whole. By now it is no longer a hole. If madeToFit is set,
+// the heap has only just made it, for this request.
+func (t Teller) Marked(b alloc.Block, need int, madeToFit bool) string {
+	s, rest, marked := t.Heap.Stats(), b.Size-need, "marked used"
 	if t.Heap.Config().FreeFooters {
-		andNext = ", and set bit 1 of the next header"
+		marked += ", and bit 1 of the next header is set"
 	}
 	switch {
+	case rest == 0 && madeToFit:
+		return "The fresh bytes are exactly what is needed, so there is no split. They are " + marked + "."
 	case rest == 0:
-		return "The hole is just the right size, so there is no split. Mark it used" + andNext + "."
+		return "The hole was just the right size, so there is no split. It is " + marked + "."
 	case t.Heap.Entries() == s.Live+s.Holes:
-		return fmt.Sprintf("The table has no entry for the other %s, so there is no split. Mark it all used.",
+		return fmt.Sprintf("The table has no entry for the other %s, so there is no split. It is all marked used.",
 			t.bytes(rest))
-
 	}
-	return fmt.Sprintf("The rest would be %s, and the least worth splitting off is %s. Mark the whole hole used%s.",
-		t.bytes(t.own().Leftover(b, need)), t.size(t.Heap.Config().MinSplit), andNext)
+	return fmt.Sprintf("The rest would be %s, and the least worth splitting off is %s. So all of it is %s.",
+		t.bytes(t.own().Leftover(b, need)), t.size(t.Heap.Config().MinSplit), marked)
 }
 
 // Shifted tells of the table's rows that have moved: down by +1, or up by -1.

@@ -109,3 +109,13 @@ func (t Teller) Lost(blocks []alloc.Block, c workloads.Call, number int) string 
 	}
 	return fmt.Sprintf(" Leaked: the last pointer to the %s from %s is gone.", t.bytes(bytes), source)
 }
+
+// Regained returns a sentence to add after a statement that leads to leaked blocks again. That takes a
+// pointer from memory which the program doesn't own.
+func (Teller) Regained(blocks int) string {
+	if blocks == 0 {
+		return ""
+	}
+	return " " + text.Count(blocks, "leaked block") + " can be reached again, but only by luck: the pointer was read from " +
+		"memory that the program doesn't own."
+}
