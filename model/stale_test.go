@@ -1,6 +1,10 @@
 package model
 
-import "testing"
+import (
+	"testing"
+
+	"heapscope/workloads"
+)
 
 // A message may arrive after the thing that it was sent for is over. It must then change nothing.
 
@@ -45,4 +49,10 @@ func TestTheResultOfAReplacedJobIsIgnored(t *testing.T) {
 	if u.job == nil {
 		t.Error("the old job's result ended the new job")
 	}
+}
+
+func TestTheHistoryOfAPartlyPreparedTrace(t *testing.T) {
+	u := start(t, "f", Options{Paused: true, Flags: workloads.Settings{workloads.KeyDesign: "chain"}}).resize(60, 18)
+	u.hit("t")
+	u.sees("History", "preparing")
 }

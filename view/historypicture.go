@@ -58,7 +58,10 @@ func (h *historyPicture) update(now *moment.Moment, extent *heapmap.Extent, time
 	*h = historyPicture{historyKey: key, Axis: extent.UsedAxis(), pixels: make([]pixel, time.columns*rows)}
 	changes := make([]claim, (time.columns+1)*rows)
 	for life := range now.Lane.Lives() {
-		born := min(time.firstFrom(life.Call), len(series)-1)
+		born := time.firstFrom(life.Call)
+		if born >= len(series) { // The calls of its column have not all been prepared yet.
+			break
+		}
 		h.addClaims(changes, life.Block, born, min(time.firstFrom(life.Freed), len(series)))
 	}
 	for y := range rows {

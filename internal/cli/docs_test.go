@@ -54,7 +54,7 @@ func checkExample(t *testing.T, dir, step string) {
 		sample.Need(t, "cc")
 	}
 	shell := exec.Command("sh", "-c", command)
-	shell.Dir, shell.Env = dir, []string{"PATH=" + filepath.Dir(program(t)) + ":" + os.Getenv("PATH")}
+	shell.Dir, shell.Env = dir, []string{"PATH=" + filepath.Dir(program(t)) + ":" + os.Getenv("PATH"), "HOME=" + dir}
 	got, _ := shell.CombinedOutput()
 	pattern := strings.ReplaceAll(regexp.QuoteMeta(want), `\.\.\.`+"\n", `(.*\n)*`)
 	if !regexp.MustCompile(`^` + pattern + `$`).Match(lineEndSpace.ReplaceAll(got, []byte("\n"))) {

@@ -3,6 +3,7 @@ package cli
 import (
 	"bytes"
 	"cmp"
+	"crypto/sha256"
 	"encoding/json"
 	"fmt"
 	"os"
@@ -151,4 +152,26 @@ func leaves(t *testing.T, report []byte) map[string]string {
 	}
 	flat["length"] = fmt.Sprint(count)
 	return flat
+}
+
+// Each line of workloads.sums has a released workload, and the start of a SHA-256 of its CSV report's
+// columns op, call, size and addr. A lesson's words and line numbers may change, but not its calls.
+func TestReleasedWorkloadsKeepTheirCalls(t *testing.T) {
+	t.Parallel()
+	sums, _ := os.ReadFile("testdata/released/fbf22cf/workloads.sums")
+	fields := strings.Fields(string(sums))
+	if len(fields) != 2*31 {
+		t.Fatalf("the file has %d words", len(fields))
+	}
+	for pair := range slices.Chunk(fields, 2) {
+		report, _ := exec.Command(program(t), "run", pair[0], "--format", "csv").Output()
+		hash := sha256.New()
+		for line := range strings.Lines(string(report)) {
+			cells := strings.Split(line, ",")
+			fmt.Fprintf(hash, "%s,%s\n", cells[0], strings.Join(cells[2:5], ","))
+		}
+		if got := fmt.Sprintf("%x", hash.Sum(nil)[:8]); got != pair[1] {
+			t.Errorf("the calls of %s have changed", pair[0])
+		}
+	}
 }

@@ -1,6 +1,7 @@
 package course
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -64,6 +65,7 @@ func (p *Progress) read() error {
 		return err
 	}
 	var file progressFile
+	data = bytes.TrimPrefix(data, []byte("\ufeff")) // Some editors add this mark.
 	switch err := json.Unmarshal(data, &file); {
 	case file.Version > progressVersion:
 		return fmt.Errorf("%s was written by a newer heapscope", p.path)

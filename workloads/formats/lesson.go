@@ -17,8 +17,9 @@ import (
 var (
 	// continuesC matches what could follow a variable or a type in a statement, as in "title[0] = 'A'" or
 	// "title t = malloc(8)".
-	continuesC = lazy.Regexp(`^([-+*/%&|^<>=.,;(\[#]|[\pL\w]+[ \t]*=([^=]|$))`)
-	onlyWords  = lazy.Regexp(`^[\pL, \t-]*;?[ \t]*($|#|//|/\*)`)
+	continuesC    = lazy.Regexp(`^([-+*/%&|^<>=.,;(\[#]|[\pL\w]+[ \t]*(=[^=]|=$|/\*))`)
+	onlyWords     = lazy.Regexp(`^(\pL[\pL, \t-]*)?;?[ \t]*($|#|//)`)
+	closedComment = lazy.Regexp(`/\*.*?\*/`)
 )
 
 // cutLessonDirective recognises title, show, pause, ask and takeaway. A trace may also use those words as
@@ -30,15 +31,19 @@ func cutLessonDirective(line string) (directive, rest string) {
 	}
 	switch word = strings.ToLower(word); word {
 	case "title", "takeaway":
-		if rest != "" && !continuesC().MatchString(rest) {
+		if code := withoutClosedComments(rest); code != "" && !continuesC().MatchString(code) {
 			return word, rest
 		}
 	case "show", "ask", "pause", "pause;":
-		if onlyWords().MatchString(rest) {
+		if onlyWords().MatchString(withoutClosedComments(rest)) {
 			return strings.TrimSuffix(word, ";"), rest
 		}
 	}
 	return "", line
+}
+
+func withoutClosedComments(line string) string {
+	return strings.TrimSpace(closedComment().ReplaceAllString(line, " "))
 }
 
 // readLessonDirective reports whether the line was one.

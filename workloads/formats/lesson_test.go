@@ -17,6 +17,7 @@ func TestTheWordsOfLessonsCanStillBeNames(t *testing.T) {
 		"title t = malloc(8)\ntakeaway *u = malloc(8)\nask where = malloc(1)":                  3,
 		"typedef char *title, *ask;\ntitle a, b;\nask where;\nwhere = malloc(1)":               1,
 		"p = malloc(1)\n#define pause free(p)\npause":                                          2,
+		"int ask = 1;\nask --\npause /* it */ = NULL\ntitle t /* it */ = malloc(1)":            1,
 		"takeaway = malloc(8)\ntakeaway ->next = malloc(8)\ntakeaway /* it */ = NULL":          2,
 	} {
 		trace, err := Read("f", strings.NewReader(script))
