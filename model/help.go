@@ -1,6 +1,8 @@
 package model
 
 import (
+	"slices"
+
 	tea "github.com/charmbracelet/bubbletea"
 
 	"heapscope/internal/text"
@@ -16,7 +18,8 @@ type help struct {
 }
 
 func helpSections() (sections []view.HelpSection) {
-	for _, keys := range append(watchKeys(), lessonKeys(), new(askedQuestion).keys(nil), new(inspector).keys(), new(prompt).keys()) {
+	for _, keys := range slices.Concat([]keymap{lessonKeys(), new(askedQuestion).keys(nil)}, watchKeys(),
+		[]keymap{new(inspector).keys(), new(prompt).keys()}) {
 		sections = append(sections, keys.help())
 	}
 	return append(sections, mouseHelp(), view.HelpSection{Title: "From the shell: heapscope …", Keys: hints(

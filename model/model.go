@@ -128,6 +128,7 @@ func (m *model) begin(play bool) {
 		m.notice = view.Notice{} // A notice would hide the bug's message.
 	case m.trace.Len() == 0 && len(m.trace.Cues) == 0:
 		m.openPrompt("")
+	case m.roomNote != "" && m.room == nil: // The lesson can't work on this heap, so the warning should stay.
 	case play:
 		m.playing = true
 		m.makeDueStop()

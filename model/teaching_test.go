@@ -263,7 +263,7 @@ func TestALessonIsGivenRoomOnAnotherDesignOrSaysSo(t *testing.T) {
 	}
 
 	on("bad-frees", "table").sees("Written for magic")
-	on("buddy-tree", "magic").sees("This lesson is too large for", "4 requests will fail")
+	on("buddy-tree", "magic").sees("This lesson is too large for", "4 requests will fail", "paused")
 
 	on("merge", "buddy").sees("so the heap has")
 	on("partitions", "buddy").sees("This lesson keeps its own heap")

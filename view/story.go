@@ -57,9 +57,13 @@ func writtenFor(heap string) string { return "(Written for " + cmp.Or(heap, "ano
 
 func (s story) draw(b canvas.Box) {
 	ink, surface := s.colours()
+	bar := '┃'
+	if b.Theme().ASCII { // Its stand-in is a letter, which would read as a word of the story.
+		bar = '│'
+	}
 	for y := range b.H {
 		b.Repeat(0, y, b.W, ' ', ink.On(surface))
-		b.Set(0, y, '┃', ink.BoldOn(surface))
+		b.Set(0, y, bar, ink.BoldOn(surface))
 	}
 	lines := s.lines(storyWidth(b.W))
 	b.Sub(2, (b.H-len(lines))/2, b.W-3, b.H).Paragraph(lines)

@@ -41,7 +41,7 @@ func Fit(lesson *workloads.Trace, heap alloc.Config, mayResize bool) (size workl
 		}
 	}
 	return nil, fmt.Sprintf("This lesson is too large for %s of the design %s: %s will fail for that reason. "+
-		"It was written for %s", unit.Size(heap.Size), heap.Design, text.Count(failures, "request"), own.Design)
+		"Press d and choose %s, which it was written for", unit.Size(heap.Size), heap.Design, text.Count(failures, "request"), own.Design)
 }
 
 // nextSize goes from one power of two to the next in four steps.
