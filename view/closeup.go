@@ -28,7 +28,7 @@ func (p closeUp) draw(b canvas.Box) {
 		_, inside = inside.CutTop(max(0, inside.H-diagram.CardRows) / 2)
 	}
 	d.Draw(inside, p.Addr)
-	d.MakeClickable(inside, ListedAt)
+	d.MakeClickable(inside, ListedAt.zone())
 	b.Footnote(d.Key()...)
 }
 

@@ -82,5 +82,5 @@ func (p contents) drawChoice(line canvas.Box, index int) {
 	}
 	line.Sub(4, 0, column-5, 1).Print(0, 0, name)
 	line.Print(column, 0, status)
-	line.LeadsTo(Item, index)
+	line.LeadsTo(Item.zone(), index)
 }

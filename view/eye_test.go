@@ -110,7 +110,7 @@ func TestTheLitBranchAgreesWithTheValuesShown(t *testing.T) {
 		s := drawRun(t, false)
 		for range 150 {
 			s.Player.Forward()
-			c := canvas.New(100, 16, s.Theme, nil)
+			c := canvas.New(100, 16, s.Theme.forCanvas(), nil)
 			codePane{newComposer(s).now}.draw(c.Box())
 			pane := plainText(&Screen{canvas: c})
 			value := func(name string) int {
@@ -143,7 +143,7 @@ func TestThePseudoCodeHasNoVariableOfOneLetter(t *testing.T) {
 	for _, design := range alloc.Designs() {
 		s := open(t, "a = malloc(9); b = calloc(2, 9); a = realloc(a, 30); free(b); free(a)\n", string(design)+" realloc=in-place", 0)
 		for ; s.Player.Position().Call < s.Player.End(); s.Player.Forward() {
-			c := canvas.New(40, 16, s.Theme, nil)
+			c := canvas.New(40, 16, s.Theme.forCanvas(), nil)
 			codePane{newComposer(s).now}.draw(c.Box())
 			if pane := plainText(&Screen{canvas: c}); letter.MatchString(pane) || strings.Contains(pane, "…") {
 				t.Fatalf("%s:\n%s", design, pane)

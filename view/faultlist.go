@@ -48,7 +48,7 @@ func (p faultList) draw(b canvas.Box) {
 		inside.Print(0, y, canvas.Accent.Bold(mark), canvas.Dim.Text(" "+p.place(fault.Call, file)))
 		inside.Print(placeWidth+4, y,
 			canvas.Bad.Text(fmt.Sprintf("%-16s", fault.Kind)), style.Span(p.Trace.Written(fault.Call)))
-		inside.Line(y).LeadsTo(Item, first+y)
+		inside.Line(y).LeadsTo(Item.zone(), first+y)
 	}
 }
 

@@ -81,7 +81,7 @@ func (p findings) draw(b canvas.Box) {
 		rows = append(rows, []canvas.Span{
 			ink.Bold(f.what), canvas.Dim.Text(text.Clip(f.place, inside.W/4)), canvas.Strong.Text(cmp.Or(f.source, " ")),
 		})
-		inside.Line(y).LeadsTo(CallLine, f.call)
+		inside.Line(y).LeadsTo(CallLine.zone(), f.call)
 	}
 	if len(rows) > 0 {
 		inside.Table(rows)

@@ -71,8 +71,8 @@ func (p heapPane) draw(b canvas.Box, normalRows int) Window {
 	} else {
 		b.Footnote(m.Legend(b.W - 4)...)
 	}
-	gutter.LeadsTo(Addresses, 0)
-	area.OnClick(MapCell, m.AddrUnder)
+	gutter.LeadsTo(Addresses.zone(), 0)
+	area.OnClick(MapCell.zone(), m.AddrUnder)
 	return window
 }
 

@@ -52,7 +52,7 @@ func (p history) draw(b canvas.Box) {
 	drawCallAxis(plot.Line(plot.H-1), axis, now)
 	drawCursor(plot, now)
 	b.Footnote(p.legend()...)
-	plot.OnClick(Timeline, func(x, _ int) int { return axis.callAt(x) })
+	plot.OnClick(Timeline.zone(), func(x, _ int) int { return axis.callAt(x) })
 }
 
 // drawCursor draws a line down a column. It goes behind any text that is there.

@@ -131,7 +131,7 @@ func (h *historyPicture) draw(b canvas.Box) {
 		for y := range h.rows / 2 {
 			upper, lower := h.pixels[x*h.rows+2*y].ink, h.pixels[x*h.rows+2*y+1].ink
 			switch {
-			case upper >= canvas.Shade && lower >= canvas.Shade && (upper == lower || theme.Colours == NoColour || theme.ASCII):
+			case upper >= canvas.Shade && lower >= canvas.Shade && (upper == lower || theme.Colours == canvas.NoColour || theme.ASCII):
 				b.Set(x, y, '█', upper.On(lower))
 			case upper >= canvas.Shade:
 				b.Set(x, y, '▀', upper.On(lower))

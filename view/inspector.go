@@ -73,7 +73,7 @@ func (p inspector) draw(b canvas.Box) {
 		return
 	}
 	p.hexDump(dump, block)
-	b.LeadsTo(Dump, 0)
+	b.LeadsTo(Dump.zone(), 0)
 }
 
 func inspectorAreas(pane canvas.Box) (fields, dump canvas.Box) {

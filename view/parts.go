@@ -41,7 +41,7 @@ func (c *composer) mapOptions() heapmap.Options {
 }
 
 func (c *composer) freeList() freelist.Pane {
-	return freelist.Pane{Moment: c.now, Extent: c.extent(), RowZone: ListedAt}
+	return freelist.Pane{Moment: c.now, Extent: c.extent(), RowZone: ListedAt.zone()}
 }
 
 func (c *composer) narration() narration {

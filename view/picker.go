@@ -54,6 +54,6 @@ func (picker *Picker) draw(b canvas.Box) {
 		x := 2 + groupWidth + min(groupWidth, 1)
 		line.Sub(x, 0, line.W*2/3, 1).Print(0, 0, name)
 		line.Print(x+min(nameWidth, line.W*2/3)+1, 0, summary)
-		line.LeadsTo(Item, first+y)
+		line.LeadsTo(Item.zone(), first+y)
 	}
 }

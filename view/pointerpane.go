@@ -39,7 +39,7 @@ func (p pointerPane) draw(b canvas.Box) {
 		return
 	}
 	if len(pointers) <= mostDrawnPointers && p.Heap.Stats().Live <= mostDrawnPointers &&
-		pointerGraph(p.Moment, pointers).Draw(inside.Padded(), ListedAt) {
+		pointerGraph(p.Moment, pointers).Draw(inside.Padded(), ListedAt.zone()) {
 		return
 	}
 	changed := max(0, slices.IndexFunc(rows, func(r pointerRow) bool { return r.changed }))
@@ -77,7 +77,7 @@ func (r pointerRow) draw(line canvas.Box, nameWidth int) {
 	line.Sub(2, 0, nameWidth, 1).Print(0, 0, r.name)
 	line.Print(2+nameWidth, 0, r.leads...)
 	if r.target.Exists() {
-		line.LeadsTo(ListedAt, r.target.Addr)
+		line.LeadsTo(ListedAt.zone(), r.target.Addr)
 	}
 }
 

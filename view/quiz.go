@@ -127,7 +127,7 @@ func (p question) draw(b canvas.Box) {
 		}
 		for _, choice := range row {
 			answer := p.answer(choice)
-			line.Sub(x, 0, canvas.Width(answer), 1).LeadsTo(Item, choice)
+			line.Sub(x, 0, canvas.Width(answer), 1).LeadsTo(Item.zone(), choice)
 			x = line.Print(x, 0, answer) + 1
 		}
 	}

@@ -20,7 +20,7 @@ func newScreen(s State) *Screen {
 	if s.Spent != nil {
 		spent = s.Spent.canvas
 	}
-	return &Screen{canvas: canvas.New(s.Width, s.Height, s.Theme, spent)}
+	return &Screen{canvas: canvas.New(s.Width, s.Height, s.Theme.forCanvas(), spent)}
 }
 
 // String returns the screen's lines with their escape sequences.
@@ -30,7 +30,10 @@ func (s *Screen) String() string { return s.canvas.String() }
 func (s *Screen) SVG() string { return picture.SVG(s.canvas) }
 
 // A TargetKind says what a click is on.
-type TargetKind = canvas.ZoneKind
+type TargetKind uint8
+
+// zone returns the kind as a canvas keeps it.
+func (k TargetKind) zone() canvas.ZoneKind { return canvas.ZoneKind(k) }
 
 // The things that can be clicked.
 const (
@@ -56,7 +59,7 @@ func (s *Screen) At(x, y int) Target {
 		return Target{}
 	}
 	kind, value := s.canvas.Click(x, y)
-	return Target{kind, value}
+	return Target{TargetKind(kind), value}
 }
 
 // Drag is like At, for a drag that began at one cell and has reached column x. The drag stays on the
@@ -65,7 +68,7 @@ func (s *Screen) Drag(fromX, fromY, x int) Target {
 	if s.canvas == nil {
 		return Target{}
 	}
-	if call, ok := s.canvas.Drag(Timeline, fromX, fromY, x); ok {
+	if call, ok := s.canvas.Drag(Timeline.zone(), fromX, fromY, x); ok {
 		return Target{Timeline, call}
 	}
 	return Target{}

@@ -53,7 +53,7 @@ func (p summary) drawBlocksLeft(b canvas.Box) {
 		x := inside.Print(0, y, swatch, name,
 			canvas.Plain.Text(fmt.Sprintf(" %s, line %d", p.Size(block.Requested()), p.Lane.Line(block))))
 		inside.Print(x+1, y, canvas.Dim.Text(p.Trace.Call(block.Call).Label))
-		inside.Line(y).LeadsTo(ListedAt, block.Addr)
+		inside.Line(y).LeadsTo(ListedAt.zone(), block.Addr)
 		y++
 	}
 }

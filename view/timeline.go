@@ -21,7 +21,7 @@ func (p timeline) draw(b canvas.Box) {
 	p.markFaults(b, axis)
 	p.markRefusals(b, axis, now)
 	b.Set(now, 0, '●', canvas.Accent.BoldStyle())
-	b.OnClick(Timeline, func(x, _ int) int { return axis.callAt(x) })
+	b.OnClick(Timeline.zone(), func(x, _ int) int { return axis.callAt(x) })
 }
 
 func (p timeline) drawChart(b canvas.Box, axis timeAxis, now int) {

@@ -57,7 +57,7 @@ func (p tracePane) draw(b canvas.Box) {
 			b.Label(0, canvas.Strong.Bold("Trace"), canvas.Dim.Text(" · "), canvas.Accent.Bold(row.remark))
 		}
 		line.Print(0, 0, statement...)
-		inside.Line(y).LeadsTo(CallLine, row.call)
+		inside.Line(y).LeadsTo(CallLine.zone(), row.call)
 	}
 }
 
