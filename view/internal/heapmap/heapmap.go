@@ -45,7 +45,7 @@ type Map struct {
 
 // A mapCell is a cell of the map, with the addresses under it.
 type mapCell struct {
-	row      mapRow
+	row      *mapRow // A cell is copied many times, so it is kept small.
 	x        int
 	from, to int
 	first    bool // Where a byte is several cells wide, this is true only for the first of them.
@@ -86,8 +86,8 @@ func (m *Map) drawBytes(line canvas.Box, row mapRow) {
 		var c canvas.Cell
 		var body alloc.Block
 		if from, to, middle := m.cell(row, x); x < m.Columns && from < row.end {
-			at := mapCell{row, x, m.AddrAt(from), m.AddrAt(to-1) + 1, true}
-			at.first = m.RowBytes > m.Columns || m.edge(row, from) == x
+			first := m.RowBytes > m.Columns || m.edge(row, from) == x
+			at := mapCell{&row, x, m.AddrAt(from), m.AddrAt(to-1) + 1, first}
 			c, body = m.paint(at, middle, to-from)
 			if m.overlay(&c, at) {
 				body = alloc.Block{}
@@ -125,7 +125,7 @@ func (m *Map) paint(at mapCell, middle, bytes int) (canvas.Cell, alloc.Block) {
 		return m.region(addr), alloc.Block{}
 	}
 	if m.drawn.Block != b {
-		m.drawn = m.measure(b, at.row, middle-(addr-b.Addr))
+		m.drawn = m.measure(b, *at.row, middle-(addr-b.Addr))
 	}
 	c := m.drawn.cell(min(at.x, m.drawn.end-1))          // The last cell of a row may be under half full.
 	if at.x == m.drawn.start && m.drawn.headText != "" { // The header's value may cover all of its glyphs.
@@ -153,7 +153,7 @@ func (m *Map) wall(at mapCell) (c canvas.Cell, isWall bool) {
 	_, partition := m.Heap.PartitionAt(at.to - 1)
 	for _, start := range []int{partition.Addr, m.Heap.BlockAt(at.from).Addr} {
 		_, partition = m.Heap.PartitionAt(start)
-		if partition.Addr == start && partition.Size > 0 && m.edge(at.row, m.Pos(start)) == at.x && m.hasTiny(at) {
+		if partition.Addr == start && partition.Size > 0 && m.edge(*at.row, m.Pos(start)) == at.x && m.hasTiny(at) {
 			behind := m.shaded(at)
 			if behind.Rune != FreeGlyph { // A tiny used block keeps its colour.
 				behind.Bg = behind.Fg
