@@ -15,6 +15,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 
 	"heapscope/workloads"
 	"heapscope/workloads/formats"
@@ -60,10 +61,17 @@ func BuiltIn() Course {
 	return c
 }
 
-// Trace returns the lesson's trace. A built-in one is read only when it is first needed.
+// Trace returns the lesson's trace. A built-in one is read only when it is first needed, and never from
+// a file that has its name.
 func (l *Lesson) Trace() *workloads.Trace {
-	if l.trace == nil {
-		l.trace, _ = formats.Open(l.Name, workloads.DefaultParams()) // A test opens every one.
+	if l.trace != nil {
+		return l.trace
+	}
+	builtin, _ := workloads.Find(l.Name)
+	if script, scripted := builtin.Script(); scripted {
+		l.trace, _ = formats.Read(l.Name, strings.NewReader(script)) // A test reads every one.
+	} else {
+		l.trace = builtin.Generate(workloads.DefaultParams())
 	}
 	return l.trace
 }

@@ -12,6 +12,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 	"strings"
 
 	"heapscope/internal/text"
@@ -49,13 +50,25 @@ const progressEvery = 1 << 12 // calls
 // Open is the package's [Open], with progress.
 func (p Progress) Open(source string, params workloads.Params) (*workloads.Trace, error) {
 	builtin, ok := workloads.Find(source)
-	if !ok {
+	if !ok || givesWayToFile(source) {
 		return p.readFile(source)
 	}
 	if script, ok := builtin.Script(); ok {
 		return Read(source, strings.NewReader(script))
 	}
 	return builtin.Generate(params), nil
+}
+
+// laterWorkloads were added when users could already have files of the same names.
+var laterWorkloads = []string{"merge-holes", "header-padding", "no-winner", "explicit-list", "size-classes"}
+
+// givesWayToFile reports whether a workload's name must go on meaning a user's file.
+func givesWayToFile(name string) bool {
+	if !slices.Contains(laterWorkloads, name) {
+		return false
+	}
+	info, err := os.Stat(name)
+	return err == nil && !info.IsDir()
 }
 
 func (p Progress) readFile(path string) (*workloads.Trace, error) {

@@ -2,6 +2,7 @@ package formats
 
 import (
 	"fmt"
+	"os"
 	"reflect"
 	"strings"
 	"testing"
@@ -74,6 +75,16 @@ func TestAnExportedLessonIsTheSameLesson(t *testing.T) {
 		again, err := Read("f", strings.NewReader(saved.String()))
 		if err != nil || !reflect.DeepEqual(outline(trace), outline(again)) {
 			t.Errorf("%s: %v\n%s", builtin.Name, err, &saved)
+		}
+	}
+}
+
+func TestANewWorkloadDoesNotHideAUsersFile(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for name, calls := range map[string]int{"size-classes": 1, "split": 8} {
+		os.WriteFile(name, []byte("malloc(1)"), 0o600)
+		if trace, err := Open(name, workloads.DefaultParams()); err != nil || trace.Len() != calls {
+			t.Errorf("%s: %v, %+v", name, err, trace)
 		}
 	}
 }
