@@ -123,6 +123,9 @@ func (m *model) load(d document, at replay.Position) error {
 	m.player = player
 	m.cache = new(view.Cache)
 	m.lessonState = lessonState{stops: course.Stops(player, d.typed == 0), standing: noStop, guided: m.guided}
+	if q := m.quiz(); q != nil {
+		q.clearAnswer()
+	}
 	m.startPreparing()
 	if m.player.Bug() != nil && at.Call > d.trace.Len() {
 		at = replay.After(d.trace.Len())
@@ -144,9 +147,7 @@ func (m *model) change(d document) {
 		m.standAt(stop)
 	}
 	m.warnOf(slices.DeleteFunc(m.warnings(), func(warning string) bool { return slices.Contains(said, warning) }))
-	if q := m.quiz(); q != nil {
-		q.clearAnswer()
-	}
+
 }
 
 func (m *model) pick(key workloads.Key, value string) {

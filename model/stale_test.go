@@ -56,3 +56,11 @@ func TestTheHistoryOfAPartlyPreparedTrace(t *testing.T) {
 	u.hit("t")
 	u.sees("History", "preparing")
 }
+
+func TestTheQuizForgetsItsQuestionAboutACallThatWasReplaced(t *testing.T) {
+	u := start(t, "a = malloc(100)\nb = malloc(100)", Options{Quiz: true, At: 1, Paused: true})
+	u.sees("Predict")
+	u.hit(":", "b = malloc(4000)", "enter", "enter", "esc", "up", "x")
+	u.playOut()
+	u.sees("✓ Right: it fails")
+}
