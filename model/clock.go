@@ -151,7 +151,7 @@ func (m *model) atEnd() bool { return m.call() == m.player.End() && m.player.Set
 // skip moves on by several whole calls. It stops at each of the first few requests that failed in the real
 // program.
 func (m *model) skip() {
-	stop := m.nextStop(m.call() + int(m.speed*m.skipHold().Seconds()+0.5))
+	stop := m.skipTarget(m.call() + int(m.speed*m.skipHold().Seconds()+0.5))
 	if next := m.player.RefusalsSeen() + 1; next <= min(notableRefusals, len(m.trace.Refusals)) &&
 		m.player.RefusalAt(next).Call <= stop {
 		m.player.Seek(m.player.RefusalAt(next))
@@ -166,9 +166,9 @@ func (m *model) skipHold() time.Duration {
 	return max(shortestHold, time.Duration(float64(time.Second)/m.speed))
 }
 
-// nextStop returns the call to skip to. That is the target, unless there is a fault worth seeing before
+// skipTarget returns the call to skip to. That is the target, unless there is a fault worth seeing before
 // it.
-func (m *model) nextStop(target int) int {
+func (m *model) skipTarget(target int) int {
 	m.player.Prepare(target)
 	if call, ok := m.player.NextNotableFault(m.call()); ok && call < target {
 		return call

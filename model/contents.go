@@ -29,13 +29,14 @@ func (m *model) openContents() {
 // is one.
 func (m *model) showContents(selected int) {
 	s, c := m.session, new(contents)
+	missed := len(s.Misses())
 	for i, lesson := range s.Lessons {
 		row := view.Choice{
 			Name: fmt.Sprintf("%*d  %s", text.Digits(len(s.Lessons)), i+1, lesson.Title()), Group: lesson.Chapter,
 			Summary: s.Status(i), Current: s.Progress.Of(lesson).Done,
 		}
 		c.rows = append(c.rows, choice{row, func(m *model) { m.startLesson(i) }})
-		if missed := len(s.Misses()); i+1 == s.Required() && missed > 0 {
+		if i+1 == s.Required() && missed > 0 {
 			row = view.Choice{Name: "Try the " + text.Count(missed, "missed question") + " again", Group: "review"}
 			c.rows = append(c.rows, choice{row, (*model).startReview})
 			if selected > i+1 {

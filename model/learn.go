@@ -73,7 +73,7 @@ func (m *model) nextLesson() {
 	switch next := index + 1; {
 	case len(m.review) > 0:
 		m.reviewNext()
-	case next == m.session.Required() || next == len(m.session.Lessons):
+	case m.session.IsLast(index):
 		m.showContents(next)
 	default:
 		m.startLesson(next)
@@ -116,12 +116,17 @@ func (m *model) warnOfProgress() {
 
 // startReview asks each missed question again, with the heap as it was.
 func (m *model) startReview() {
-	m.review = append([]course.Miss{{}}, m.session.Misses()...)
-	m.reviewNext()
+	m.review = m.session.Misses()
+	m.reviewFirst()
 }
 
 func (m *model) reviewNext() {
 	m.review = m.review[1:]
+	m.reviewFirst()
+}
+
+// reviewFirst asks the first question that is still to be reviewed. With none left, it shows the contents.
+func (m *model) reviewFirst() {
 	if len(m.review) == 0 {
 		m.showContents(m.session.FirstNotDone())
 		return
@@ -194,7 +199,7 @@ func (m *model) addLessonToState(s *view.State) {
 	}
 	if m.guided || m.trace.Title != "" && len(m.edits)+len(m.allocators) == 0 {
 		s.Keys = append(m.lessonHints(), hints("L", "lessons", "?", "help", "q", "quit")...)
-		s.Waiting = !m.playing && len(s.Keys) > 3 && (m.guided || m.atEnding())
+		s.Waiting = !m.playing && (m.guided || m.atEnding())
 	}
 }
 
@@ -226,13 +231,13 @@ func (m *model) lessonHints() []view.Key {
 }
 
 func (m *model) endingHint() []view.Key {
-	switch next := m.lessonIndex() + 1; {
-	case next == 0:
+	switch index := m.lessonIndex(); {
+	case index < 0:
 		return hints("space", "play again")
-	case next == m.session.Required() || next == len(m.session.Lessons):
+	case m.session.IsLast(index):
 		return hints("enter", "finish")
 	default:
-		return hints("enter", "next: "+text.Clip(m.session.Lessons[next].Title(), 36))
+		return hints("enter", "next: "+text.Clip(m.session.Lessons[index+1].Title(), 36))
 	}
 }
 

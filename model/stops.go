@@ -119,7 +119,7 @@ func (m *model) goOn() {
 	switch {
 	case m.atEnding():
 		m.nextLesson()
-	case m.asked != nil && !m.asked.revealed:
+	case m.awaitsAnswer():
 		m.answer(m.asked.choice)
 	case m.reviewIsOver():
 		m.reviewNext()

@@ -73,7 +73,6 @@ func (m measure) of(heaps []figures) tableColumn {
 }
 
 // drawColumns writes one cell of each column at the right of a line, and returns the rest of the line.
-
 func drawColumns(line canvas.Box, columns []tableColumn, cell func(tableColumn) canvas.Span) canvas.Box {
 	gap := 2
 	if line.W < 100 {

@@ -69,7 +69,7 @@ func (p contents) drawChoice(line canvas.Box, index int) {
 	choice := p.Choices[index]
 	name := canvas.Plain.Text(choice.Name)
 	if index == p.Selected {
-		name = canvas.Style{Fg: canvas.Paper, Bg: canvas.Accent, Bold: true, Marked: true}.Span(choice.Name + " ")
+		name = canvas.Accent.Button().Span(choice.Name + " ")
 		line.Print(2, 0, canvas.Accent.Bold("▶"))
 	}
 	status := canvas.Accent.Text(choice.Summary)

@@ -139,18 +139,16 @@ func (p question) answer(choice int) canvas.Span {
 	if choice < fewChoices {
 		key = fmt.Sprint(choice+1, ": ")
 	}
-	button := func(ink canvas.Ink) canvas.Style {
-		return canvas.Style{Fg: canvas.Paper, Bg: ink, Bold: true, Marked: true}
-	}
+
 	switch q := p.quiz; {
 	case q.Revealed && choice == q.Answer:
-		key, style = "✓  ", button(canvas.Good)
+		key, style = "✓  ", canvas.Good.Button()
 	case q.Revealed && choice == q.Choice:
 		key, style = "✗  ", canvas.Bad.BoldOn(canvas.BadSurface)
 	case q.Revealed:
 		style = canvas.Dim.Style()
 	case choice == q.Choice:
-		style = button(canvas.Accent)
+		style = canvas.Accent.Button()
 	}
 	return style.Span("[" + key + p.answerText(choice) + "]")
 }

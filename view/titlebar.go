@@ -123,8 +123,7 @@ func drawKeyHints(b canvas.Box, keys []Key, waiting bool) {
 		groups = append(groups, []canvas.Span{canvas.Plain.Bold(k.Keys), canvas.Dim.Text(" " + k.Does)})
 	}
 	if waiting && len(keys) > 0 {
-		button := canvas.Style{Fg: canvas.Paper, Bg: canvas.Accent, Bold: true, Marked: true}
-		groups[0] = []canvas.Span{button.Span(" " + keys[0].Keys + " "), canvas.Accent.Bold(" " + keys[0].Does)}
+		groups[0] = []canvas.Span{canvas.Accent.Button().Span(" " + keys[0].Keys + " "), canvas.Accent.Bold(" " + keys[0].Does)}
 	}
 	width := func() (total int) {
 		for _, group := range groups {

@@ -92,6 +92,9 @@ func (i Ink) On(background Ink) Style { return Style{Fg: i, Bg: background} }
 // BoldOn returns the style for bold text in this ink on a background.
 func (i Ink) BoldOn(background Ink) Style { return Style{Fg: i, Bg: background, Bold: true} }
 
+// Button returns the style for text that stands out as a solid patch of this ink, even without colour.
+func (i Ink) Button() Style { return Style{Fg: Paper, Bg: i, Bold: true, Marked: true} }
+
 // A Span is a piece of text in one style.
 type Span struct {
 	Text string

@@ -51,7 +51,7 @@ them, are a course of their own.`,
 		if session.Contents {
 			session.Start = session.FirstNotDone()
 		}
-		if list || !hasScreen() {
+		if list || !hasScreen(os.Stdout) {
 			if warning := session.Progress.Warning(); warning != "" {
 				cmd.PrintErrln(warning)
 			}

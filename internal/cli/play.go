@@ -2,6 +2,7 @@ package cli
 
 import (
 	"fmt"
+	"os"
 	"strconv"
 	"strings"
 
@@ -78,7 +79,7 @@ func (p *playerFlags) play(cmd *cobra.Command, j job) error {
 		return err
 	}
 	switch {
-	case hasScreen():
+	case hasScreen(os.Stdout):
 		p.options.Session = &course.Session{Course: course.BuiltIn(), Progress: course.UsersProgress()}
 		p.options.Theme = p.look.forTerminal(cmd)
 		clear(j.heaps) // The player has the records now, and must be able to free them.

@@ -21,14 +21,14 @@ import (
 
 func isTerminal(f *os.File) bool { return term.IsTerminal(f.Fd()) }
 
-// hasScreen reports whether the output goes to a terminal that can move its cursor.
-func hasScreen() bool { return isTerminal(os.Stdout) && os.Getenv("TERM") != "dumb" }
+// hasScreen reports whether an output goes to a terminal that can move its cursor.
+func hasScreen(f *os.File) bool { return isTerminal(f) && os.Getenv("TERM") != "dumb" }
 
 func refusesColour() bool { return os.Getenv("NO_COLOR") != "" || isDECTerminal(os.Getenv("TERM")) }
 
 // textOutput returns where to write a report. A text report on a terminal gets colour.
 func textOutput(cmd *cobra.Command, format report.Format) io.Writer {
-	if format == report.Text && hasScreen() && !refusesColour() && acceptsEscapes() {
+	if format == report.Text && hasScreen(os.Stdout) && !refusesColour() && acceptsEscapes() {
 		return report.Highlighted(cmd.OutOrStdout())
 	}
 	return cmd.OutOrStdout()
@@ -117,7 +117,7 @@ func showCallsDone(trace *workloads.Trace, calls int) {
 
 // showProgress replaces the terminal's last line.
 func showProgress(line string) {
-	if isTerminal(os.Stderr) && os.Getenv("TERM") != "dumb" {
+	if hasScreen(os.Stderr) {
 		fmt.Fprint(os.Stderr, "\r\x1b[K", text.Safe(line), "\r")
 	}
 }

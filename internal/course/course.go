@@ -92,6 +92,9 @@ func (c Course) Required() int {
 	return len(c.Lessons)
 }
 
+// IsLast reports whether a lesson is the last that is required, or the last of the extras.
+func (c Course) IsLast(index int) bool { return index+1 == c.Required() || index+1 == len(c.Lessons) }
+
 // Find returns the index of the lesson with a name or a number, or -1 if there is none.
 func (c Course) Find(name string) int {
 	if number, err := strconv.Atoi(name); err == nil && 1 <= number && number <= len(c.Lessons) {

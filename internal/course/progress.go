@@ -147,11 +147,17 @@ type Miss struct{ Lesson, Call int }
 
 // Misses lists the course's questions that were last answered wrongly, in order.
 func (s *Session) Misses() (misses []Miss) {
-	for i, l := range s.Lessons {
-		for _, call := range s.Progress.Of(l).Missed {
-			if _, stillAsked := AskedAbout(l.Trace(), call); stillAsked { // The lesson may have been edited since.
-				misses = append(misses, Miss{i, call})
-			}
+	for i := range s.Lessons {
+		misses = append(misses, s.missesIn(i)...)
+	}
+	return misses
+}
+
+func (s *Session) missesIn(index int) (misses []Miss) {
+	l := s.Lessons[index]
+	for _, call := range s.Progress.Of(l).Missed {
+		if _, stillAsked := AskedAbout(l.Trace(), call); stillAsked { // The lesson may have been edited since.
+			misses = append(misses, Miss{index, call})
 		}
 	}
 	return misses
@@ -159,7 +165,7 @@ func (s *Session) Misses() (misses []Miss) {
 
 // Status describes the progress in a lesson, for the contents.
 func (s *Session) Status(index int) string {
-	missed := len(slices.DeleteFunc(s.Misses(), func(m Miss) bool { return m.Lesson != index }))
+	missed := len(s.missesIn(index))
 	switch done := s.Progress.Of(s.Lessons[index]).Done; {
 	case missed > 0:
 		return text.Either(done, "done, ", "") + text.Int(missed) + " missed"

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"slices"
-	"strings"
 	"syscall"
 
 	"heapscope/alloc"
@@ -186,7 +185,7 @@ func (s *reportReader) death() (alloc.FaultKind, string) {
 func (s *reportReader) crash() string {
 	const stackReach, nearNull = 1 << 28, 4096
 	signal, addr := syscall.Signal(s.Size), uint64(s.report.At)
-	name := strings.ToUpper(signal.String()[:1]) + signal.String()[1:]
+	name := text.Capital(signal.String())
 	switch {
 	case signal == syscall.SIGFPE:
 		return name + ": a division by zero, most likely."

@@ -239,7 +239,7 @@ func (m *Map) overlay(c *canvas.Cell, at mapCell) bool {
 
 var (
 	damagedCell = canvas.AlarmStyle.Cell(DamageGlyph)
-	strayCell   = canvas.Style{Fg: canvas.Paper, Bg: canvas.Bad, Bold: true, Marked: true}.Cell(StrayGlyph)
+	strayCell   = canvas.Bad.Button().Cell(StrayGlyph)
 	focusCell   = canvas.WrittenStyle.Cell(FocusGlyph)
 )
 
