@@ -187,6 +187,8 @@ func (m *Map) body(b alloc.Block) canvas.Cell {
 		colour = canvas.Highlight
 	case m.isFocus(b) || b == m.Partner || isObstacle:
 		colour = colour.Brighter()
+	case m.busy && m.dense: // Beside the shading, a muted hue would look like memory that is not in use.
+		colour = fullShade
 	case m.busy:
 		colour = colour.Muted()
 		if m.mutesByGlyph() {

@@ -24,7 +24,7 @@ func (m *Map) Legend(width int, others ...*Map) []canvas.Span {
 	}
 	used := canvas.Hue.Style()
 	if m.dense {
-		used = (canvas.Shade + canvas.Shades - 1).Style()
+		used = fullShade.Style()
 	} else if m.busy {
 		used = canvas.MutedHue.Style()
 	}

@@ -5,6 +5,9 @@ import (
 	"heapscope/internal/canvas"
 )
 
+// fullShade is the colour of the used bytes on a map of tiny blocks.
+const fullShade = canvas.Shade + canvas.Shades - 1
+
 // busyBlocks is about as many bright blocks as the eye can search at a glance.
 const busyBlocks = 64
 
